@@ -1,0 +1,1 @@
+//! Brownian dynamics of spheres under any force: integrators, noise, mobility and observables.

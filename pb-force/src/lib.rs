@@ -1,0 +1,7 @@
+//! Forces, pressure and free energy of charged spheres, from the field or from pair potentials.
+//!
+//! Forces are in kT/a, pressures in kT/a³ above the reservoir's, and energies in kT.
+
+mod stress;
+
+pub use stress::forces;

@@ -1,0 +1,45 @@
+//! What can be wrong with a geometry.
+
+/// A box or a set of spheres that cannot exist.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum GeometryError {
+    /// A side of the box is not a positive, finite number.
+    #[error("the box has the sides {lengths:?}; give three positive, finite lengths")]
+    BadBox {
+        /// The sides as given.
+        lengths: [f64; 3],
+    },
+    /// A position is not finite, or a radius is not positive and finite.
+    #[error("sphere {index} needs a finite position and a positive, finite radius")]
+    BadSphere {
+        /// Index of the sphere.
+        index: usize,
+    },
+    /// A sphere overlaps its own periodic image.
+    #[error("sphere {index} is wider than the box; enlarge the box or reduce the radius")]
+    WiderThanBox {
+        /// Index of the sphere.
+        index: usize,
+    },
+    /// Two spheres overlap.
+    #[error(
+        "spheres {first} and {second} overlap by {depth:.4}; move them apart or reduce their radii"
+    )]
+    Overlap {
+        /// The lower index.
+        first: usize,
+        /// The higher index.
+        second: usize,
+        /// Sum of the radii less the distance.
+        depth: f64,
+    },
+    /// A sphere reaches into a wall of the slit.
+    #[error("sphere {index} reaches {depth:.4} into a wall; keep its centre a radius away from it")]
+    InWall {
+        /// Index of the sphere.
+        index: usize,
+        /// How far it reaches in.
+        depth: f64,
+    },
+}

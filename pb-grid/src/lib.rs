@@ -1,0 +1,16 @@
+//! Boxes, spheres, neighbour search, and Cartesian and spherical grids.
+//!
+//! Lengths are in a reference radius `a`.
+
+mod error;
+mod neighbours;
+mod simulation_box;
+mod sphere;
+
+pub use error::GeometryError;
+pub use neighbours::{CellList, Neighbour};
+pub use simulation_box::SimulationBox;
+pub use sphere::{Sphere, check_spheres};
+
+/// A position, displacement or force.
+pub type Vector = nalgebra::Vector3<f64>;

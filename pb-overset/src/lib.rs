@@ -1,0 +1,1 @@
+//! Holes, fringes, donors and interpolation between overlapping grids.

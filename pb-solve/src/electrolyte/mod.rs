@@ -1,0 +1,40 @@
+//! How the small ions respond to the potential.
+
+mod point_ions;
+
+pub use point_ions::PointIons;
+
+/// The small ions, as the right side g(ψ) of ∇²ψ = g(ψ).
+///
+/// Densities and pressures carry a factor 4πλ_B here, so that they are in 1/a² and the equation
+/// needs no Bjerrum length. For a 1:1 salt, g = κ² sinh ψ and the pressure is κ²(cosh ψ − 1).
+pub trait Electrolyte: std::fmt::Debug + Send + Sync {
+    /// Writes g(ψ) to `sources` and g′(ψ), which is positive, to `slopes`, for each potential.
+    ///
+    /// Solvers spend much of their time here, which is why it takes slices.
+    fn sources(&self, potentials: &[f64], sources: &mut [f64], slopes: &mut [f64]);
+
+    /// The ions' osmotic pressure above the reservoir's, if there is one, times 4πλ_B. Its
+    /// derivative is g.
+    fn pressure(&self, potential: f64) -> f64;
+
+    /// The signed valency of each species of ion.
+    fn valencies(&self) -> &[f64];
+
+    /// The number density of one species, times 4πλ_B.
+    fn density(&self, species: usize, potential: f64) -> f64;
+
+    /// g and g′ at one potential.
+    fn source(&self, potential: f64) -> (f64, f64) {
+        let (mut source, mut slope) = ([0.0], [0.0]);
+        self.sources(&[potential], &mut source, &mut slope);
+        (source[0], slope[0])
+    }
+
+    /// Whether ions of both signs are present. Without them, g has no zero, and the zero of ψ is a
+    /// matter of convention.
+    fn has_salt(&self) -> bool {
+        let valencies = self.valencies();
+        valencies.iter().any(|&z| z > 0.0) && valencies.iter().any(|&z| z < 0.0)
+    }
+}

@@ -1,0 +1,41 @@
+//! Why a solve gave no field.
+
+/// A problem that cannot be posed or was not solved.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// The spheres do not fit in the box.
+    #[error(transparent)]
+    Geometry(#[from] pb_grid::GeometryError),
+    /// A value is out of range, or options were combined that have no meaning together.
+    #[error("{0}")]
+    Invalid(String),
+    /// The grids would not fit in memory.
+    #[error(
+        "the grids need {:.1} GB, and {:.1} GB are allowed; use a smaller box or a larger `accuracy`",
+        needed / 1e9, allowed / 1e9
+    )]
+    Memory {
+        /// Bytes needed.
+        needed: f64,
+        /// Bytes allowed.
+        allowed: f64,
+    },
+    /// The iteration stopped short of its tolerance.
+    #[error(
+        "{solver} did not converge: the residual is {residual:.2e} after {iterations} iterations; {remedy}"
+    )]
+    NotConverged {
+        /// Name of the solver.
+        solver: String,
+        /// Iterations done.
+        iterations: usize,
+        /// The last residual.
+        residual: f64,
+        /// What to change.
+        remedy: String,
+    },
+    /// Bytes given to [`Method::restore`](crate::Method::restore) are not a state of that method.
+    #[error("the saved state of the solver does not fit this problem; start the run again")]
+    BadState,
+}

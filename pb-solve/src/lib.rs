@@ -1,0 +1,25 @@
+//! Solvers for the nonlinear Poisson–Boltzmann equation around charged spheres.
+//!
+//! A [`Method`] takes a [`Problem`] and leaves a [`Field`]:
+//!
+//! ```text
+//! ∇²ψ = g(ψ)               in the liquid, with g from the Electrolyte
+//! n·∇ψ = −4π λ_B σ(ψ)      on each Surface, n pointing into the liquid
+//! ```
+//!
+//! Lengths are in a reference radius `a`, energies in kT, charges in e and ψ in kT/e.
+
+pub mod electrolyte;
+mod error;
+mod exponential;
+mod field;
+mod method;
+mod problem;
+pub mod surface;
+
+pub use electrolyte::Electrolyte;
+pub use error::SolveError;
+pub use field::{Boundary, Field, FieldSample, SurfaceElement};
+pub use method::{Accuracy, Method, Plan, SolveReport};
+pub use problem::{Medium, Problem};
+pub use surface::Surface;

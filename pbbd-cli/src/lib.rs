@@ -1,0 +1,1 @@
+//! Brownian dynamics of charged colloids with Poisson-Boltzmann forces, run from a YAML pipeline.

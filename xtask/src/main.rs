@@ -1,0 +1,3 @@
+//! Project tasks: lint, validate and bench.
+
+fn main() {}
