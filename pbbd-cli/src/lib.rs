@@ -1,1 +1,45 @@
 //! Brownian dynamics of charged colloids with Poisson-Boltzmann forces, run from a YAML pipeline.
+//!
+//! This is the program `pbbd` as a library. A crate that registers a [`Stage`], an [`Interaction`]
+//! or any other typetag type, and then calls [`main`], is that program with one more `type`.
+
+mod checkpoint;
+mod command;
+mod configuration;
+mod context;
+mod error;
+pub mod figure;
+mod folder;
+mod interaction;
+pub mod limits;
+mod liquid;
+mod pipeline;
+mod record;
+pub mod registry;
+mod report;
+pub mod require;
+mod run;
+mod schema;
+mod settings;
+mod stages;
+mod state;
+mod stop;
+mod summary;
+mod surface;
+mod sweep;
+pub mod text;
+pub mod units;
+mod yaml;
+
+pub use command::{main, main_with, run_file};
+pub use configuration::{Configuration, Species, Wall};
+pub use context::{Check, Context, Environment, Forces, OutputFile, Progress};
+pub use error::{At, Error, ErrorKind, Result, nearest_name};
+pub use interaction::{ForceModel, Interaction};
+pub use liquid::Liquid;
+use pipeline::Pipeline;
+pub use record::{Finding, RunRecord, StageRecord};
+pub use settings::{AutoOr, OneOrList};
+pub use stages::Stage;
+pub use state::State;
+pub use surface::SurfaceModel;

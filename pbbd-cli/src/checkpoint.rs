@@ -1,0 +1,274 @@
+//! The checkpoint file, and whether a pipeline may go on from it.
+//!
+//! ```text
+//! "PBBDCKPT" | format version (u32) | CRC-32 of the rest (u32) | Contents, as CBOR
+//! ```
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::context::{FileMark, Tally};
+use crate::folder::{self, Durability};
+use crate::{Configuration, Error, Result, StageRecord, State};
+
+const MAGIC: &[u8; 8] = b"PBBDCKPT";
+const FORMAT_VERSION: u32 = 1;
+
+/// A run between two stages, or within one.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Snapshot {
+    pub finished: Vec<StageRecord>,
+    pub midway: Option<Midway>,
+    pub configuration: Option<Configuration>,
+    pub files: Vec<FileMark>,
+    pub warnings: Vec<String>,
+}
+
+/// The stage that was running.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Midway {
+    pub record: StageRecord,
+    pub tally: Tally,
+    pub state: State,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Contents {
+    /// The pipeline with its defaults filled in.
+    pipeline: Value,
+    /// The CRC-32 of each input file.
+    inputs: Vec<u32>,
+    /// The last snapshot within a stage, with that stage's index. Raising its `steps` goes on from here.
+    within: Option<(usize, State)>,
+    /// A later snapshot between stages, with the number of finished ones.
+    between: Option<(usize, State)>,
+}
+
+/// Where a resumed run goes on.
+pub(crate) struct Resumption {
+    pub snapshot: Snapshot,
+    /// Whether a stage that had finished is taken up again.
+    pub extends: bool,
+}
+
+/// The checkpoint of one run.
+pub(crate) struct Checkpoints {
+    path: PathBuf,
+    inputs: Vec<PathBuf>,
+    contents: Contents,
+    written: Instant,
+}
+
+impl Checkpoints {
+    pub fn new(folder: &Path, pipeline: Value, inputs: Vec<PathBuf>) -> Self {
+        Self {
+            path: folder.join(folder::CHECKPOINT),
+            inputs,
+            contents: Contents {
+                pipeline,
+                ..Contents::default()
+            },
+            written: Instant::now(),
+        }
+    }
+
+    /// The time since the last checkpoint, or since the start.
+    pub fn age(&self) -> Duration {
+        self.written.elapsed()
+    }
+
+    pub fn exist(&self) -> bool {
+        self.contents.within.is_some() || self.contents.between.is_some()
+    }
+
+    pub fn write(&mut self, snapshot: &Snapshot) -> Result<()> {
+        let entry = Some((snapshot.finished.len(), State::of(snapshot)?));
+        match snapshot.midway {
+            Some(_) => (self.contents.within, self.contents.between) = (entry, None),
+            None => self.contents.between = entry,
+        }
+        self.store()
+    }
+
+    fn store(&mut self) -> Result<()> {
+        self.sum_inputs()?;
+        let body = State::of(&self.contents)?;
+        folder::write_whole(&self.path, Durability::Synced, |out| {
+            out.write_all(MAGIC)?;
+            out.write_all(&FORMAT_VERSION.to_le_bytes())?;
+            out.write_all(&crc32fast::hash(body.bytes()).to_le_bytes())?;
+            Ok(out.write_all(body.bytes())?)
+        })?;
+        self.written = Instant::now();
+        Ok(())
+    }
+
+    fn sum_inputs(&mut self) -> Result<()> {
+        for path in &self.inputs[self.contents.inputs.len()..] {
+            let sum = checksum(path).map_err(|cause| {
+                Error::failure(format!("cannot read {}: {cause}", path.display()))
+            })?;
+            self.contents.inputs.push(sum);
+        }
+        Ok(())
+    }
+
+    /// Reads the checkpoint, if there is one, and refuses it if the pipeline has changed.
+    pub fn resume(&mut self) -> Result<Option<Resumption>> {
+        let bytes = match std::fs::read(&self.path) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(None),
+            other => other.map_err(|cause| self.refuse(format_args!("cannot be read: {cause}")))?,
+        };
+        let saved = decode(&bytes).map_err(|cause| self.refuse(cause))?;
+        let raised = first_raised_stage(&saved.pipeline, &self.contents.pipeline)?;
+        self.sum_inputs()?;
+        if let Some(((path, _), _)) = (self
+            .inputs
+            .iter()
+            .zip(&self.contents.inputs)
+            .zip(&saved.inputs))
+        .find(|((_, now), then)| now != then)
+        {
+            return Err(changed(format_args!(
+                "its input {} is not the same",
+                path.display()
+            )));
+        }
+
+        let reached = saved
+            .between
+            .as_ref()
+            .or(saved.within.as_ref())
+            .map_or(0, |entry| entry.0);
+        let extended = raised.filter(|&stage| stage < reached);
+        if let Some(stage) =
+            extended.filter(|&stage| saved.within.as_ref().is_none_or(|entry| entry.0 != stage))
+        {
+            let cause = "only the last stage that kept a checkpoint can be extended";
+            return Err(changed(cause).at(format!("stages.{stage}.steps")));
+        }
+        self.contents.within = saved.within;
+        self.contents.between = saved.between.filter(|_| extended.is_none());
+        let latest = self
+            .contents
+            .between
+            .as_ref()
+            .or(self.contents.within.as_ref());
+        let snapshot = latest
+            .ok_or_else(|| self.refuse("is damaged: it is empty"))?
+            .1
+            .get()?;
+        if extended.is_some() {
+            self.store()?;
+        }
+        Ok(Some(Resumption {
+            snapshot,
+            extends: extended.is_some(),
+        }))
+    }
+
+    fn refuse(&self, cause: impl std::fmt::Display) -> Error {
+        Error::input(format!(
+            "the checkpoint {} {cause}; run again without `--resume`",
+            self.path.display()
+        ))
+    }
+}
+
+fn decode(bytes: &[u8]) -> Result<Contents, String> {
+    let header = || {
+        let (version, rest) = bytes.strip_prefix(MAGIC)?.split_first_chunk()?;
+        let (sum, body) = rest.split_first_chunk()?;
+        Some((u32::from_le_bytes(*version), u32::from_le_bytes(*sum), body))
+    };
+    match header() {
+        None => Err("is damaged: it does not begin as a checkpoint does".into()),
+        Some((version, ..)) if version != FORMAT_VERSION => Err(format!(
+            "is damaged or from another release: it has the format version {version}, and this program reads {FORMAT_VERSION}"
+        )),
+        Some((_, sum, body)) if sum != crc32fast::hash(body) => {
+            Err("is damaged: its checksum is wrong".into())
+        }
+        Some((.., body)) => {
+            ciborium::from_reader(body).map_err(|cause| format!("is damaged: {cause}"))
+        }
+    }
+}
+
+fn checksum(path: &Path) -> io::Result<u32> {
+    let (mut file, mut hasher) = (std::fs::File::open(path)?, crc32fast::Hasher::new());
+    let mut buffer = vec![0; 1 << 16];
+    loop {
+        match file.read(&mut buffer)? {
+            0 => return Ok(hasher.finalize()),
+            count => hasher.update(&buffer[..count]),
+        }
+    }
+}
+
+fn changed(cause: impl std::fmt::Display) -> Error {
+    Error::input(format!(
+        "the pipeline has changed since the checkpoint: {cause}; undo the change, or run again without `--resume`"
+    ))
+}
+
+/// The first stage whose `steps` were raised. Any other change that could alter a result is refused.
+pub(crate) fn first_raised_stage(then: &Value, now: &Value) -> Result<Option<usize>> {
+    let mut raised = None;
+    compare(then, now, &mut Vec::new(), &mut raised)?;
+    Ok(raised)
+}
+
+fn compare(
+    then: &Value,
+    now: &Value,
+    keys: &mut Vec<String>,
+    raised: &mut Option<usize>,
+) -> Result<()> {
+    let children: Vec<(String, &Value, &Value)> = match (
+        &keys.iter().map(String::as_str).collect::<Vec<_>>()[..],
+        then,
+        now,
+    ) {
+        _ if then == now => return Ok(()),
+        (["output" | "checkpoint_seconds"] | ["stages", _, "checkpoint_every"], ..) => {
+            return Ok(());
+        }
+        (["stages", stage, "steps"], ..) if then.is_u64() && now.as_u64() > then.as_u64() => {
+            *raised = raised.or(stage.parse().ok());
+            return Ok(());
+        }
+        (_, Value::Object(old), Value::Object(new)) => {
+            let added = new.keys().filter(|key| !old.contains_key(*key));
+            old.keys()
+                .chain(added)
+                .map(|key| (key.clone(), &then[key], &now[key]))
+                .collect()
+        }
+        (_, Value::Array(old), Value::Array(new)) if old.len() == new.len() => {
+            (old.iter().zip(new).enumerate())
+                .map(|(index, (old, new))| (index.to_string(), old, new))
+                .collect()
+        }
+        _ => {
+            let [then, now] = [then, now].map(|value| match value {
+                Value::Null => "not set".into(),
+                Value::Array(items) => format!("a list of {}", items.len()),
+                other => crate::text::excerpt(&other.to_string()),
+            });
+            return Err(
+                changed(format_args!("this was {then} and is now {now}")).at(keys.join("."))
+            );
+        }
+    };
+    for (key, then, now) in children {
+        keys.push(key);
+        compare(then, now, keys, raised)?;
+        keys.pop();
+    }
+    Ok(())
+}

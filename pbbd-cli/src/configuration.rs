@@ -1,0 +1,153 @@
+//! The spheres and their box, as they pass from stage to stage.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use pb_grid::{SimulationBox, Sphere, Vector, check_spheres};
+use pb_solve::surface::ConstantCharge;
+use pb_solve::{Medium, Problem, Surface};
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Result, SurfaceModel, limits};
+
+/// A kind of sphere.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Species {
+    /// Its name in files and reports.
+    pub name: String,
+    /// Its charging law; `None` for a constant charge.
+    pub surface: Option<Arc<dyn SurfaceModel>>,
+}
+
+impl Species {
+    /// A species with any charging law.
+    pub fn new(name: impl Into<String>, surface: Option<Arc<dyn SurfaceModel>>) -> Self {
+        Self {
+            name: name.into(),
+            surface,
+        }
+    }
+}
+
+/// A wall of a slit.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Wall {
+    /// In e/a².
+    pub charge_density: f64,
+    /// Its charging law; `None` for a constant charge.
+    pub surface: Option<Arc<dyn SurfaceModel>>,
+}
+
+/// Spheres in a box, in reduced units. The lists by sphere have one length and one order.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Configuration {
+    /// The periodic box or slit.
+    pub cell: SimulationBox,
+    /// The radii and the unwrapped positions.
+    pub spheres: Vec<Sphere>,
+    /// The charge of each sphere. Where its surface sets the charge, the last one found.
+    pub charges: Vec<f64>,
+    /// For each sphere, an index into `species`.
+    pub kinds: Vec<usize>,
+    /// The kinds of sphere.
+    pub species: Vec<Species>,
+    /// The walls at z = 0 and z = Lz, if `cell` is a slit.
+    pub walls: [Wall; 2],
+    /// The forces at these positions, if known. Whoever moves a sphere renews or clears them.
+    pub forces: Option<Vec<Vector>>,
+}
+
+impl Configuration {
+    /// A box with neutral walls, no spheres, and one species of constant charge.
+    pub fn new(cell: SimulationBox) -> Self {
+        Self {
+            cell,
+            spheres: Vec::new(),
+            charges: Vec::new(),
+            kinds: Vec::new(),
+            species: vec![Species::new("C", None)],
+            walls: Default::default(),
+            forces: None,
+        }
+    }
+
+    /// Adds a sphere of the species with the index `kind`.
+    pub fn push(&mut self, sphere: Sphere, charge: f64, kind: usize) {
+        self.spheres.push(sphere);
+        self.charges.push(charge);
+        self.kinds.push(kind);
+        self.forces = None;
+    }
+
+    /// The share of the box that the spheres fill.
+    pub fn volume_fraction(&self) -> f64 {
+        let cubes: f64 = self.spheres.iter().map(|s| s.radius.powi(3)).sum();
+        4.0 / 3.0 * PI * cubes / self.cell.volume()
+    }
+
+    /// Checks that the lists agree, that nothing overlaps, and that the surfaces can be built.
+    pub fn check(&self) -> Result<()> {
+        let count = self.spheres.len();
+        limits::check_particles(count as f64)?;
+        if self.charges.len() != count
+            || self.kinds.len() != count
+            || self
+                .forces
+                .as_ref()
+                .is_some_and(|forces| forces.len() != count)
+            || self.kinds.iter().any(|&kind| kind >= self.species.len())
+        {
+            return Err(Error::input(
+                "the configuration needs one charge and one species for each sphere",
+            ));
+        }
+        if let Some(index) = self.charges.iter().position(|charge| !charge.is_finite()) {
+            return Err(Error::input(format!(
+                "sphere {index} needs a finite charge"
+            )));
+        }
+        check_spheres(&self.cell, &self.spheres)?;
+        (0..count).try_for_each(|index| self.surface(index).map(drop))?;
+        self.wall_surfaces().map(drop)
+    }
+
+    /// The Poisson–Boltzmann problem of these spheres in `medium`.
+    pub fn problem(&self, medium: &Medium) -> Result<Problem> {
+        let mut problem = Problem::new(self.cell, medium.clone());
+        for (index, &sphere) in self.spheres.iter().enumerate() {
+            problem.push(sphere, self.surface(index)?);
+        }
+        problem.walls = self.wall_surfaces()?;
+        Ok(problem)
+    }
+
+    fn surface(&self, index: usize) -> Result<Arc<dyn Surface>> {
+        let radius = self.spheres[index].radius;
+        let density = self.charges[index] / (4.0 * PI * radius * radius);
+        build(
+            &self.species[self.kinds[index]].surface,
+            Some(radius),
+            density,
+        )
+    }
+
+    fn wall_surfaces(&self) -> Result<[Arc<dyn Surface>; 2]> {
+        let [lower, upper] =
+            (self.walls.each_ref()).map(|wall| build(&wall.surface, None, wall.charge_density));
+        Ok([lower?, upper?])
+    }
+}
+
+fn build(
+    model: &Option<Arc<dyn SurfaceModel>>,
+    radius: Option<f64>,
+    density: f64,
+) -> Result<Arc<dyn Surface>> {
+    match model {
+        Some(model) => model.build(radius, density),
+        None => Ok(Arc::new(ConstantCharge::per_area(density))),
+    }
+}

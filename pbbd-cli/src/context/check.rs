@@ -1,0 +1,204 @@
+//! The pass over the whole pipeline that comes before any long work.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Environment, no_configuration, outputs};
+use crate::{Configuration, Error, ForceModel, Interaction, Pipeline, Result, limits};
+
+/// What the check of a pipeline found.
+#[derive(Default)]
+pub(crate) struct Checked {
+    /// For each stage, the configuration that it made.
+    pub configurations: Vec<Option<Arc<Configuration>>>,
+    /// For each stage, what `--check` prints.
+    pub notes: Vec<Vec<String>>,
+    /// The names that the user chose for output files, each with its stage.
+    pub claims: BTreeMap<String, usize>,
+    pub inputs: Vec<PathBuf>,
+    pub warnings: Vec<String>,
+    /// The most memory that any stage needs.
+    pub bytes: f64,
+}
+
+/// What [`Stage::check`](crate::Stage::check) works with.
+pub struct Check {
+    environment: Environment,
+    configuration: Option<Arc<Configuration>>,
+    checked: Checked,
+}
+
+impl std::ops::Deref for Check {
+    type Target = Environment;
+
+    fn deref(&self) -> &Environment {
+        &self.environment
+    }
+}
+
+impl Check {
+    /// Checks every stage of `pipeline`.
+    pub(crate) fn all(pipeline: &Arc<Pipeline>) -> Result<Checked> {
+        let mut check = Self {
+            environment: Environment {
+                pipeline: pipeline.clone(),
+                stage: 0,
+            },
+            configuration: None,
+            checked: Checked::default(),
+        };
+        for warning in pipeline.liquid.iter().flat_map(|liquid| liquid.warnings()) {
+            check.warn(warning);
+        }
+        if pipeline.liquid.is_some() && pipeline.source.tree.get("interaction").is_some() {
+            check.build(None).map_err(Error::into_input)?;
+        }
+        for (index, stage) in pipeline.stages().iter().enumerate() {
+            check.environment.stage = index;
+            check.checked.configurations.push(None);
+            check.checked.notes.push(Vec::new());
+            (pipeline.units.scope(|| stage.check(&mut check)))
+                .map_err(|error| pipeline.place_in_stage(index, error.into_input()))?;
+        }
+        Ok(check.checked)
+    }
+
+    /// The configuration expected here: the last that was set, before any dynamics moved it.
+    pub fn configuration(&self) -> Result<Arc<Configuration>> {
+        self.configuration.clone().ok_or_else(no_configuration)
+    }
+
+    /// Checks `configuration`, and sets it for the later stages. When this stage runs,
+    /// [`Context::use_checked_configuration`](crate::Context::use_checked_configuration) takes it over.
+    pub fn set_configuration(&mut self, configuration: Configuration) -> Result<()> {
+        configuration.check()?;
+        self.set_unchecked_configuration(configuration)
+    }
+
+    /// The `type` of each stage after this one.
+    pub(crate) fn later_stages(&self) -> impl Iterator<Item = &'static str> {
+        self.pipeline.stages()[self.environment.stage + 1..]
+            .iter()
+            .map(|stage| stage.typetag_name())
+    }
+
+    /// For spheres that may overlap, because they are only converted to another format.
+    pub(crate) fn set_unchecked_configuration(
+        &mut self,
+        configuration: Configuration,
+    ) -> Result<()> {
+        // The check and the run each hold a copy, with forces and work space beside it.
+        self.memory("the spheres", 256.0 * configuration.spheres.len() as f64)?;
+        self.describe_spheres(&configuration);
+        self.configuration = Some(Arc::new(configuration));
+        self.checked.configurations[self.environment.stage] = self.configuration.clone();
+        Ok(())
+    }
+
+    fn describe_spheres(&mut self, configuration: &Configuration) {
+        use crate::text::number;
+        let mut note = format!(
+            "{} spheres in a {} of {}, volume fraction {}",
+            configuration.spheres.len(),
+            if configuration.cell.is_slit() {
+                "slit"
+            } else {
+                "box"
+            },
+            configuration.cell.lengths().map(number).join(" × "),
+            number(configuration.volume_fraction()),
+        );
+        let strongest = (configuration.spheres.iter().zip(&configuration.charges))
+            .map(|(sphere, charge)| charge / sphere.radius)
+            .max_by(|a, b| a.abs().total_cmp(&b.abs()));
+        if let (Ok(liquid), Some(strongest)) = (self.liquid(), strongest) {
+            note += &format!(
+                ", Zλ_B/a = {}",
+                number(strongest * liquid.medium().bjerrum_length)
+            );
+        }
+        self.note(note);
+    }
+
+    /// Checks that the stage's `own` interaction, or else the pipeline's, can solve the expected
+    /// configuration within the memory, and notes its grids.
+    pub fn forces(&mut self, own: Option<&dyn Interaction>) -> Result<Box<dyn ForceModel>> {
+        let configuration = self.configuration()?;
+        self.forces_on(own, &configuration)
+    }
+
+    /// [`forces`](Self::forces) for a configuration of the stage's own making.
+    pub fn forces_on(
+        &mut self,
+        own: Option<&dyn Interaction>,
+        configuration: &Configuration,
+    ) -> Result<Box<dyn ForceModel>> {
+        let model = self.build(own)?;
+        let plan = model.plan(configuration)?;
+        self.memory("the grids", plan.bytes)?;
+        self.note(match plan.unknowns {
+            0 => plan.description,
+            unknowns => format!(
+                "{}; {unknowns} unknowns, {}",
+                plan.description,
+                crate::text::bytes(plan.bytes)
+            ),
+        });
+        Ok(model)
+    }
+
+    /// Refuses to go beyond the memory. `what` names the things that need the `bytes`.
+    pub fn memory(&mut self, what: &str, bytes: f64) -> Result<()> {
+        self.checked.bytes = self.checked.bytes.max(bytes);
+        match bytes <= limits::memory() {
+            true => Ok(()),
+            false => Err(Error::input(format!(
+                "{what} need {} of memory, and there are {}; ask for a smaller system or less accuracy",
+                crate::text::bytes(bytes),
+                crate::text::bytes(limits::memory()),
+            ))),
+        }
+    }
+
+    /// Reserves the name that the user gave to an output file, and refuses one that is taken or
+    /// that leaves the output folder. Default names need no claim.
+    pub fn claim(&mut self, file: &str) -> Result<()> {
+        let name = outputs::clean_name(file)?;
+        let clash = self
+            .checked
+            .claims
+            .iter()
+            .find(|(other, _)| outputs::clash(other, &name));
+        if let Some((other, stage)) = clash {
+            return Err(Error::input(format!(
+                "stage {stage} already writes `{other}`, and no file is overwritten; choose another name"
+            )));
+        }
+        self.checked.claims.insert(name, self.environment.stage);
+        Ok(())
+    }
+
+    /// The path of an input `file`. No run moves it aside or writes over it.
+    pub fn input(&mut self, file: impl AsRef<Path>) -> PathBuf {
+        let path = self.input_path(file);
+        self.checked.inputs.push(path.clone());
+        path
+    }
+
+    /// Adds a line to what `--check` prints about this stage.
+    pub fn note(&mut self, line: impl Into<String>) {
+        let (notes, line) = (&mut self.checked.notes[self.environment.stage], line.into());
+        if !notes.contains(&line) {
+            notes.push(line);
+        }
+    }
+
+    /// Warns the user, once for the same words.
+    pub fn warn(&mut self, warning: impl Into<String>) {
+        let warning = warning.into();
+        if !self.checked.warnings.contains(&warning) {
+            self.checked.warnings.push(warning);
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! What a stage can ask both while it is checked and while it runs.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::units::Units;
+use crate::{Error, ForceModel, Interaction, Liquid, Pipeline, Result};
+
+/// The pipeline as one stage sees it. [`Check`](crate::Check) and [`Context`](crate::Context)
+/// both dereference to it.
+#[derive(Clone)]
+pub struct Environment {
+    pub(crate) pipeline: Arc<Pipeline>,
+    pub(crate) stage: usize,
+}
+
+impl Environment {
+    /// The sizes of the reduced units.
+    pub fn units(&self) -> Units {
+        self.pipeline.units
+    }
+
+    /// The pipeline's `medium`, or an error that asks for one.
+    pub fn liquid(&self) -> Result<&Liquid> {
+        self.pipeline.liquid.as_ref().ok_or_else(|| {
+            Error::input(
+                "the pipeline has no `medium`; add one, such as `medium: {bjerrum_length: 0.012, kappa: 1.5}`",
+            )
+        })
+    }
+
+    /// This stage's seed. No other stage, seed or replica shares it.
+    pub fn seed(&self) -> u64 {
+        derive_seed(self.pipeline.seed(), self.stage as u64)
+    }
+
+    /// The path of an input `file`, which is relative to the pipeline's file.
+    pub fn input_path(&self, file: impl AsRef<Path>) -> PathBuf {
+        self.pipeline.source.folder().join(file)
+    }
+
+    /// The stage's `own` interaction if it has one, or else the pipeline's.
+    pub fn interaction<'a>(&'a self, own: Option<&'a dyn Interaction>) -> &'a dyn Interaction {
+        own.unwrap_or(self.pipeline.interaction())
+    }
+
+    pub(super) fn build(&self, own: Option<&dyn Interaction>) -> Result<Box<dyn ForceModel>> {
+        self.interaction(own)
+            .build(self.liquid())
+            .map_err(|error| match own {
+                Some(_) => error.at("interaction"),
+                None => self.pipeline.source.place(error.at("interaction")),
+            })
+    }
+}
+
+/// The first word of stream `index` of the generator seeded with `seed`.
+pub(crate) fn derive_seed(seed: u64, index: u64) -> u64 {
+    use rand::{RngCore, SeedableRng};
+    let mut generator = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+    generator.set_stream(index);
+    generator.next_u64()
+}

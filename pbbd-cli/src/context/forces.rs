@@ -1,0 +1,113 @@
+//! A force model whose solves are counted and whose warnings reach the user.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex};
+
+use pb_grid::Vector;
+use pb_solve::SolveReport;
+use serde::{Deserialize, Serialize};
+
+use super::{Messages, lock};
+use crate::figure::{Axis, Content, Curve, Figure, Style};
+use crate::units::Dimension;
+use crate::{Configuration, Error, ForceModel, Result};
+
+/// The solves of one stage.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Tally {
+    pub solves: BTreeMap<String, u64>,
+    first_residuals: Vec<f64>,
+    last_residuals: Vec<f64>,
+}
+
+impl Tally {
+    fn add(&mut self, report: &SolveReport) {
+        match self.solves.get_mut(report.method) {
+            Some(count) => *count += 1,
+            None => drop(self.solves.insert(report.method.into(), 1)),
+        }
+        match self.first_residuals.is_empty() {
+            true => self.first_residuals.clone_from(&report.residuals),
+            false => self.last_residuals.clone_from(&report.residuals),
+        }
+    }
+
+    pub fn convergence(&self) -> Option<Figure> {
+        let curves: Vec<_> = [
+            ("first_solve", "first solve", &self.first_residuals),
+            ("last_solve", "last solve", &self.last_residuals),
+        ]
+        .into_iter()
+        .filter(|(.., residuals)| !residuals.is_empty())
+        .map(|(name, label, residuals)| {
+            let style = if residuals.len() < 40 {
+                Style::LineAndPoints
+            } else {
+                Style::Line
+            };
+            Curve::new(
+                name,
+                label,
+                (1..).map(f64::from).zip(residuals.iter().copied()),
+            )
+            .with_style(style)
+        })
+        .collect();
+        (!curves.is_empty()).then(|| {
+            Figure::new(
+                "convergence",
+                "Convergence of the solver",
+                Axis::new("iteration", "iteration", Dimension::None),
+                Axis::new("residual", "scaled residual", Dimension::None).logarithmic(),
+                Content::Curves(curves),
+            )
+        })
+    }
+}
+
+/// The [`ForceModel`] of a running stage, to which it dereferences. It does not borrow the
+/// [`Context`](crate::Context).
+pub struct Forces {
+    pub(super) model: Box<dyn ForceModel>,
+    pub(super) tally: Arc<Mutex<Tally>>,
+    pub(super) messages: Messages,
+}
+
+impl Forces {
+    /// [`ForceModel::solve`], which also counts the solve, shows its warnings, keeps its history
+    /// for the report, and refuses a force that is not finite.
+    pub fn solve(
+        &mut self,
+        configuration: &Configuration,
+        forces: &mut [Vector],
+    ) -> Result<SolveReport> {
+        let report = self.model.solve(configuration, forces)?;
+        lock(&self.tally).add(&report);
+        for warning in &report.warnings {
+            self.messages.warn(warning);
+        }
+        match forces
+            .iter()
+            .position(|force| !(force.x + force.y + force.z).is_finite())
+        {
+            None => Ok(report),
+            Some(sphere) => Err(Error::failure(format!(
+                "the force on sphere {sphere} is not finite; check its charge and its neighbours"
+            ))),
+        }
+    }
+}
+
+impl std::ops::Deref for Forces {
+    type Target = dyn ForceModel;
+
+    fn deref(&self) -> &Self::Target {
+        &*self.model
+    }
+}
+
+impl std::ops::DerefMut for Forces {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut *self.model
+    }
+}

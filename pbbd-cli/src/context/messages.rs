@@ -1,0 +1,129 @@
+//! What the user sees on standard error while a run goes on.
+
+use std::io::Write;
+use std::sync::{Arc, Mutex};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::lock;
+
+/// Warnings that quote a changing number must not fill the memory or the screen.
+const MOST_WARNINGS: usize = 100;
+
+/// How much is shown.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Verbosity {
+    /// For a run within a sweep, which speaks for all its runs.
+    Silent,
+    /// Warnings alone.
+    Quiet,
+    #[default]
+    Normal,
+}
+
+/// The messages of one run. Clones share them.
+#[derive(Clone, Default)]
+pub(crate) struct Messages {
+    verbosity: Verbosity,
+    warnings: Arc<Mutex<Vec<String>>>,
+    bar: Arc<Mutex<Option<indicatif::WeakProgressBar>>>,
+}
+
+impl Messages {
+    pub fn new(verbosity: Verbosity) -> Self {
+        Self {
+            verbosity,
+            ..Self::default()
+        }
+    }
+
+    pub fn say(&self, line: impl std::fmt::Display) {
+        if self.verbosity == Verbosity::Normal {
+            self.print(line);
+        }
+    }
+
+    /// Says what must be heard even with `--quiet`.
+    pub fn notify(&self, line: impl std::fmt::Display) {
+        if self.verbosity > Verbosity::Silent {
+            self.print(line);
+        }
+    }
+
+    pub fn warn(&self, warning: &str) {
+        let mut warnings = lock(&self.warnings);
+        if warnings.len() < MOST_WARNINGS && !warnings.iter().any(|known| known == warning) {
+            warnings.push(warning.into());
+            self.notify(format_args!("warning: {warning}"));
+        }
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        lock(&self.warnings).clone()
+    }
+
+    /// Prints whatever the verbosity. A closed standard error is no reason to lose a run.
+    pub fn print(&self, line: impl std::fmt::Display) {
+        let print = || drop(std::io::stderr().write_all(format!("{line}\n").as_bytes()));
+        match lock(&self.bar).as_ref().and_then(|bar| bar.upgrade()) {
+            Some(bar) => bar.suspend(print),
+            None => print(),
+        }
+    }
+
+    pub fn progress(&self, label: &str, done: u64, total: u64) -> Progress {
+        let bar = match self.verbosity {
+            Verbosity::Normal => ProgressBar::new(total),
+            _ => ProgressBar::hidden(),
+        };
+        let style = ProgressStyle::with_template("{prefix} {wide_bar} {pos}/{len}, {eta} left");
+        let bar = (bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar())))
+            .with_prefix(label.to_string())
+            .with_position(done);
+        bar.reset_eta();
+        *lock(&self.bar) = Some(bar.downgrade());
+        let logged = (self.verbosity == Verbosity::Normal && bar.is_hidden()).then(Mutex::default);
+        Progress {
+            bar,
+            logged,
+            messages: self.clone(),
+        }
+    }
+}
+
+/// A progress bar with the time left. It goes when dropped.
+pub struct Progress {
+    bar: ProgressBar,
+    /// A log file gets lines in place of a bar, ever more seldom. This is the last one's second.
+    logged: Option<Mutex<u64>>,
+    messages: Messages,
+}
+
+impl Progress {
+    /// Counts one more piece of work as done.
+    pub fn advance(&self) {
+        let bar = &self.bar;
+        bar.inc(1);
+        if let Some(logged) = &self.logged {
+            let (mut logged, now) = (lock(logged), bar.elapsed().as_secs());
+            if now >= *logged + (*logged / 4).max(10) {
+                *logged = now;
+                let (total, left) = (
+                    bar.length().unwrap_or(0),
+                    indicatif::HumanDuration(bar.eta()),
+                );
+                self.messages.say(format_args!(
+                    "{} {}/{total}, {left} left",
+                    bar.prefix(),
+                    bar.position()
+                ));
+            }
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}

@@ -1,0 +1,71 @@
+//! Limits on input. Each lies well above real use, and is tested before anything large is allocated.
+
+use std::fs::read_to_string;
+
+use crate::{Error, Result};
+
+/// Bytes in a pipeline file.
+pub const PIPELINE_BYTES: u64 = 8 << 20;
+/// Lists and maps within each other in a pipeline.
+pub const NESTING: usize = 32;
+/// Values in a pipeline, once its aliases are expanded.
+pub const PIPELINE_VALUES: usize = 1_000_000;
+/// Spheres in a configuration.
+pub const PARTICLES: usize = 10_000_000;
+/// Runs in a sweep, replicas included.
+pub const SWEEP_RUNS: usize = 1_000_000;
+/// Threads of one process.
+pub const THREADS: usize = 1024;
+
+/// Refuses more than [`PARTICLES`] spheres. The count is a float so that no product overflows.
+pub fn check_particles(count: f64) -> Result<()> {
+    match count <= PARTICLES as f64 {
+        true => Ok(()),
+        false => Err(Error::input(format!(
+            "{count} spheres are more than the limit of {PARTICLES}; use a smaller system"
+        ))),
+    }
+}
+
+/// The bytes that this process may use: the least of the machine's memory, its control group's
+/// limit and its address space limit. Where the system tells none of them, 64 GB.
+pub fn memory() -> f64 {
+    static MEMORY: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
+    *MEMORY.get_or_init(|| {
+        let machine =
+            number_after("/proc/meminfo", "MemTotal:").map(|kilobytes| 1024.0 * kilobytes);
+        let address_space = number_after("/proc/self/limits", "Max address space");
+        (machine
+            .into_iter()
+            .chain(address_space)
+            .chain(group_limits()))
+        .reduce(f64::min)
+        .unwrap_or(64e9)
+    })
+}
+
+fn number_after(file: impl AsRef<std::path::Path>, label: &str) -> Option<f64> {
+    let text = read_to_string(file).ok()?;
+    let rest = text.lines().find_map(|line| line.strip_prefix(label))?;
+    rest.split_whitespace().next()?.parse().ok()
+}
+
+/// A batch system puts its limit on a group above the process's own, so all ancestors count.
+fn group_limits() -> Vec<f64> {
+    let groups = read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let mut limits = Vec::new();
+    for line in groups.lines() {
+        let (root, file, group) = match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+            [_, "", group] => ("/sys/fs/cgroup", "memory.max", group),
+            [_, "memory", group] => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", group),
+            _ => continue,
+        };
+        for folder in std::path::Path::new(group).ancestors() {
+            limits.extend(number_after(
+                format!("{root}{}/{file}", folder.display()),
+                "",
+            ));
+        }
+    }
+    limits
+}

@@ -1,0 +1,5 @@
+//! The program `pbbd`.
+
+fn main() -> std::process::ExitCode {
+    pbbd_cli::main()
+}

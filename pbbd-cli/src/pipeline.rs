@@ -1,0 +1,174 @@
+//! A pipeline with its settings typed.
+
+use std::path::{Path, PathBuf};
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::liquid::MediumSettings;
+use crate::units::Units;
+use crate::yaml::{self, Source};
+use crate::{At, Error, Finding, Interaction, Liquid, Result, Stage, require};
+
+const DEFAULT_INTERACTION: &str = "overset";
+
+/// A pipeline of pbbd.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Settings {
+    /// All random numbers follow from this.
+    #[serde(default)]
+    seed: u64,
+    /// The folder for all results, relative to the working directory. The default is `out/NAME`
+    /// for the file `NAME.yaml`.
+    output: Option<PathBuf>,
+    /// The solvent and its ions. Only stages that need forces or a cell model need it.
+    medium: Option<MediumSettings>,
+    /// Where the forces come from, unless a stage has its own. The default is `{type: overset}`.
+    #[schemars(with = "Option<Box<dyn Interaction>>")]
+    interaction: Box<dyn Interaction>,
+    /// The wall time between checkpoints, in seconds.
+    #[serde(default = "five_minutes")]
+    checkpoint_seconds: f64,
+    /// The steps, which run in order.
+    stages: Vec<Box<dyn Stage>>,
+    /// Runs the pipeline for every combination of these values.
+    #[serde(default, skip_serializing)]
+    #[schemars(schema_with = "crate::sweep::schema")]
+    #[expect(
+        dead_code,
+        reason = "a sweep is taken off the tree before each of its runs is read"
+    )]
+    sweep: (),
+}
+
+fn five_minutes() -> f64 {
+    300.0
+}
+
+/// One run's worth of settings.
+#[derive(Debug)]
+pub(crate) struct Pipeline {
+    pub source: Source,
+    pub units: Units,
+    pub liquid: Option<Liquid>,
+    settings: Settings,
+}
+
+impl Pipeline {
+    pub fn new(source: Source) -> Result<Self> {
+        let (units, liquid, settings) =
+            read(&source.tree).map_err(|error| source.place(error.into_input()))?;
+        Ok(Self {
+            source,
+            units,
+            liquid,
+            settings,
+        })
+    }
+
+    pub fn seed(&self) -> u64 {
+        self.settings.seed
+    }
+
+    pub fn stages(&self) -> &[Box<dyn Stage>] {
+        &self.settings.stages
+    }
+
+    pub fn interaction(&self) -> &dyn Interaction {
+        &*self.settings.interaction
+    }
+
+    pub fn checkpoint_seconds(&self) -> f64 {
+        self.settings.checkpoint_seconds
+    }
+
+    /// The output folder that the file names, or else the default.
+    pub fn output(&self) -> PathBuf {
+        let stem = self.source.path().file_stem().unwrap_or_default();
+        self.settings
+            .output
+            .clone()
+            .unwrap_or_else(|| Path::new("out").join(stem))
+    }
+
+    /// The name of the file.
+    pub fn title(&self) -> String {
+        self.source
+            .path()
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into()
+    }
+
+    /// The settings with all defaults filled in, as a pipeline that gives the same run in `output`.
+    pub fn filled(&self, output: &Path) -> Result<Value> {
+        let mut filled = serde_json::to_value(&self.settings).map_err(Error::failure)?;
+        filled["output"] = output.to_string_lossy().into();
+        drop_unset(&mut filled);
+        Ok(filled)
+    }
+
+    /// The numbers that follow from the medium and the units.
+    pub fn derived(&self) -> Vec<Finding> {
+        use crate::units::Dimension::{Diffusivity, Energy, Length, Time};
+        let scales = [
+            ("reference_radius", Length),
+            ("thermal_energy", Energy),
+            ("brownian_time", Time),
+            ("diffusion_constant", Diffusivity),
+        ];
+        let known = scales
+            .into_iter()
+            .filter(|scale| self.units.laboratory(scale.1).is_some());
+        (self.liquid.iter().flat_map(Liquid::derived))
+            .chain(known.map(|(name, dimension)| Finding::new(name, 1.0, dimension)))
+            .collect()
+    }
+
+    pub fn place_in_stage(&self, stage: usize, error: Error) -> Error {
+        self.source.place(error.at(stage).at("stages"))
+    }
+}
+
+fn read(tree: &Value) -> Result<(Units, Option<Liquid>, Settings)> {
+    let units = Units::of(tree)?;
+    let mut tree = tree.clone();
+    let interaction = &mut tree["interaction"];
+    if (interaction.is_null() || interaction.is_object()) && interaction["type"].is_null() {
+        interaction["type"] = DEFAULT_INTERACTION.into();
+    }
+    let settings: Settings =
+        units.scope(|| yaml::read(&tree, |reader| Settings::deserialize(reader)))?;
+    require::that(
+        "stages",
+        !settings.stages.is_empty(),
+        "there are no stages; `pbbd --list` shows the choice",
+    )?;
+    require::positive("checkpoint_seconds", settings.checkpoint_seconds)?;
+    let named = settings
+        .output
+        .as_ref()
+        .is_none_or(|output| !output.as_os_str().is_empty());
+    require::that("output", named, "the name is empty; give a folder")?;
+    let liquid = settings
+        .medium
+        .as_ref()
+        .map(|medium| Liquid::new(medium, &units))
+        .transpose()
+        .at("medium")?;
+    Ok((units, liquid, settings))
+}
+
+fn drop_unset(value: &mut Value) {
+    match value {
+        Value::Object(map) => {
+            map.retain(|_, value| !value.is_null());
+            map.values_mut().for_each(drop_unset);
+        }
+        Value::Array(items) => items.iter_mut().for_each(drop_unset),
+        _ => {}
+    }
+}

@@ -1,0 +1,162 @@
+//! One run of one pipeline, from its check to its summary.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::checkpoint::Checkpoints;
+use crate::context::{Checked, Messages};
+use crate::folder::{self, Folder};
+use crate::{Check, Context, Error, Pipeline, Result, RunRecord, summary, text};
+
+/// Checks `pipeline`, runs it in the folder `output`, and writes its summary and report.
+pub(crate) fn run(
+    pipeline: &Arc<Pipeline>,
+    output: &Path,
+    resume: bool,
+    messages: &Messages,
+) -> Result<RunRecord> {
+    let mut checked = Check::all(pipeline)?;
+    let inputs = shield_inputs(pipeline, &mut checked, output)?;
+    let filled = pipeline.filled(output)?;
+    let mut folder = Folder::open(output, messages)?;
+    let mut checkpoints = Checkpoints::new(output, filled.clone(), checked.inputs.clone());
+    let resumption = match resume {
+        true => (pipeline.units.scope(|| checkpoints.resume()))
+            .map_err(|error| pipeline.source.place(error))?,
+        false => None,
+    };
+    let is_input = |name: &str| inputs.iter().any(|input| input == name);
+    match &resumption {
+        None => folder.set_aside(is_input)?,
+        Some(resumption) if resumption.extends => folder.set_aside(|name| {
+            name == folder::CHECKPOINT
+                || is_input(name)
+                || resumption
+                    .snapshot
+                    .files
+                    .iter()
+                    .any(|file| file.name == name)
+        })?,
+        Some(_) => {}
+    }
+
+    checked
+        .warnings
+        .iter()
+        .for_each(|warning| messages.warn(warning));
+    let mut context = Context::new(
+        pipeline.clone(),
+        checked,
+        folder,
+        checkpoints,
+        messages.clone(),
+    );
+    if let Some(resumption) = resumption {
+        let finished = resumption.snapshot.finished.len();
+        context.restore(resumption.snapshot)?;
+        messages.say(format_args!(
+            "resuming with {finished} of {} stages finished",
+            pipeline.stages().len()
+        ));
+    }
+    let outcome = pipeline.units.scope(|| context.run_stages());
+
+    let (stages, configuration) = context.take_results();
+    let record = RunRecord {
+        title: pipeline.title(),
+        output: output.into(),
+        pipeline: filled,
+        units: pipeline.units,
+        derived: pipeline.derived(),
+        stages,
+        configuration,
+        warnings: messages.warnings(),
+        failure: outcome.as_ref().err().map(Error::to_string),
+    };
+    let written = summary::write(&record, Default::default());
+    outcome.and(written)?;
+    messages.say(format_args!(
+        "results in {}; open {} there",
+        output.display(),
+        folder::REPORT
+    ));
+    Ok(record)
+}
+
+/// Keeps every stage from writing over an input that lies in the output folder, and gives the
+/// names of those inputs.
+fn shield_inputs(pipeline: &Pipeline, checked: &mut Checked, output: &Path) -> Result<Vec<String>> {
+    let Ok(output) = output.canonicalize() else {
+        return Ok(Vec::new());
+    };
+    let inputs: Vec<String> = (checked
+        .inputs
+        .iter()
+        .map(AsRef::as_ref)
+        .chain([pipeline.source.path()]))
+    .filter_map(|input| {
+        Some(
+            input
+                .canonicalize()
+                .ok()?
+                .strip_prefix(&output)
+                .ok()?
+                .to_str()?
+                .to_string(),
+        )
+    })
+    .collect();
+    for input in &inputs {
+        // No stage has this index, so the name is taken for all.
+        if let Some(stage) = checked
+            .claims
+            .insert(input.clone(), usize::MAX)
+            .filter(|&stage| stage != usize::MAX)
+        {
+            return Err(pipeline.place_in_stage(
+                stage,
+                Error::input(format!("this would write over the input `{input}`; choose another name or output folder")),
+            ));
+        }
+    }
+    Ok(inputs)
+}
+
+/// Checks `pipeline` and says what it would do: the derived numbers, the grids and the memory.
+pub(crate) fn describe(
+    pipeline: &Arc<Pipeline>,
+    output: &Path,
+    messages: &Messages,
+) -> Result<String> {
+    let mut checked = Check::all(pipeline)?;
+    shield_inputs(pipeline, &mut checked, output)?;
+    checked
+        .warnings
+        .iter()
+        .for_each(|warning| messages.warn(warning));
+    let mut lines: Vec<String> = Vec::new();
+    if let Some(liquid) = pipeline
+        .liquid
+        .as_ref()
+        .filter(|liquid| !liquid.is_salt_free())
+    {
+        lines.push(format!("medium: κa = {}", text::number(liquid.kappa())));
+    }
+    let derived = pipeline.derived();
+    lines.extend(
+        derived
+            .iter()
+            .filter_map(|finding| summary::finding_line(finding, &pipeline.units))
+            .map(|line| format!("  {line}")),
+    );
+    for (index, (stage, notes)) in pipeline.stages().iter().zip(&checked.notes).enumerate() {
+        lines.push(format!("stage {index}, {}", stage.typetag_name()));
+        lines.extend(notes.iter().map(|note| format!("  {note}")));
+    }
+    lines.push(format!(
+        "memory needed: about {} of {}",
+        text::bytes(checked.bytes),
+        text::bytes(crate::limits::memory())
+    ));
+    Ok(lines.join("\n"))
+}

@@ -1,0 +1,4 @@
+//! Tests of the binary.
+
+mod bad;
+mod support;
