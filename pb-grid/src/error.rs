@@ -34,6 +34,24 @@ pub enum GeometryError {
         /// Sum of the radii less the distance.
         depth: f64,
     },
+    /// A crystal cannot have this volume fraction.
+    #[error(
+        "the volume fraction is {volume_fraction}; give one above 0 and up to {limit:.4}, where the spheres of this lattice touch"
+    )]
+    BadVolumeFraction {
+        /// As given.
+        volume_fraction: f64,
+        /// That of close packing.
+        limit: f64,
+    },
+    /// No random packing was found.
+    #[error(
+        "the spheres jam: with their gaps they fill {volume_fraction:.3} of the box; lower the volume fraction or the gap, or use more spheres"
+    )]
+    Jammed {
+        /// Of the spheres, each enlarged by half the gap.
+        volume_fraction: f64,
+    },
     /// A sphere reaches into a wall of the slit.
     #[error("sphere {index} reaches {depth:.4} into a wall; keep its centre a radius away from it")]
     InWall {

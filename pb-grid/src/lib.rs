@@ -3,12 +3,16 @@
 //! Lengths are in a reference radius `a`.
 
 mod error;
+mod lattice;
 mod neighbours;
+mod packing;
 mod simulation_box;
 mod sphere;
 
 pub use error::GeometryError;
+pub use lattice::Lattice;
 pub use neighbours::{CellList, Neighbour};
+pub use packing::random_packing;
 pub use simulation_box::SimulationBox;
 pub use sphere::{Sphere, check_spheres};
 
