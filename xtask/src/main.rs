@@ -1,3 +1,44 @@
-//! Project tasks: lint, validate and bench.
+//! Project tasks: lint, validate, bench and interop.
 
-fn main() {}
+mod bench;
+mod interop;
+mod lint;
+mod program;
+mod validate;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// What a task returns. An error is printed and makes the exit status 1.
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+/// Tasks for those who work on pbbd. Results go to `out/<task>`.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Check formatting, lints and documentation
+    Lint,
+    /// Reproduce the paper's results and compare them with the reference values
+    Validate(validate::Options),
+    /// Measure speed and memory
+    Bench(bench::Options),
+    /// Check that other programs read the files that pbbd writes
+    Interop(interop::Options),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Task::parse() {
+        Task::Lint => lint::run(),
+        Task::Validate(options) => validate::run(&options),
+        Task::Bench(options) => bench::run(&options),
+        Task::Interop(options) => interop::run(&options),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}

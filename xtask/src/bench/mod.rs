@@ -1,0 +1,76 @@
+//! Speed and memory, as ratios of things measured side by side in one run.
+
+mod table;
+
+use std::fs;
+use std::path::PathBuf;
+
+use crate::Outcome;
+use crate::program::{Program, fresh_folder, root};
+use table::Table;
+
+/// One measurement that can be run alone.
+struct Section {
+    name: &'static str,
+    run: fn(&Bench) -> Outcome<Vec<Table>>,
+}
+
+const SECTIONS: &[Section] = &[];
+
+#[derive(clap::Args)]
+pub struct Options {
+    /// The sections to run; all by default
+    #[arg(value_parser = clap::builder::PossibleValuesParser::new(SECTIONS.iter().map(|s| s.name)))]
+    sections: Vec<String>,
+    /// Few steps and small cases: shows that the benchmark works, and measures little
+    #[arg(long)]
+    quick: bool,
+    /// Measure this binary, such as your own build of pbbd with more registered types
+    #[arg(long, value_name = "PATH")]
+    program: Option<PathBuf>,
+}
+
+/// What a section works with.
+struct Bench<'a> {
+    program: &'a Program,
+    /// The section's own folder, empty at its start.
+    folder: PathBuf,
+    options: &'a Options,
+}
+
+pub fn run(options: &Options) -> Outcome {
+    let program = match &options.program {
+        Some(path) => Program { path: path.clone() },
+        None => Program::build()?,
+    };
+    let mut failed = Vec::new();
+    for section in SECTIONS {
+        if !options.sections.is_empty() && !options.sections.iter().any(|name| name == section.name)
+        {
+            continue;
+        }
+        let folder = root().join("out/bench").join(section.name);
+        fresh_folder(&folder)?;
+        let bench = Bench {
+            program: &program,
+            folder,
+            options,
+        };
+        eprintln!("bench: {}", section.name);
+        match (section.run)(&bench) {
+            Ok(tables) => {
+                let text: String = tables.iter().map(|table| format!("{table}\n")).collect();
+                print!("{text}");
+                fs::write(bench.folder.with_extension("md"), text)?;
+            }
+            Err(error) => {
+                eprintln!("error: {error}");
+                failed.push(section.name);
+            }
+        }
+    }
+    match failed.is_empty() {
+        true => Ok(()),
+        false => Err(format!("these sections failed: {}", failed.join(", ")).into()),
+    }
+}
