@@ -9,14 +9,21 @@
 //!
 //! Lengths are in a reference radius `a`, energies in kT, charges in e and ψ in kT/e.
 
+mod cell_model;
+mod closed_box;
 pub mod electrolyte;
 mod error;
 mod exponential;
 mod field;
+mod mean_field;
 mod method;
 mod problem;
+mod reservoir;
+mod root;
 pub mod surface;
 
+pub use cell_model::CellModel;
+pub use closed_box::ClosedBox;
 pub use electrolyte::Electrolyte;
 pub use error::SolveError;
 pub use field::{Boundary, Field, FieldSample, SurfaceElement};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pb_grid::{SimulationBox, Sphere, check_spheres};
 
 use crate::electrolyte::PointIons;
-use crate::surface::ConstantCharge;
+use crate::surface::{Condition, ConstantCharge};
 use crate::{Electrolyte, SolveError, Surface};
 
 /// The solvent and its small ions.
@@ -41,6 +41,70 @@ impl Medium {
     pub fn coupling(&self) -> f64 {
         4.0 * std::f64::consts::PI * self.bjerrum_length
     }
+
+    /// The reservoir's inverse screening length, κ² = g′(0), or `None` without salt.
+    pub fn kappa(&self) -> Option<f64> {
+        (self.electrolyte.has_salt()).then(|| self.electrolyte.source(0.0).1.sqrt())
+    }
+
+    /// The number of ions of each species in a closed `volume` of liquid: this medium's salt, and
+    /// the ions that balance the solids' `charge`. Those are of the first species of opposite sign.
+    pub(crate) fn closed_amounts(&self, volume: f64, charge: f64) -> Vec<f64> {
+        let (ions, valencies) = (&self.electrolyte, self.electrolyte.valencies());
+        let salt = if ions.has_salt() { volume } else { 0.0 };
+        let mut amounts: Vec<_> = (0..valencies.len())
+            .map(|species| salt * ions.density(species, 0.0) / self.coupling())
+            .collect();
+        if let Some(species) = self.counterion(charge) {
+            amounts[species] -= charge / valencies[species];
+        }
+        amounts
+    }
+
+    /// The first species whose sign is opposite to that of `charge`.
+    pub(crate) fn counterion(&self, charge: f64) -> Option<usize> {
+        (self.electrolyte.valencies().iter()).position(|z| z * charge < 0.0)
+    }
+
+    /// Checks that the ions can balance the solids' total `charge` in a `volume` of liquid. The
+    /// charge is `None` where it responds to the potential.
+    pub(crate) fn check_balance(&self, volume: f64, charge: Option<f64>) -> Result<(), SolveError> {
+        let invalid = |message| Err(SolveError::Invalid(message));
+        let salt_free = !self.electrolyte.has_salt();
+        let Some(charge) = charge else {
+            return match salt_free {
+                true => Err(needs_reservoir("`salt_free`")),
+                false => Ok(()),
+            };
+        };
+        if salt_free && self.counterion(charge).is_none() {
+            return invalid(format!(
+                "`salt_free` needs a net charge opposite to the counterions' valency {:?}, and \
+                 the net charge is {charge}; change the charge or the valency, or add salt",
+                self.electrolyte.valencies()
+            ));
+        }
+        // Ions of finite size saturate, where g of any other ions is astronomical.
+        let largest = (self.electrolyte.valencies().iter()).fold(0.0, |z, v| v.abs().max(z));
+        let (packed, slope) = (self.electrolyte).source(charge.signum() * 200.0 / largest);
+        let room = packed.abs() * volume / self.coupling();
+        if charge.abs() >= room && slope < 1e-9 * packed.abs() {
+            return invalid(format!(
+                "the counterions do not fit: packed, they balance a charge of {room:.4e}, and the \
+                 net charge is {charge:.4e}; use smaller ions, less charge or a larger box"
+            ));
+        }
+        Ok(())
+    }
+}
+
+/// The refusal of a responsive surface by an `option` that leaves no reservoir.
+pub(crate) fn needs_reservoir(option: &str) -> SolveError {
+    SolveError::Invalid(format!(
+        "{option} cannot be combined with a constant potential or with charge regulation, since \
+         the potential and the pH are those of a reservoir; use constant charges, or a reservoir \
+         of salt"
+    ))
 }
 
 /// Charged spheres in a medium.
@@ -95,6 +159,61 @@ impl Problem {
                 self.surfaces.len()
             )));
         }
-        Ok(check_spheres(&self.cell, &self.spheres)?)
+        check_spheres(&self.cell, &self.spheres)?;
+        let salt_free = !self.medium.electrolyte.has_salt();
+        for (index, (surface, _)) in self.boundaries().enumerate() {
+            let name = || match index.checked_sub(self.spheres.len()) {
+                None => format!("sphere {index}"),
+                Some(_) => "a wall".to_owned(),
+            };
+            let (Condition::Charge { density: value, .. } | Condition::Potential(value)) =
+                surface.condition(0.0);
+            if !value.is_finite() {
+                return Err(SolveError::Invalid(format!(
+                    "the charge or potential of {} is {value}; give a finite number",
+                    name()
+                )));
+            }
+            let charged = surface
+                .fixed_density()
+                .is_some_and(|density| density != 0.0);
+            if salt_free && charged && self.medium.counterion(value).is_none() {
+                return Err(SolveError::Invalid(format!(
+                    "`salt_free` has counterions of one sign alone, and {} has that sign too, so \
+                     its own counterions are missing; give all charges one sign, opposite to the \
+                     counterions', or use a closed box with a little salt",
+                    name()
+                )));
+            }
+        }
+        (self.medium).check_balance(self.liquid_volume(), self.fixed_charge())
+    }
+
+    /// The volume of the box less that of the spheres.
+    pub fn liquid_volume(&self) -> f64 {
+        let cubes: f64 = self.spheres.iter().map(|s| s.radius.powi(3)).sum();
+        self.cell.volume() - 4.0 / 3.0 * std::f64::consts::PI * cubes
+    }
+
+    /// The net charge of the spheres and walls, or `None` if any responds to the potential.
+    pub fn fixed_charge(&self) -> Option<f64> {
+        self.boundaries()
+            .map(|(surface, area)| Some(surface.fixed_density()? * area))
+            .sum()
+    }
+
+    /// The number of ions of each species if the box is closed or has no salt: the medium's
+    /// densities times the volume of the liquid, and counterions for the net charge. Those are of
+    /// the first species of opposite sign. It is `None` if a surface responds to the potential.
+    pub fn closed_amounts(&self) -> Option<Vec<f64>> {
+        Some((self.medium).closed_amounts(self.liquid_volume(), self.fixed_charge()?))
+    }
+
+    /// The surface and area of each sphere, and then of each wall that exists.
+    pub(crate) fn boundaries(&self) -> impl Iterator<Item = (&Arc<dyn Surface>, f64)> {
+        let [x, y, _] = self.cell.lengths();
+        let areas = (self.spheres.iter()).map(|s| 4.0 * std::f64::consts::PI * s.radius * s.radius);
+        let walls = self.walls.iter().filter(|_| self.cell.is_slit());
+        (self.surfaces.iter().zip(areas)).chain(walls.map(move |wall| (wall, x * y)))
     }
 }

@@ -1,7 +1,13 @@
 //! How the small ions respond to the potential.
 
+mod finite_ions;
+mod linearized;
 mod point_ions;
 
+use std::sync::Arc;
+
+pub use finite_ions::FiniteIons;
+pub use linearized::Linearized;
 pub use point_ions::PointIons;
 
 /// The small ions, as the right side g(ψ) of ∇²ψ = g(ψ).
@@ -36,5 +42,24 @@ pub trait Electrolyte: std::fmt::Debug + Send + Sync {
     fn has_salt(&self) -> bool {
         let valencies = self.valencies();
         valencies.iter().any(|&z| z > 0.0) && valencies.iter().any(|&z| z < 0.0)
+    }
+
+    /// e^μ of one species, as a density times 4πλ_B. For ideal ions it is the density at ψ = 0.
+    fn activity(&self, species: usize) -> f64 {
+        self.density(species, 0.0)
+    }
+
+    /// The osmotic pressure of the reservoir times 4πλ_B, or zero without salt.
+    fn reservoir_pressure(&self) -> f64 {
+        match self.has_salt() {
+            true => (0..self.valencies().len()).map(|i| self.activity(i)).sum(),
+            false => 0.0,
+        }
+    }
+
+    /// The same ions with other activities, which must make a neutral reservoir. A closed box
+    /// needs this, and refuses an electrolyte that returns `None`.
+    fn with_activities(&self, _activities: &[f64]) -> Option<Arc<dyn Electrolyte>> {
+        None
     }
 }

@@ -1,8 +1,14 @@
 //! Ideal point ions: the Poisson–Boltzmann equation proper.
 
+use std::sync::Arc;
+
 use super::Electrolyte;
 use crate::SolveError;
 use crate::exponential::exp;
+
+/// The relative excess of charge that counts as rounding of the input.
+const NEUTRALITY_SLACK: f64 = 1e-4;
+const LARGEST_VALENCY: f64 = 10.0;
 
 /// Point ions with Boltzmann densities n = c e^(−zψ), so that g = −4πλ_B Σ z n.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,11 +32,73 @@ impl PointIons {
         })
     }
 
+    /// A neutral reservoir of any ions, each given as its signed valency and its number density
+    /// in 1/a³.
+    pub fn mixture(bjerrum_length: f64, ions: &[(f64, f64)]) -> Result<Self, SolveError> {
+        let coupling = 4.0 * std::f64::consts::PI * bjerrum_length;
+        Self::scaled(ions, coupling)
+    }
+
+    /// A neutral reservoir of any ions, each given as its signed valency and its share in any
+    /// unit, diluted until κ² = 4πλ_B Σ z²c.
+    pub fn with_kappa(kappa: f64, ions: &[(f64, f64)]) -> Result<Self, SolveError> {
+        Self::monovalent(kappa)?;
+        let strength: f64 = ions.iter().map(|(z, c)| z * z * c).sum();
+        Self::scaled(ions, kappa * kappa / strength)
+    }
+
+    fn scaled(ions: &[(f64, f64)], scale: f64) -> Result<Self, SolveError> {
+        let invalid = |message| Err(SolveError::Invalid(message));
+        for (index, &(z, c)) in ions.iter().enumerate() {
+            if !(z.is_normal() && z.abs() <= LARGEST_VALENCY && c > 0.0 && c.is_finite()) {
+                return invalid(format!(
+                    "ion {index} has the valency {z} and the concentration {c}; give a signed \
+                     valency of at most {LARGEST_VALENCY} that is not zero, and a positive \
+                     concentration"
+                ));
+            }
+        }
+        let charge_of = |sign: f64| -> f64 {
+            let ions = ions.iter().filter(|(z, _)| z * sign > 0.0);
+            ions.map(|(z, c)| z.abs() * c).sum()
+        };
+        let (positive, negative) = (charge_of(1.0), charge_of(-1.0));
+        if (positive - negative).abs() >= NEUTRALITY_SLACK * positive {
+            return invalid(format!(
+                "the ions are not neutral: the cations carry {positive:e} and the anions \
+                 {negative:e}; give ions of both signs, with Σ valency × concentration = 0"
+            ));
+        }
+        // Rounded input must still leave g(0) = 0.
+        let balance = |z: f64| if z < 0.0 { positive / negative } else { 1.0 };
+        let densities: Vec<_> = ions.iter().map(|&(z, c)| scale * c * balance(z)).collect();
+        if !densities.iter().all(|&c| c > 0.0 && c.is_normal()) {
+            return invalid(
+                "the ions' concentrations are out of range; check them and `bjerrum_length`".into(),
+            );
+        }
+        Ok(Self {
+            valencies: ions.iter().map(|ion| ion.0).collect(),
+            densities,
+        })
+    }
+
+    /// The same valencies at other `densities`, one a species.
+    pub(super) fn at_densities(&self, densities: &[f64]) -> Option<Self> {
+        let fits = densities.len() == self.densities.len()
+            && densities.iter().all(|&c| c > 0.0 && c.is_normal());
+        fits.then(|| Self {
+            valencies: self.valencies.clone(),
+            densities: densities.to_vec(),
+        })
+    }
+
     /// Counterions alone, of signed `valency`. ψ = 0 where their density times 4πλ_B is 1.
     pub fn counterions(valency: f64) -> Result<Self, SolveError> {
-        if !valency.is_normal() {
+        if !(valency.is_normal() && valency.abs() <= LARGEST_VALENCY) {
             return Err(SolveError::Invalid(format!(
-                "the counterions' valency is {valency}; give a signed number that is not zero"
+                "the counterions' valency is {valency}; give a signed number of at most \
+                 {LARGEST_VALENCY} that is not zero"
             )));
         }
         Ok(Self {
@@ -57,9 +125,13 @@ impl Electrolyte for PointIons {
     }
 
     fn pressure(&self, potential: f64) -> f64 {
-        let reservoir = if self.has_salt() { 0.0 } else { 1.0 };
+        let excess = if self.has_salt() {
+            f64::exp_m1
+        } else {
+            f64::exp
+        };
         (self.valencies.iter().zip(&self.densities))
-            .map(|(z, c)| c * ((-z * potential).exp_m1() + reservoir))
+            .map(|(z, c)| c * excess(-z * potential))
             .sum()
     }
 
@@ -70,6 +142,10 @@ impl Electrolyte for PointIons {
     fn density(&self, species: usize, potential: f64) -> f64 {
         (self.valencies.get(species))
             .map_or(0.0, |z| self.densities[species] * (-z * potential).exp())
+    }
+
+    fn with_activities(&self, activities: &[f64]) -> Option<Arc<dyn Electrolyte>> {
+        Some(Arc::new(self.at_densities(activities)?))
     }
 }
 

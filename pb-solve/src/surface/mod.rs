@@ -1,8 +1,12 @@
 //! How a solid surface is charged.
 
 mod constant_charge;
+mod constant_potential;
+mod regulation;
 
 pub use constant_charge::ConstantCharge;
+pub use constant_potential::ConstantPotential;
+pub use regulation::ChargeRegulation;
 
 /// The boundary condition at one point of a surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,4 +30,16 @@ pub trait Surface: std::fmt::Debug + Send + Sync {
     /// The surface's part f(ψ) of the free energy, in kT/a², with df/dψ = σ. It is zero where the
     /// potential is held.
     fn free_energy(&self, potential: f64) -> f64;
+
+    /// σ, if it does not depend on the potential. Only such a surface has a meaning without a
+    /// reservoir, since any other measures ψ from the reservoir's.
+    fn fixed_density(&self) -> Option<f64> {
+        match self.condition(0.0) {
+            Condition::Charge {
+                density,
+                slope: 0.0,
+            } => Some(density),
+            _ => None,
+        }
+    }
 }

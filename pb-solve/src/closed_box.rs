@@ -1,0 +1,112 @@
+//! A fixed amount of salt in place of a reservoir.
+
+use crate::reservoir::ReservoirSearch;
+use crate::{Accuracy, Field, Medium, Method, Plan, Problem, SolveError, SolveReport};
+
+/// A force changes by a few times the relative change of the salt.
+const SALT_TOLERANCE: f64 = 0.05;
+
+/// Closes the box of any [`Method`]: the medium's concentrations become those of the salt in the
+/// liquid, to which the spheres and walls add their counterions.
+///
+/// A closed box has the field of an open one at some other reservoir. Each solve finds that
+/// reservoir, starting from the last, and [`Method::effective_medium`] returns it. ψ is measured
+/// from it, and the stress must be taken with it.
+pub struct ClosedBox {
+    inner: Box<dyn Method>,
+    tolerance: f64,
+    activities: Vec<f64>,
+    reservoir: Option<Medium>,
+}
+
+impl ClosedBox {
+    /// Wraps `inner`, and holds the amount of salt well enough for `accuracy`.
+    pub fn new(accuracy: Accuracy, inner: Box<dyn Method>) -> Self {
+        Self {
+            inner,
+            tolerance: SALT_TOLERANCE * accuracy.relative,
+            activities: Vec::new(),
+            reservoir: None,
+        }
+    }
+}
+
+fn search(problem: &Problem) -> Result<ReservoirSearch<'_>, SolveError> {
+    problem.check()?;
+    ReservoirSearch::new(
+        &problem.medium,
+        problem.liquid_volume(),
+        problem.fixed_charge(),
+    )
+}
+
+fn opened(problem: &Problem, search: &ReservoirSearch) -> Result<Problem, SolveError> {
+    Ok(Problem {
+        medium: search.medium()?,
+        ..problem.clone()
+    })
+}
+
+impl Method for ClosedBox {
+    fn plan(&self, problem: &Problem) -> Result<Plan, SolveError> {
+        self.inner.plan(&opened(problem, &search(problem)?)?)
+    }
+
+    fn solve(&mut self, problem: &Problem) -> Result<SolveReport, SolveError> {
+        self.reservoir = None;
+        let mut search = search(problem)?;
+        search.start_from(&std::mem::take(&mut self.activities));
+        let (mut iterations, mut residuals) = (0, Vec::new());
+        loop {
+            let open = opened(problem, &search)?;
+            let mut report = self.inner.solve(&open)?;
+            iterations += report.iterations;
+            residuals.append(&mut report.residuals);
+            let field = self.inner.field().ok_or(SolveError::BadState)?;
+            if search.settle(&open.medium, &|f| field.integrate(f), self.tolerance)? {
+                self.activities = search.activities().to_vec();
+                self.reservoir = Some(open.medium);
+                return Ok(SolveReport {
+                    iterations,
+                    residuals,
+                    ..report
+                });
+            }
+        }
+    }
+
+    fn field(&self) -> Option<&dyn Field> {
+        self.reservoir.as_ref().and(self.inner.field())
+    }
+
+    fn effective_medium(&self) -> Option<&Medium> {
+        self.reservoir.as_ref()
+    }
+
+    fn save(&self) -> Vec<u8> {
+        let mut state = (self.activities.len() as u64).to_le_bytes().to_vec();
+        state.extend(self.activities.iter().flat_map(|a| a.to_le_bytes()));
+        state.extend(self.inner.save());
+        state
+    }
+
+    fn restore(&mut self, problem: &Problem, state: &[u8]) -> Result<(), SolveError> {
+        let (count, rest) = state.split_first_chunk().ok_or(SolveError::BadState)?;
+        let count = u64::from_le_bytes(*count);
+        if count != 0 && count != problem.medium.electrolyte.valencies().len() as u64 {
+            return Err(SolveError::BadState);
+        }
+        let (own, inner) =
+            (rest.split_at_checked(8 * count as usize)).ok_or(SolveError::BadState)?;
+        let activities: Vec<_> = (own.as_chunks().0.iter())
+            .map(|bytes| f64::from_le_bytes(*bytes))
+            .collect();
+        let mut search = search(problem)?;
+        search.start_from(&activities);
+        let open = opened(problem, &search)?;
+        self.inner.restore(&open, inner)?;
+        self.reservoir = (count != 0).then_some(open.medium);
+        self.activities = activities;
+        Ok(())
+    }
+}

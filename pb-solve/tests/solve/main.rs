@@ -1,0 +1,4 @@
+//! Tests of the public interface.
+
+mod cell_model;
+mod chemistry;
