@@ -45,8 +45,6 @@ pub mod internal {
 #[macro_export]
 macro_rules! family {
     ($family:path, $name:literal) => {
-        // `submit!` asks for a target that not every compiler knows.
-        #[allow(unexpected_cfgs)]
         const _: () = {
             use $crate::registry::internal::{self, inventory, schemars};
 
@@ -73,7 +71,6 @@ macro_rules! family {
 #[macro_export]
 macro_rules! document {
     ($family:path, $tag:literal, $settings:ty) => {
-        #[allow(unexpected_cfgs)]
         const _: () = {
             use $crate::registry::internal::{self, inventory, schemars};
 
