@@ -171,9 +171,17 @@ impl Checkpoints {
         }))
     }
 
+    /// Refuses a sound checkpoint in `folder` that is of another pipeline than `filled`.
+    pub fn check_pipeline(folder: &Path, filled: &Value) -> Result<()> {
+        let bytes = std::fs::read(folder.join(folder::CHECKPOINT)).unwrap_or_default();
+        decode(&bytes).map_or(Ok(()), |saved| {
+            first_raised_stage(&saved.pipeline, filled).map(drop)
+        })
+    }
+
     fn refuse(&self, cause: impl std::fmt::Display) -> Error {
         Error::input(format!(
-            "the checkpoint {} {cause}; run again without `--resume`",
+            "the checkpoint {} {cause}; remove it, or run again without `--resume`",
             self.path.display()
         ))
     }
@@ -212,7 +220,7 @@ fn checksum(path: &Path) -> io::Result<u32> {
 
 fn changed(cause: impl std::fmt::Display) -> Error {
     Error::input(format!(
-        "the pipeline has changed since the checkpoint: {cause}; undo the change, or run again without `--resume`"
+        "the pipeline has changed since its checkpoint or results were written: {cause}; undo the change, or run again without `--resume`"
     ))
 }
 

@@ -80,6 +80,14 @@ impl Error {
         }
     }
 
+    /// Adds the point of a sweep at which it happened.
+    pub(crate) fn during(mut self, point: String) -> Self {
+        if self.kind != ErrorKind::Stopped {
+            self.message += &format!("\n  in the sweep's {point}");
+        }
+        self
+    }
+
     pub(crate) fn into_input(mut self) -> Self {
         self.kind = ErrorKind::Input;
         self

@@ -4,6 +4,7 @@
 //! other that is in its way, to `previous/1`, `previous/2` and so on.
 
 use std::fs::{self, File, TryLockError};
+use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufWriter, Read, Seek, Write};
 use std::path::{Component, Path, PathBuf};
 
@@ -18,7 +19,7 @@ const PREVIOUS: &str = "previous";
 const PARTIAL: &str = ".pbbd-partial";
 
 /// Names that no stage may write.
-pub(crate) const RESERVED: [&str; 6] = [SUMMARY, REPORT, CHECKPOINT, MANIFEST, PREVIOUS, PARTIAL];
+pub(crate) const RESERVED: [&str; 5] = [SUMMARY, REPORT, CHECKPOINT, MANIFEST, PREVIOUS];
 
 /// An output folder that this process has locked.
 pub(crate) struct Folder {
@@ -93,19 +94,27 @@ impl Folder {
         listed
             .iter()
             .filter(|name| keep(name))
-            .try_for_each(|name| self.list(name))
+            .try_for_each(|name| self.adopt(name))
     }
 
     /// Makes room for a new file or folder of this run, and gives its path.
     pub fn admit(&mut self, name: &str) -> Result<PathBuf> {
-        if !self.listed.iter().any(|listed| listed == name) {
+        if !self.lists(name) {
             self.move_aside(name)?;
-            self.list(name)?;
         }
+        self.adopt(name)?;
         Ok(self.path.join(name))
     }
 
-    fn list(&mut self, name: &str) -> Result<()> {
+    fn lists(&self, name: &str) -> bool {
+        self.listed.iter().any(|listed| listed == name)
+    }
+
+    /// Counts a file or folder as this run's, whether it exists or not.
+    pub fn adopt(&mut self, name: &str) -> Result<()> {
+        if self.lists(name) {
+            return Ok(());
+        }
         self.listed.push(name.into());
         (self.manifest.write_all(format!("{name}\n").as_bytes()))
             .map_err(|cause| Error::writing(&self.path.join(MANIFEST), cause))
@@ -151,7 +160,11 @@ pub(crate) fn check_writable(path: &Path) -> Result<()> {
         .ancestors()
         .find(|folder| !missing(folder))
         .unwrap_or(Path::new("."));
-    let probe = existing.join(format!("{PARTIAL}-{}", std::process::id()));
+    // Jobs on several machines may probe at once, so the process id is not enough.
+    let probe = existing.join(format!(
+        "{PARTIAL}-{:x}",
+        RandomState::new().hash_one(std::process::id())
+    ));
     fs::create_dir(&probe)
         .and_then(|()| fs::remove_dir(&probe))
         .map_err(|cause| unusable(path, cause))
@@ -170,7 +183,8 @@ pub(crate) fn write_whole(
     durability: Durability,
     write: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<()> {
-    let partial = path.with_file_name(PARTIAL);
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let partial = path.with_file_name(format!("{PARTIAL}-{name}"));
     let attempt = || -> Result<()> {
         let mut writer = BufWriter::new(File::create(&partial)?);
         write(&mut writer)?;

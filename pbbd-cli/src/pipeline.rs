@@ -72,6 +72,10 @@ impl Pipeline {
         self.settings.seed
     }
 
+    pub fn set_seed(&mut self, seed: u64) {
+        self.settings.seed = seed;
+    }
+
     pub fn stages(&self) -> &[Box<dyn Stage>] {
         &self.settings.stages
     }

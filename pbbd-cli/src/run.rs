@@ -1,6 +1,6 @@
 //! One run of one pipeline, from its check to its summary.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::checkpoint::Checkpoints;
@@ -8,11 +8,49 @@ use crate::context::{Checked, Messages};
 use crate::folder::{self, Folder};
 use crate::{Check, Context, Error, Pipeline, Result, RunRecord, summary, text};
 
+/// What the command line asks of a run or a sweep.
+pub(crate) struct Request {
+    pub output: Option<PathBuf>,
+    pub resume: bool,
+}
+
+impl Request {
+    /// The output folder, which is known to be writable.
+    pub fn output_of(&self, pipeline: &Pipeline) -> Result<PathBuf> {
+        let output = self.output.clone().unwrap_or_else(|| pipeline.output());
+        folder::check_writable(&output).map_err(|error| match self.output {
+            Some(_) => error,
+            None => pipeline.source.place(error.at("output")),
+        })?;
+        Ok(output)
+    }
+}
+
+/// How one run goes.
+#[derive(Clone, Copy)]
+pub(crate) struct Manner {
+    pub resume: bool,
+    pub report: bool,
+}
+
+/// A pool of `threads`, or of as many as there are cores.
+pub(crate) fn pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
+    // Whole runs go on in the pool, so its threads get the stack of a main thread.
+    let builder = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.unwrap_or(0))
+        .stack_size(8 << 20);
+    builder.build().map_err(|cause| {
+        Error::input(format!(
+            "cannot start the threads: {cause}; ask for fewer with `--threads`"
+        ))
+    })
+}
+
 /// Checks `pipeline`, runs it in the folder `output`, and writes its summary and report.
 pub(crate) fn run(
     pipeline: &Arc<Pipeline>,
     output: &Path,
-    resume: bool,
+    manner: Manner,
     messages: &Messages,
 ) -> Result<RunRecord> {
     let mut checked = Check::all(pipeline)?;
@@ -20,7 +58,7 @@ pub(crate) fn run(
     let filled = pipeline.filled(output)?;
     let mut folder = Folder::open(output, messages)?;
     let mut checkpoints = Checkpoints::new(output, filled.clone(), checked.inputs.clone());
-    let resumption = match resume {
+    let resumption = match manner.resume {
         true => (pipeline.units.scope(|| checkpoints.resume()))
             .map_err(|error| pipeline.source.place(error))?,
         false => None,
@@ -73,7 +111,7 @@ pub(crate) fn run(
         warnings: messages.warnings(),
         failure: outcome.as_ref().err().map(Error::to_string),
     };
-    let written = summary::write(&record, Default::default());
+    let written = summary::write(&record, manner.report);
     outcome.and(written)?;
     messages.say(format_args!(
         "results in {}; open {} there",

@@ -18,6 +18,13 @@ pub(crate) fn pipeline() -> Value {
     schema
 }
 
+/// The names of all families.
+pub(crate) fn families() -> Vec<&'static str> {
+    inventory::iter::<FamilyEntry>()
+        .map(|entry| entry.name)
+        .collect()
+}
+
 /// The names that typetag accepts in `family`. It tells them only when it refuses one.
 pub(crate) fn tags(family: &str) -> Vec<&'static str> {
     let mut tags = Vec::new();

@@ -8,6 +8,9 @@ use crate::{Error, ErrorKind, Result};
 /// `timeout` and batch systems may deliver one request twice, so only a later one is a second.
 const SAME_REQUEST: Duration = Duration::from_secs(1);
 
+/// The message of a run that was stopped.
+pub(crate) const STOPPED: &str = "stopped on request; add `--resume` to go on";
+
 static ASKED: OnceLock<Instant> = OnceLock::new();
 
 /// Listens for the signals, unless the calling program already does.
@@ -29,10 +32,7 @@ pub(crate) fn requested() -> bool {
 
 pub(crate) fn check() -> Result<()> {
     match requested() {
-        true => Err(Error::new(
-            ErrorKind::Stopped,
-            "stopped on request; add `--resume` to go on",
-        )),
+        true => Err(Error::new(ErrorKind::Stopped, STOPPED)),
         false => Ok(()),
     }
 }

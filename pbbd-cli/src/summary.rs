@@ -9,15 +9,21 @@ use crate::{Error, Finding, Result, RunRecord, StageRecord, report, text};
 /// Raised when a key changes its meaning or goes. New keys do not raise it.
 const FORMAT_VERSION: u32 = 1;
 
-/// Writes the report, and then the summary with the `extra` keys.
-pub(crate) fn write(record: &RunRecord, extra: Map<String, Value>) -> Result<()> {
-    let report = folder::write_whole(
-        &record.output.join(folder::REPORT),
-        Durability::Buffered,
-        |out| report::write(record, out),
-    );
-    let mut summary = to_json(record);
-    summary.extend(extra);
+/// The keys of a stage's object that are not its results.
+pub(crate) const STAGE_KEYS: [&str; 6] =
+    ["type", "seconds", "files", "solves", "units", "laboratory"];
+
+/// Writes the summary, after the report if that is wanted.
+pub(crate) fn write(record: &RunRecord, with_report: bool) -> Result<()> {
+    let report = match with_report {
+        true => folder::write_whole(
+            &record.output.join(folder::REPORT),
+            Durability::Buffered,
+            |out| report::write(record, out),
+        ),
+        false => Ok(()),
+    };
+    let summary = to_json(record);
     folder::write_whole(
         &record.output.join(folder::SUMMARY),
         Durability::Buffered,

@@ -12,6 +12,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub use check::Check;
 pub(crate) use check::Checked;
 pub use environment::Environment;
+pub(crate) use environment::derive_seed;
 pub use forces::Forces;
 pub(crate) use forces::Tally;
 pub use messages::Progress;

@@ -22,9 +22,6 @@ use crate::{
 /// Work shorter than this is done again sooner than saved.
 const WORTH_SAVING: Duration = Duration::from_secs(1);
 
-/// Keys that `summary.json` itself puts in a stage's object.
-const RESERVED_RESULTS: [&str; 6] = ["type", "seconds", "files", "solves", "units", "laboratory"];
-
 /// What [`Stage::run`](crate::Stage::run) works with.
 pub struct Context {
     environment: Environment,
@@ -92,7 +89,7 @@ impl Context {
     /// Records a result, in reduced units. A name that is taken gets a number: `energy_2`.
     pub fn result(&mut self, name: &str, value: impl Into<Value>, dimension: Dimension) {
         let taken = |name: &str| {
-            RESERVED_RESULTS.contains(&name)
+            crate::summary::STAGE_KEYS.contains(&name)
                 || self.record.results.iter().any(|result| result.name == name)
         };
         let mut names =

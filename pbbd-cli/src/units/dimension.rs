@@ -71,6 +71,32 @@ impl Dimension {
         }
     }
 
+    /// A dimension whose reduced unit is `symbol`.
+    pub(crate) fn from_symbol(symbol: &str) -> Self {
+        use Dimension::*;
+        [
+            Seconds,
+            Length,
+            InverseLength,
+            Area,
+            AreaDensity,
+            Density,
+            Time,
+            Velocity,
+            Diffusivity,
+            Energy,
+            Force,
+            Stiffness,
+            Pressure,
+            Potential,
+            Charge,
+            ChargeDensity,
+        ]
+        .into_iter()
+        .find(|dimension| dimension.symbol() == symbol)
+        .unwrap_or_default()
+    }
+
     /// The powers of length, energy, time and charge.
     pub(super) fn exponents(self) -> [i32; 4] {
         match self {

@@ -13,7 +13,7 @@ use std::f64::consts::PI;
 
 pub use dimension::Dimension;
 pub use quantity::*;
-pub(crate) use symbols::{parse_measure, parse_number};
+pub(crate) use symbols::{parse_measure, parse_number, split_measure};
 
 /// The SI's defining constants, and ε₀ from CODATA 2022.
 pub(crate) const BOLTZMANN: f64 = 1.380_649e-23;

@@ -64,16 +64,22 @@ pub(crate) fn parse_number(text: &str) -> Option<f64> {
     plain.parse().ok().filter(|number: &f64| number.is_finite())
 }
 
-/// Reads a number followed by a unit.
-pub(crate) fn parse_measure(text: &str) -> Result<Measure, String> {
-    let text = text.trim();
-    let (number, unit) = (text
+/// The longest number with which `text` begins, and the rest.
+pub(crate) fn split_measure(text: &str) -> Option<(f64, &str)> {
+    (text
         .char_indices()
         .take(64)
         .map(|(end, _)| text.split_at(end)))
     .filter_map(|(number, unit)| Some((parse_number(number)?, unit.trim())))
     .last()
-    .ok_or_else(|| format!("`{text}` is not a number with a unit"))?;
+}
+
+/// Reads a number followed by a unit.
+pub(crate) fn parse_measure(text: &str) -> Result<Measure, String> {
+    let whole = text.trim();
+    let text = crate::text::excerpt(whole);
+    let (number, unit) = (split_measure(whole).filter(|_| whole.len() < 100))
+        .ok_or_else(|| format!("`{text}` is not a number with a unit"))?;
     if unit.starts_with(',') {
         return Err(format!(
             "`{text}` has a comma in its number, where a decimal point belongs"

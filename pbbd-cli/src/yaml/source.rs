@@ -77,6 +77,13 @@ impl Source {
         Ok(())
     }
 
+    /// Has errors in the dotted `key` point to its list in the sweep.
+    pub fn mark_swept(&mut self, key: &str) {
+        let keys: Vec<_> = key.split('.').map(String::from).collect();
+        let origin = self.origin(&[&["sweep".to_string()], &keys[..]].concat());
+        self.overrides.push((keys, origin));
+    }
+
     /// The `--set` argument whose value the dotted `key` would replace.
     pub fn argument_within(&self, key: &str) -> Option<&str> {
         let keys: Vec<_> = key.split('.').map(String::from).collect();
@@ -133,15 +140,17 @@ impl Source {
 
     /// Gives `error`, whose keys start at the top, its file and line.
     pub fn place(&self, error: Error) -> Error {
-        error.placed(|keys| {
-            let set_it = |set: &[String]| {
-                keys.starts_with(set) || (set.starts_with(keys) && !self.in_file(keys))
-            };
-            match self.overrides.iter().rfind(|(set, _)| set_it(set)) {
-                Some((_, origin)) => origin.clone(),
-                None => file_and_line(&self.path, syntax::line_of(&self.text, keys)),
-            }
-        })
+        error.placed(|keys| self.origin(keys))
+    }
+
+    fn origin(&self, keys: &[String]) -> String {
+        let set_it = |set: &[String]| {
+            keys.starts_with(set) || (set.starts_with(keys) && !self.in_file(keys))
+        };
+        match self.overrides.iter().rfind(|(set, _)| set_it(set)) {
+            Some((_, origin)) => origin.clone(),
+            None => file_and_line(&self.path, syntax::line_of(&self.text, keys)),
+        }
     }
 
     fn in_file(&self, keys: &[String]) -> bool {
