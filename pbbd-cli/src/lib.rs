@@ -14,6 +14,7 @@ mod interaction;
 pub mod limits;
 mod liquid;
 mod listing;
+mod medium;
 mod pipeline;
 mod record;
 pub mod registry;

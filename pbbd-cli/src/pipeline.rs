@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::liquid::MediumSettings;
+use crate::medium::MediumSettings;
 use crate::units::Units;
 use crate::yaml::{self, Source};
 use crate::{At, Error, Finding, Interaction, Liquid, Result, Stage, require};
@@ -160,7 +160,7 @@ fn read(tree: &Value) -> Result<(Units, Option<Liquid>, Settings)> {
     let liquid = settings
         .medium
         .as_ref()
-        .map(|medium| Liquid::new(medium, &units))
+        .map(|medium| medium.liquid(&units))
         .transpose()
         .at("medium")?;
     Ok((units, liquid, settings))

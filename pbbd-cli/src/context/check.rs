@@ -48,9 +48,6 @@ impl Check {
             configuration: None,
             checked: Checked::default(),
         };
-        for warning in pipeline.liquid.iter().flat_map(|liquid| liquid.warnings()) {
-            check.warn(warning);
-        }
         if pipeline.liquid.is_some() && pipeline.source.tree.get("interaction").is_some() {
             check.build(None).map_err(Error::into_input)?;
         }

@@ -1,0 +1,252 @@
+//! The keys under `medium`.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use pb_solve::electrolyte::{FiniteIons, Linearized, PointIons};
+use pb_solve::{Electrolyte, Medium};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::units::{self, Concentration, Dimension, InverseLength, Length, Units};
+use crate::{At, Error, Liquid, Result, require};
+
+/// The solvent and its small ions. Give `bjerrum_length` or `permittivity`, and one of `kappa`,
+/// `salt`, `ions` and `salt_free`.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "medium")]
+pub(crate) struct MediumSettings {
+    /// The Bjerrum length λ_B.
+    bjerrum_length: Option<Length>,
+    /// The solvent's relative permittivity, which gives λ_B at the `temperature`.
+    permittivity: Option<f64>,
+    /// The inverse screening length of the salt, κ² = 4πλ_B Σ z²c. The salt is 1:1, or has the
+    /// proportions of `ions`.
+    kappa: Option<InverseLength>,
+    /// The concentration of a 1:1 salt, with a unit: `0.1 mM`.
+    salt: Option<Concentration>,
+    /// Any neutral mixture of ions.
+    ions: Option<Vec<Ion>>,
+    /// Counterions alone, with the sign that makes the box neutral.
+    #[serde(default)]
+    salt_free: bool,
+    /// With `salt_free`, the counterions' valency without its sign; 1 if not given.
+    counterion_valency: Option<f64>,
+    /// A box without a reservoir. The salt is then the fixed amount in its liquid, beside the
+    /// counterions.
+    #[serde(default)]
+    closed: bool,
+    /// Ions of finite size: each takes up a cube with this side.
+    ion_size: Option<Length>,
+    /// Ions of finite size: the share ν of the reservoir's volume that they fill.
+    ion_volume_fraction: Option<f64>,
+    /// Solves ∇²ψ = κ²ψ, for comparison.
+    #[serde(default)]
+    linearized: bool,
+    /// The unit of length a, such as `50 nm`. The default is the pipeline's one `radius` with a unit.
+    reference_radius: Option<String>,
+    /// Such as `298 K` or `25 °C`. It sets the unit of energy.
+    temperature: Option<String>,
+    /// The solvent's viscosity, such as `0.89 mPa s`. It sets the unit of time.
+    viscosity: Option<String>,
+}
+
+/// One species of small ion.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "ion")]
+struct Ion {
+    /// Its signed valency.
+    valency: f64,
+    /// Its concentration in the reservoir. With `kappa` it is a bare proportion, which a salt of
+    /// two ions does not need.
+    concentration: Option<Concentration>,
+}
+
+impl MediumSettings {
+    pub fn liquid(&self, units: &Units) -> Result<Liquid> {
+        self.refuse_combinations(units)?;
+        let bjerrum_length = self.bjerrum_length(units)?;
+        let medium = |ions| -> Result<Medium> {
+            Ok(Medium::new(
+                bjerrum_length,
+                self.electrolyte(ions, bjerrum_length)?,
+            )?)
+        };
+        if self.salt_free {
+            let valency =
+                require::positive("counterion_valency", self.counterion_valency.unwrap_or(1.0))?;
+            let of_sign = |sign: f64| {
+                medium(PointIons::counterions(sign * valency).at("counterion_valency")?)
+            };
+            return Ok(Liquid {
+                positive_counterions: Some(of_sign(1.0)?),
+                medium: of_sign(-1.0)?,
+                kappa: 0.0,
+                closed: false,
+                plain: false,
+            });
+        }
+        let ions = self.salt(bjerrum_length, units)?;
+        let monovalent = ions.valencies().iter().all(|valency| valency.abs() == 1.0);
+        Ok(Liquid {
+            kappa: self
+                .kappa
+                .as_ref()
+                .map_or_else(|| ions.source(0.0).1.sqrt(), InverseLength::get),
+            medium: medium(ions)?,
+            positive_counterions: None,
+            closed: self.closed,
+            plain: monovalent
+                && !(self.closed
+                    || self.linearized
+                    || self.ion_size.is_some()
+                    || self.ion_volume_fraction.is_some()),
+        })
+    }
+
+    fn refuse_combinations(&self, units: &Units) -> Result<()> {
+        let (salt, salt_free) = (("salt", self.salt.is_some()), ("salt_free", self.salt_free));
+        let (linearized, closed) = (("linearized", self.linearized), ("closed", self.closed));
+        let fraction = ("ion_volume_fraction", self.ion_volume_fraction.is_some());
+        require::at_most_one(&[
+            ("bjerrum_length", self.bjerrum_length.is_some()),
+            ("permittivity", self.permittivity.is_some()),
+        ])?;
+        require::at_most_one(&[("kappa", self.kappa.is_some()), salt, salt_free])?;
+        require::at_most_one(&[("ions", self.ions.is_some()), salt, salt_free])?;
+        require::at_most_one(&[("ion_size", self.ion_size.is_some()), fraction, linearized])?;
+        require::at_most_one(&[salt_free, closed, linearized])?;
+        require::that(
+            "counterion_valency",
+            self.salt_free || self.counterion_valency.is_none(),
+            "this belongs with `salt_free: true`; give the valencies of a salt under `ions`",
+        )?;
+        if let (Some(_), Err(missing)) = (&self.viscosity, units.si(Dimension::Time)) {
+            return Err(
+                Error::input(format!("finding the unit of time needs {missing}")).at("viscosity"),
+            );
+        }
+        Ok(())
+    }
+
+    fn bjerrum_length(&self, units: &Units) -> Result<f64> {
+        match (&self.bjerrum_length, self.permittivity) {
+            (Some(length), _) => require::within("bjerrum_length", length.get(), 1e-12..=1e6),
+            (_, Some(permittivity)) => {
+                let permittivity = require::within("permittivity", permittivity, 1.0..=1e4)?
+                    * units::VACUUM_PERMITTIVITY;
+                let scale = |dimension| {
+                    (units.si(dimension)).map_err(|missing| {
+                        Error::input(format!("finding λ_B needs {missing}")).at("permittivity")
+                    })
+                };
+                let metres = units::ELEMENTARY_CHARGE.powi(2)
+                    / (4.0 * PI * permittivity * scale(Dimension::Energy)?);
+                Ok(metres / scale(Dimension::Length)?)
+            }
+            _ => Err(Error::input(
+                "the key `bjerrum_length` is missing; give it, or `permittivity` and `temperature`",
+            )),
+        }
+    }
+
+    fn salt(&self, bjerrum_length: f64, units: &Units) -> Result<PointIons> {
+        let positive = |key, value: f64| {
+            require::that(
+                key,
+                value != 0.0,
+                "0 is out of range; give a positive number, or `salt_free: true` for counterions alone",
+            )?;
+            require::positive(key, value)
+        };
+        let kappa = self
+            .kappa
+            .as_ref()
+            .map(|kappa| positive("kappa", kappa.get()))
+            .transpose()?;
+        match (kappa, &self.salt, &self.ions) {
+            (Some(kappa), _, None) => PointIons::monovalent(kappa).at("kappa"),
+            (Some(kappa), _, Some(ions)) => {
+                PointIons::with_kappa(kappa, &amounts(ions, true, units).at("ions")?).at("ions")
+            }
+            (None, _, Some(ions)) => {
+                PointIons::mixture(bjerrum_length, &amounts(ions, false, units).at("ions")?)
+                    .at("ions")
+            }
+            (None, Some(salt), None) => {
+                let concentration = positive("salt", salt.get())?;
+                require::that(
+                    "salt",
+                    salt.has_unit(),
+                    "this is ambiguous without a unit; give one, as in 0.1 mM, or use `kappa`",
+                )?;
+                PointIons::mixture(
+                    bjerrum_length,
+                    &[(1.0, concentration), (-1.0, concentration)],
+                )
+                .at("salt")
+            }
+            (None, None, None) => Err(Error::input(
+                "the ions are missing; give `kappa`, `salt`, `ions` or `salt_free: true`",
+            )),
+        }
+    }
+
+    fn electrolyte(&self, ions: PointIons, bjerrum_length: f64) -> Result<Arc<dyn Electrolyte>> {
+        Ok(match (&self.ion_size, self.ion_volume_fraction) {
+            (Some(size), _) => {
+                let volume = require::positive("ion_size", size)?.powi(3);
+                Arc::new(FiniteIons::with_volume(ions, bjerrum_length, volume).at("ion_size")?)
+            }
+            (_, Some(fraction)) => Arc::new(
+                FiniteIons::with_volume_fraction(ions, fraction).at("ion_volume_fraction")?,
+            ),
+            _ if self.linearized => Arc::new(Linearized::new(ions).at("linearized")?),
+            _ => Arc::new(ions),
+        })
+    }
+}
+
+/// Each ion's valency with its concentration, which is a mere proportion if `kappa` is given.
+fn amounts(ions: &[Ion], proportions: bool, units: &Units) -> Result<Vec<(f64, f64)>> {
+    /// Every point of every grid takes one exponential a species.
+    const MOST_SPECIES: usize = 32;
+    if !(2..=MOST_SPECIES).contains(&ions.len()) {
+        return Err(Error::input(format!(
+            "a salt has from 2 to {MOST_SPECIES} species, of both signs; give that many, or `salt_free: true`"
+        )));
+    }
+    if proportions && ions.len() == 2 && ions.iter().all(|ion| ion.concentration.is_none()) {
+        return Ok(ions
+            .iter()
+            .map(|ion| (ion.valency, 1.0 / ion.valency.abs()))
+            .collect());
+    }
+    let amount = |ion: &Ion| {
+        let concentration = ion
+            .concentration
+            .as_ref()
+            .ok_or_else(|| Error::input("the key `concentration` is missing; add it"))?;
+        let fault = match (proportions, concentration.has_unit()) {
+            (true, true) => {
+                "`kappa` already sets the amount of salt; remove it, or give bare proportions here"
+            }
+            (false, false) if units.radius.is_some() => {
+                "this is ambiguous without a unit; give one, as in 0.1 mM"
+            }
+            _ => {
+                return Ok((
+                    ion.valency,
+                    require::positive("concentration", concentration)?,
+                ));
+            }
+        };
+        Err(Error::input(fault).at("concentration"))
+    };
+    ions.iter()
+        .enumerate()
+        .map(|(index, ion)| amount(ion).at(index))
+        .collect()
+}
