@@ -158,10 +158,16 @@ impl Checkpoints {
             .between
             .as_ref()
             .or(self.contents.within.as_ref());
-        let snapshot = latest
+        let snapshot: Snapshot = latest
             .ok_or_else(|| self.refuse("is damaged: it is empty"))?
             .1
             .get()?;
+        let folder = self.path.parent().unwrap_or(Path::new(""));
+        (snapshot
+            .files
+            .iter()
+            .filter(|file| file.stage == snapshot.finished.len()))
+        .try_for_each(|file| file.check(folder))?;
         if extended.is_some() {
             self.store()?;
         }
@@ -226,9 +232,12 @@ fn changed(cause: impl std::fmt::Display) -> Error {
 
 /// The first stage whose `steps` were raised. Any other change that could alter a result is refused.
 pub(crate) fn first_raised_stage(then: &Value, now: &Value) -> Result<Option<usize>> {
-    let mut raised = None;
-    compare(then, now, &mut Vec::new(), &mut raised)?;
-    Ok(raised)
+    let from = |then: &Value| {
+        let mut raised = None;
+        compare(then, now, &mut Vec::new(), &mut raised).map(|()| raised)
+    };
+    // An earlier release lacks the keys that came since, so their defaults are filled in.
+    from(then).or_else(|error| from(&crate::pipeline::refill(then).map_err(|_| error)?))
 }
 
 fn compare(

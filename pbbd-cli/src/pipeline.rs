@@ -109,9 +109,8 @@ impl Pipeline {
 
     /// The settings with all defaults filled in, as a pipeline that gives the same run in `output`.
     pub fn filled(&self, output: &Path) -> Result<Value> {
-        let mut filled = serde_json::to_value(&self.settings).map_err(Error::failure)?;
+        let mut filled = fill(&self.settings)?;
         filled["output"] = output.to_string_lossy().into();
-        drop_unset(&mut filled);
         Ok(filled)
     }
 
@@ -164,6 +163,20 @@ fn read(tree: &Value) -> Result<(Units, Option<Liquid>, Settings)> {
         .transpose()
         .at("medium")?;
     Ok((units, liquid, settings))
+}
+
+fn fill(settings: &Settings) -> Result<Value> {
+    let mut filled = serde_json::to_value(settings).map_err(Error::failure)?;
+    drop_unset(&mut filled);
+    Ok(filled)
+}
+
+/// A stored pipeline with today's defaults filled in.
+pub(crate) fn refill(stored: &Value) -> Result<Value> {
+    match stored.is_object() {
+        true => fill(&read(stored)?.2),
+        false => Err(Error::input("this is no pipeline")),
+    }
 }
 
 fn drop_unset(value: &mut Value) {

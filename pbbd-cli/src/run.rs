@@ -91,7 +91,7 @@ pub(crate) fn run(
     );
     if let Some(resumption) = resumption {
         let finished = resumption.snapshot.finished.len();
-        context.restore(resumption.snapshot)?;
+        context.restore(resumption.snapshot);
         messages.say(format_args!(
             "resuming with {finished} of {} stages finished",
             pipeline.stages().len()

@@ -75,6 +75,20 @@ pub(crate) struct FileMark {
     pub length: u64,
 }
 
+impl FileMark {
+    /// Refuses a file in `folder` that cannot be cut back to this mark.
+    pub fn check(&self, folder: &Path) -> Result<()> {
+        let path = folder.join(clean_name(&self.name)?);
+        match fs::metadata(&path).is_ok_and(|found| found.len() >= self.length) {
+            true => Ok(()),
+            false => Err(Error::input(format!(
+                "{} is missing or shorter than at the checkpoint; put it back, or run again without `--resume`",
+                path.display()
+            ))),
+        }
+    }
+}
+
 /// All files of one run.
 pub(crate) struct Outputs {
     folder: Folder,
@@ -101,23 +115,12 @@ impl Outputs {
     }
 
     /// Goes back to the files of a checkpoint that was written in or before `stage`.
-    pub fn restore(&mut self, marks: Vec<FileMark>, stage: usize) -> Result<()> {
-        for mark in &marks {
-            let path = self.folder.path().join(clean_name(&mark.name)?);
-            if !fs::metadata(&path)
-                .is_ok_and(|found| mark.stage < stage || found.len() >= mark.length)
-            {
-                return Err(Error::input(format!(
-                    "{} is missing or shorter than at the checkpoint; put it back, or run again without `--resume`",
-                    path.display()
-                )));
-            }
-        }
+    pub fn restore(&mut self, marks: Vec<FileMark>, stage: usize) {
+        self.synced = marks.iter().take_while(|mark| mark.stage < stage).count();
         self.waiting = (0..marks.len())
             .filter(|&index| marks[index].stage == stage)
             .collect();
         self.marks = marks;
-        Ok(())
     }
 
     pub fn create(&mut self, stage: usize, wanted: &str) -> Result<OutputFile> {

@@ -189,9 +189,9 @@ impl Context {
         }
     }
 
-    pub(crate) fn restore(&mut self, snapshot: Snapshot) -> Result<()> {
+    pub(crate) fn restore(&mut self, snapshot: Snapshot) {
         self.outputs
-            .restore(snapshot.files, snapshot.finished.len())?;
+            .restore(snapshot.files, snapshot.finished.len());
         self.finished = snapshot.finished;
         self.configuration = snapshot.configuration;
         snapshot
@@ -203,7 +203,6 @@ impl Context {
             self.tally = Arc::new(Mutex::new(midway.tally));
             self.resumed = Some(midway.state);
         }
-        Ok(())
     }
 
     /// Runs the stages that are not yet finished.
