@@ -1,6 +1,7 @@
-//! Project tasks: lint, validate, bench and interop.
+//! Project tasks: lint, validate, bench, interop and install.
 
 mod bench;
+mod install;
 mod interop;
 mod lint;
 mod program;
@@ -25,6 +26,8 @@ enum Task {
     Bench(bench::Options),
     /// Check that other programs read the files that pbbd writes
     Interop(interop::Options),
+    /// Install pbbd from git and from its packaged crates, and use the libraries alone
+    Install(install::Options),
 }
 
 fn main() -> ExitCode {
@@ -32,6 +35,7 @@ fn main() -> ExitCode {
         Task::Lint => lint::run(),
         Task::Validate(options) => validate::run(&options),
         Task::Bench(options) => bench::run(&options),
+        Task::Install(options) => install::run(&options),
         Task::Interop(options) => interop::run(&options),
     };
     match outcome {

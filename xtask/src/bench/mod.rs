@@ -1,5 +1,6 @@
 //! Speed and memory, as ratios of things measured side by side in one run.
 
+mod sweep;
 mod table;
 
 use std::fs;
@@ -15,7 +16,12 @@ struct Section {
     run: fn(&Bench) -> Outcome<Vec<Table>>,
 }
 
-const SECTIONS: &[Section] = &[];
+const SECTIONS: &[Section] = &[
+    Section {
+        name: "sweep",
+        run: sweep::run,
+    },
+];
 
 #[derive(clap::Args)]
 pub struct Options {
