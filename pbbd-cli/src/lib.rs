@@ -10,6 +10,7 @@ mod context;
 mod error;
 pub mod figure;
 mod folder;
+mod formats;
 mod interaction;
 pub mod limits;
 mod liquid;

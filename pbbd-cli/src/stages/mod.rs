@@ -1,5 +1,8 @@
 //! The steps of a pipeline.
 
+mod start;
+mod write;
+
 use crate::{Check, Context, Result};
 
 /// One step of a pipeline. The implementing type holds its settings and nothing else.

@@ -1,0 +1,142 @@
+//! The `key=value` pairs of an extended XYZ comment, which our LAMMPS data files carry too.
+
+use std::fmt::Write;
+
+use super::error::quote;
+use super::lines::words;
+use super::numbers::{parse, parse_whole};
+use super::snapshot::Remarks;
+use super::{Frame, Snapshot};
+
+pub(super) struct Comment(Vec<(String, String)>);
+
+impl Comment {
+    /// Keys are taken in lower case. Words without `=` are passed over.
+    pub fn new(line: &str) -> Self {
+        let mut pairs = Vec::new();
+        let mut rest = line;
+        while let Some((before, after)) = rest.split_once('=') {
+            let key = before.split_whitespace().last().unwrap_or_default();
+            let after = after.trim_start();
+            let closing = [
+                ("[[", "]]"),
+                ("[", "]"),
+                ("{", "}"),
+                ("\"", "\""),
+                ("'", "'"),
+            ]
+            .into_iter()
+            .find_map(|(open, close)| Some((after.strip_prefix(open)?, close)));
+            let (value, remainder) = match closing {
+                Some((inner, close)) => inner.split_once(close).unwrap_or((inner, "")),
+                None => after.split_once(char::is_whitespace).unwrap_or((after, "")),
+            };
+            let key = key.trim_matches(['"', '#']).to_lowercase();
+            pairs.push((key, value.replace(['[', ']', '"'], " ")));
+            rest = remainder;
+        }
+        Self(pairs)
+    }
+
+    pub fn get(&self, key: &str) -> Option<&str> {
+        let pair = self.0.iter().find(|(name, _)| name == key);
+        pair.map(|(_, value)| value.trim())
+    }
+
+    /// The list under `key`, which must have one of the `sizes`.
+    fn list<T>(
+        &self,
+        key: &str,
+        sizes: &[usize],
+        read: fn(&str) -> Option<T>,
+        wanted: &str,
+    ) -> Result<Option<Vec<T>>, String> {
+        let Some(text) = self.get(key) else {
+            return Ok(None);
+        };
+        let values: Option<Vec<T>> = words(text).into_iter().map(read).collect();
+        match values.filter(|values| sizes.contains(&values.len())) {
+            Some(values) => Ok(Some(values)),
+            None => Err(format!("`{key}` is {}; write {wanted}", quote(text))),
+        }
+    }
+
+    pub fn numbers(
+        &self,
+        key: &str,
+        sizes: &[usize],
+        wanted: &str,
+    ) -> Result<Option<Vec<f64>>, String> {
+        self.list(key, sizes, parse, wanted)
+    }
+
+    /// Adds what the comment says about boundaries, types, walls and the medium.
+    pub fn apply(&self, snapshot: &mut Snapshot) -> Result<(), String> {
+        let flags = self.list(
+            "pbc",
+            &[1, 3],
+            flag,
+            "three flags in quotes, such as \"T T F\"",
+        )?;
+        snapshot.periodic = flags.map(|flags| [0, 1, 2].map(|axis| flags[axis % flags.len()]));
+        let walls = self.numbers("wall_charge_density", &[1, 2], "a number, or two in quotes")?;
+        // These only serve a warning, so another program's use of the same words is no fault.
+        let number = |key| self.get(key).and_then(parse);
+        snapshot.remarks = Remarks {
+            wall_charge_density: walls.map(|walls| [walls[0], walls[walls.len() - 1]]),
+            bjerrum_length: number("bjerrum_length"),
+            kappa: number("kappa"),
+            salt_free: self.get("salt_free").and_then(flag),
+        };
+        let names = words(self.get("type_names").unwrap_or_default());
+        for name in &mut snapshot.type_names {
+            let index =
+                parse_whole(name).and_then(|number| usize::try_from(number).ok()?.checked_sub(1));
+            if let Some(&given) = index.and_then(|index| names.get(index)) {
+                *name = given.into();
+            }
+        }
+        Ok(())
+    }
+
+    /// The pairs from which [`Comment::apply`] restores a frame.
+    pub fn describe(frame: &Frame) -> String {
+        let z = if frame.cell.is_slit() { 'F' } else { 'T' };
+        let mut text = format!("pbc=\"T T {z}\"");
+        // Writing to a string cannot fail.
+        let _ = match frame.wall_charge_density() {
+            Some([lower, upper]) if lower == upper => {
+                write!(text, " wall_charge_density={lower:?}")
+            }
+            Some([lower, upper]) => write!(text, " wall_charge_density=\"{lower:?} {upper:?}\""),
+            None => Ok(()),
+        };
+        if frame.own_type_numbers().is_none() {
+            let plain = |c: char| {
+                if c.is_ascii_alphanumeric() || "+-.".contains(c) {
+                    c
+                } else {
+                    '_'
+                }
+            };
+            let names = frame.type_names().map(|name| match name.is_empty() {
+                true => "_".into(),
+                false => name.chars().map(plain).collect::<String>(),
+            });
+            let _ = write!(
+                text,
+                " type_names=\"{}\"",
+                names.collect::<Vec<_>>().join(" ")
+            );
+        }
+        text
+    }
+}
+
+fn flag(text: &str) -> Option<bool> {
+    match text.to_lowercase().as_str() {
+        "t" | "true" | "1" => Some(true),
+        "f" | "false" | "0" => Some(false),
+        _ => None,
+    }
+}

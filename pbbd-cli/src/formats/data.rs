@@ -1,0 +1,349 @@
+//! LAMMPS data files.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::columns::Columns;
+use super::comment::Comment;
+use super::error::quote;
+use super::lines::{Lines, uncommented, words};
+use super::numbers::{Numbers, parse, parse_whole};
+use super::snapshot::{Bounds, Rows};
+use super::{FileError, Frame, ReadOptions, Snapshot, check_count};
+
+/// Each style with its columns between `id` and the image counts.
+const STYLES: &[(&str, &str)] = &[
+    ("atomic", "type x y z"),
+    ("charge", "type q x y z"),
+    ("molecular", "mol type x y z"),
+    ("full", "mol type q x y z"),
+    ("sphere", "type diameter density x y z"),
+    ("dipole", "type q x y z mux muy muz"),
+    ("ellipsoid", "type ellipsoidflag density x y z"),
+    ("bond", "mol type x y z"),
+    ("angle", "mol type x y z"),
+];
+/// The styles that are tried on a file that names none.
+const COMMON_STYLES: usize = 5;
+
+/// The layout of the `Atoms` section, named as in LAMMPS's `atom_style` command.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub(crate) struct AtomStyle {
+    name: String,
+    columns: Vec<&'static str>,
+}
+
+impl TryFrom<String> for AtomStyle {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let name = text.to_lowercase();
+        let unknown = || {
+            let names: Vec<_> = STYLES.iter().map(|style| style.0).collect();
+            format!(
+                "the atom style {} is not known; give one of {}, or a hybrid of them such as `hybrid sphere charge`",
+                quote(&text),
+                names.join(", ")
+            )
+        };
+        let parts: Vec<_> = name.split_whitespace().collect();
+        let (mut columns, styles) = match &parts[..] {
+            ["hybrid", styles @ ..] if !styles.is_empty() => {
+                (vec!["id", "type", "x", "y", "z"], styles)
+            }
+            [_] => (vec!["id"], &parts[..]),
+            _ => return Err(unknown()),
+        };
+        for style in styles {
+            let (_, own) = STYLES
+                .iter()
+                .find(|known| known.0 == *style)
+                .ok_or_else(unknown)?;
+            for column in own.split(' ') {
+                if !columns.contains(&column) {
+                    columns.push(column);
+                }
+            }
+        }
+        Ok(Self {
+            name: parts.join(" "),
+            columns,
+        })
+    }
+}
+
+impl From<AtomStyle> for String {
+    fn from(style: AtomStyle) -> Self {
+        style.name
+    }
+}
+
+/// The one layout that holds both radii and charges.
+impl Default for AtomStyle {
+    fn default() -> Self {
+        Self {
+            name: "hybrid sphere charge".into(),
+            columns: vec!["id", "type", "x", "y", "z", "diameter", "density", "q"],
+        }
+    }
+}
+
+impl AtomStyle {
+    /// Whether LAMMPS would accept `row` in this style, given the number of atom types.
+    fn fits(&self, row: &[&str], types: i64) -> bool {
+        let whole = |word: &str| word.parse::<i64>().ok();
+        let mut cells = row.iter().enumerate();
+        [0, 3]
+            .iter()
+            .any(|images| row.len() == self.columns.len() + images)
+            && cells.all(|(index, word)| match self.columns.get(index).copied() {
+                Some("type") => {
+                    parse(word).is_none() || whole(word).is_some_and(|n| (1..=types).contains(&n))
+                }
+                Some("mol") => whole(word).is_some_and(|n| n >= 0),
+                Some("diameter") => parse(word).is_some_and(|value| value >= 0.0),
+                Some("density") => parse(word).is_some_and(|value| value > 0.0),
+                Some(_) => true,
+                None => whole(word).is_some(),
+            })
+    }
+}
+
+/// Whether a line is the `xlo xhi` of a header.
+pub(super) fn is_box_line(line: &str) -> bool {
+    let ends = |last: &str| {
+        ["xhi", "avec"]
+            .iter()
+            .any(|key| last.eq_ignore_ascii_case(key))
+    };
+    matches!(words(line)[..], [_, _, _, last] if ends(last))
+}
+
+/// All that stands above the rows of the `Atoms` section.
+#[derive(Default)]
+struct Header {
+    title: String,
+    count: Option<usize>,
+    types: Option<i64>,
+    origin: [f64; 3],
+    edges: [f64; 9],
+    /// The last line that described the box.
+    box_line: Option<u64>,
+    style_hint: String,
+    numbers: Numbers,
+}
+
+impl Header {
+    /// Reads up to and including the line `Atoms`.
+    fn read(lines: &mut Lines) -> Result<Self, FileError> {
+        let mut header = Self::default();
+        while lines.next_filled()? {
+            if header.count.is_none() && lines.text().contains("pbc=") {
+                header.title = lines.text().into();
+            }
+            let line = uncommented(lines.text()).to_lowercase();
+            let row = words(&line);
+            if row == ["atoms"] {
+                header.style_hint = lines
+                    .text()
+                    .split_once('#')
+                    .unwrap_or_default()
+                    .1
+                    .trim()
+                    .into();
+                return Ok(header);
+            }
+            header.take(lines, &row)?;
+        }
+        Err(FileError::new("the data file has no `Atoms` section"))
+    }
+
+    fn take(&mut self, lines: &Lines, row: &[&str]) -> Result<(), FileError> {
+        let mut number = |word| {
+            self.box_line = Some(lines.number());
+            self.numbers.read(lines, word, "a bound of the box")
+        };
+        let axis = |names: [&str; 3], name| names.iter().position(|known| *known == name);
+        match *row {
+            [count, "atoms"] if parse(count).is_some() => {
+                let bad = || {
+                    format!(
+                        "{} is no number of atoms; write a whole number",
+                        quote(count)
+                    )
+                };
+                let count = count.parse().map_err(|_| bad()).and_then(check_count);
+                self.count = Some(count.map_err(|cause| lines.error(cause))?);
+            }
+            [count, "atom", "types"] => self.types = parse_whole(count),
+            [xy, xz, yz, "xy", "xz", "yz"] => {
+                (self.edges[3], self.edges[6], self.edges[7]) =
+                    (number(xy)?, number(xz)?, number(yz)?);
+            }
+            [x, y, z, "abc", "origin"] => self.origin = [number(x)?, number(y)?, number(z)?],
+            [first, second, third, last] => {
+                if let Some(axis) = axis(["xlo", "ylo", "zlo"], third) {
+                    self.origin[axis] = number(first)?;
+                    self.edges[4 * axis] = number(second)? - self.origin[axis];
+                } else if let Some(axis) = axis(["avec", "bvec", "cvec"], last) {
+                    let edge = [number(first)?, number(second)?, number(third)?];
+                    self.edges[3 * axis..][..3].copy_from_slice(&edge);
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+/// Moves to the next row of the current section. A section's name begins with a letter.
+fn next_row(lines: &mut Lines) -> Result<bool, FileError> {
+    Ok(lines.next_content()? && !lines.text().starts_with(char::is_alphabetic))
+}
+
+/// The one common style that every row fits.
+fn infer_style(path: &Path) -> Result<AtomStyle, FileError> {
+    let mut lines = Lines::open(path)?;
+    let header = Header::read(&mut lines)?;
+    let heading = lines.number();
+    let common = STYLES[..COMMON_STYLES].iter();
+    let mut styles: Vec<AtomStyle> = common
+        .filter_map(|style| style.0.to_owned().try_into().ok())
+        .collect();
+    while !styles.is_empty() && next_row(&mut lines)? {
+        let row = words(lines.text());
+        styles.retain(|style| style.fits(&row, header.types.unwrap_or(i64::MAX)));
+    }
+    match &styles[..] {
+        [style] => Ok(style.clone()),
+        [] => Err(lines.error(format!(
+            "the row {} fits no common atom style that the rows above it fit; mend it, or give `atom_style`",
+            quote(lines.text())
+        ))),
+        [first, ..] => {
+            let names: Vec<_> = styles.iter().map(|style| style.name.as_str()).collect();
+            let cause = format!(
+                "the atom style is ambiguous: the rows fit {}; say which with a key such as `atom_style: {}`",
+                names.join(" and "),
+                first.name
+            );
+            Err(FileError::at(heading, cause))
+        }
+    }
+}
+
+/// The columns of a section whose first row has `width` cells.
+fn columns(
+    path: &Path,
+    header: &Header,
+    width: usize,
+    options: &ReadOptions,
+) -> Result<Result<Columns, String>, FileError> {
+    let hint = header.style_hint.clone();
+    let style = match (&options.columns, &options.atom_style) {
+        (Some(_), Some(_)) => {
+            return Ok(Err(
+                "`columns` and `atom_style` both name the columns; keep one".into(),
+            ));
+        }
+        (Some(names), None) => return Ok(Columns::new(names)),
+        (None, Some(style)) => style.clone(),
+        (None, None) if hint.eq_ignore_ascii_case("hybrid") => {
+            return Ok(Err(
+                "the file does not say what its hybrid style is made of; add a key such as `atom_style: hybrid sphere charge`".into(),
+            ));
+        }
+        (None, None) => AtomStyle::try_from(hint).or_else(|_| infer_style(path))?,
+    };
+    let mut names = style.columns;
+    if width == names.len() + 3 {
+        names.extend(["ix", "iy", "iz"]);
+    } else if width != names.len() {
+        return Ok(Err(format!(
+            "the row has {width} values, but the style `{}` has `{}` and perhaps three image counts; correct `atom_style`",
+            style.name,
+            names.join(" ")
+        )));
+    }
+    Ok(Columns::new(&names))
+}
+
+pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileError> {
+    options.frame_among(1)?;
+    let mut lines = Lines::open(path)?;
+    let header = Header::read(&mut lines)?;
+    let count = header
+        .count
+        .ok_or_else(|| lines.error("no line such as `108 atoms` stands above; add it"))?;
+    let bounds = header.box_line.map(|line| {
+        Bounds::from_vectors(header.origin, header.edges)
+            .map_err(|cause| FileError::at(line, cause))
+    });
+    let bounds = bounds.transpose()?;
+
+    let mut more = next_row(&mut lines)?;
+    let columns = match more {
+        true => columns(path, &header, words(lines.text()).len(), options)?
+            .map_err(|cause| lines.error(cause))?,
+        false => Columns::default(),
+    };
+    let mut rows = Rows::new(columns, header.numbers);
+    while more && rows.len() < count {
+        rows.push(&lines, &words(lines.text()))?;
+        more = next_row(&mut lines)?;
+    }
+    if more || rows.len() < count {
+        let found = if more {
+            "more".into()
+        } else {
+            rows.len().to_string()
+        };
+        return Err(lines.error(format!(
+            "the header says {count} atoms, but the section has {found}; correct the count"
+        )));
+    }
+    let mut snapshot = rows.finish(bounds, options)?;
+    Comment::new(&header.title)
+        .apply(&mut snapshot)
+        .map_err(|cause| FileError::at(1, cause))?;
+    Ok(snapshot)
+}
+
+pub(super) fn write(out: &mut impl Write, frame: &Frame, style: &AtomStyle) -> io::Result<()> {
+    let numbers = frame.type_numbers();
+    let types = numbers.iter().copied().max().unwrap_or(1);
+    writeln!(
+        out,
+        "# LAMMPS data file from pbbd: {}\n",
+        Comment::describe(frame)
+    )?;
+    writeln!(out, "{} atoms\n{types} atom types\n", frame.spheres.len())?;
+    for (side, axis) in frame.cell.lengths().into_iter().zip(['x', 'y', 'z']) {
+        writeln!(out, "0.0 {side:?} {axis}lo {axis}hi")?;
+    }
+    // LAMMPS refuses masses by type where every atom has its own density.
+    if style.name.starts_with("hybrid") || !style.columns.contains(&"density") {
+        writeln!(out, "\nMasses\n")?;
+        (1..=types).try_for_each(|number| writeln!(out, "{number} 1.0"))?;
+    }
+    writeln!(out, "\nAtoms # {}\n", style.name)?;
+    for (index, sphere) in frame.spheres.iter().enumerate() {
+        let ([x, y, z], [i, j, k]) = frame.wrapped(index);
+        for &column in &style.columns {
+            match column {
+                "id" | "mol" => write!(out, "{} ", index + 1),
+                "type" => write!(out, "{} ", numbers[frame.kinds[index]]),
+                "x" => write!(out, "{x:?} "),
+                "y" => write!(out, "{y:?} "),
+                "z" => write!(out, "{z:?} "),
+                "q" => write!(out, "{:?} ", frame.charges[index]),
+                "diameter" => write!(out, "{:?} ", 2.0 * sphere.radius),
+                "density" => write!(out, "1.0 "),
+                _ => write!(out, "0 "),
+            }?;
+        }
+        writeln!(out, "{i} {j} {k}")?;
+    }
+    Ok(())
+}

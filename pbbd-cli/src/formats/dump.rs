@@ -1,0 +1,161 @@
+//! LAMMPS text dumps.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::columns::Columns;
+use super::error::quote;
+use super::lines::{Lines, words};
+use super::numbers::Numbers;
+use super::snapshot::{Bounds, Rows, short_frame};
+use super::{FileError, Frame, ReadOptions, Snapshot, check_count, xyz};
+
+/// The lower-case words after `ITEM:`, on a line that begins so.
+pub(super) fn item(line: &str) -> Option<Vec<String>> {
+    let (start, rest) = line.split_at_checked(5)?;
+    let lower = || words(rest).into_iter().map(str::to_lowercase).collect();
+    start.eq_ignore_ascii_case("ITEM:").then(lower)
+}
+
+fn skip(lines: &mut Lines) -> Result<bool, FileError> {
+    let (mut begun, mut in_atoms) = (false, false);
+    while lines.next_content()? {
+        if let Some(item) = item(lines.text()) {
+            if in_atoms {
+                lines.hold();
+                break;
+            }
+            (begun, in_atoms) = (true, item.first().is_some_and(|word| word == "atoms"));
+        }
+    }
+    Ok(begun)
+}
+
+pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileError> {
+    let mut lines = options.seek_frame(path, skip)?;
+    let mut numbers = Numbers::default();
+    let (mut count, mut bounds, mut periodic) = (None, None, None);
+    let columns = loop {
+        if !lines.next_content()? {
+            return Err(lines.error(
+                "the frame has no `ITEM: ATOMS`; if the file was cut off, read an earlier frame, such as `frame: -2`",
+            ));
+        }
+        let item = item(lines.text()).unwrap_or_default();
+        match item.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+            ["number", "of", "atoms"] if lines.next_content()? => {
+                let bad = || {
+                    format!(
+                        "{} is no number of atoms; write a whole number",
+                        quote(lines.text())
+                    )
+                };
+                let number = xyz::count(lines.text())
+                    .ok_or_else(bad)
+                    .and_then(check_count);
+                count = Some(number.map_err(|cause| lines.error(cause))?);
+            }
+            ["box", "bounds", ref flags @ ..] => {
+                bounds = Some(read_bounds(&mut lines, &mut numbers)?);
+                let is_boundary =
+                    |flag: &&&str| flag.len() == 2 && flag.chars().all(|c| "pfsm".contains(c));
+                let flags: Vec<_> = flags
+                    .iter()
+                    .filter(is_boundary)
+                    .map(|&flag| flag == "pp")
+                    .collect();
+                periodic = flags.try_into().ok();
+            }
+            ["atoms", ..] => {
+                let names = options.columns.as_deref().unwrap_or(&item[1..]);
+                break Columns::new(names).map_err(|cause| lines.error(cause))?;
+            }
+            _ => {}
+        }
+    };
+    let count =
+        count.ok_or_else(|| lines.error("`ITEM: NUMBER OF ATOMS` is missing above; add it"))?;
+
+    let mut rows = Rows::new(columns, numbers);
+    while lines.next_content()? && item(lines.text()).is_none() {
+        if rows.len() == count {
+            return Err(lines.error(format!(
+                "the frame has more rows than its {count} atoms; correct the count"
+            )));
+        }
+        rows.push(&lines, &words(lines.text()))?;
+    }
+    if rows.len() < count {
+        return Err(short_frame(&lines, rows.len(), count));
+    }
+    Ok(Snapshot {
+        periodic,
+        ..rows.finish(bounds, options)?
+    })
+}
+
+/// Three lines of `low high`, of `low high tilt`, or of an edge vector and the origin.
+fn read_bounds(lines: &mut Lines, numbers: &mut Numbers) -> Result<Bounds, FileError> {
+    let heading = lines.number();
+    let mut rows = [const { Vec::new() }; 3];
+    for row in &mut rows {
+        lines.next_content()?;
+        for word in words(lines.text()) {
+            row.push(numbers.read(lines, word, "a bound of the box")?);
+        }
+    }
+    let width = rows[0].len();
+    if !(2..=4).contains(&width) || rows.iter().any(|row| row.len() != width) {
+        return Err(FileError::at(
+            heading,
+            "three lines of `low high` must follow `ITEM: BOX BOUNDS`",
+        ));
+    }
+    let column = |index: usize| {
+        rows.each_ref()
+            .map(|row| row.get(index).copied().unwrap_or_default())
+    };
+    match width {
+        4 => Bounds::from_vectors(column(3), std::array::from_fn(|i| rows[i / 3][i % 3])),
+        _ => Bounds::new(
+            column(0),
+            rows.each_ref().map(|row| row[1] - row[0]),
+            &column(2),
+        ),
+    }
+    .map_err(|cause| FileError::at(heading, cause))
+}
+
+pub(super) fn write(out: &mut impl Write, frame: &Frame) -> io::Result<()> {
+    writeln!(out, "ITEM: TIMESTEP\n{}", frame.step)?;
+    writeln!(out, "ITEM: NUMBER OF ATOMS\n{}", frame.spheres.len())?;
+    writeln!(
+        out,
+        "ITEM: BOX BOUNDS pp pp {}",
+        if frame.cell.is_slit() { "ff" } else { "pp" }
+    )?;
+    for side in frame.cell.lengths() {
+        writeln!(out, "0.0 {side:?}")?;
+    }
+    let forces = if frame.forces.is_some() {
+        " fx fy fz"
+    } else {
+        ""
+    };
+    writeln!(out, "ITEM: ATOMS id type x y z ix iy iz radius q{forces}")?;
+    let numbers = frame.type_numbers();
+    for (index, sphere) in frame.spheres.iter().enumerate() {
+        let ([x, y, z], [i, j, k]) = frame.wrapped(index);
+        let (id, kind) = (index + 1, numbers[frame.kinds[index]]);
+        write!(
+            out,
+            "{id} {kind} {x:?} {y:?} {z:?} {i} {j} {k} {:?} {:?}",
+            sphere.radius, frame.charges[index]
+        )?;
+        match frame.forces.as_ref().map(|forces| forces[index]) {
+            Some(force) => writeln!(out, " {:?} {:?} {:?}", force.x, force.y, force.z)?,
+            None => writeln!(out)?,
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,83 @@
+//! Fields on a regular grid, as OpenDX and legacy VTK.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum VolumeFormat {
+    OpenDx,
+    Vtk,
+}
+
+impl VolumeFormat {
+    pub(crate) fn from_extension(path: &Path) -> Option<Self> {
+        match super::extension(path).as_str() {
+            "dx" => Some(Self::OpenDx),
+            "vtk" => Some(Self::Vtk),
+            _ => None,
+        }
+    }
+}
+
+/// Values at the points `origin + (i, j, k) * spacing`.
+pub(crate) struct Volume {
+    pub shape: [usize; 3],
+    pub origin: [f64; 3],
+    pub spacing: [f64; 3],
+    /// Names without spaces, each with its values, k running fastest.
+    pub fields: Vec<(String, Vec<f32>)>,
+}
+
+impl Volume {
+    /// Writes the first field, which is all that readers of OpenDX expect in a file.
+    pub(crate) fn write_open_dx(&self, out: &mut impl Write) -> io::Result<()> {
+        let (name, values) = &self.fields[0];
+        let ([nx, ny, nz], [x, y, z], [dx, dy, dz]) = (self.shape, self.origin, self.spacing);
+        writeln!(out, "# {name} from pbbd; lengths in a")?;
+        writeln!(out, "object 1 class gridpositions counts {nx} {ny} {nz}")?;
+        writeln!(out, "origin {x:e} {y:e} {z:e}")?;
+        writeln!(out, "delta {dx:e} 0 0\ndelta 0 {dy:e} 0\ndelta 0 0 {dz:e}")?;
+        writeln!(out, "object 2 class gridconnections counts {nx} {ny} {nz}")?;
+        writeln!(
+            out,
+            "object 3 class array type double rank 0 items {} data follows",
+            values.len()
+        )?;
+        // VMD wants three values a line.
+        for line in values.chunks(3) {
+            line.iter()
+                .try_for_each(|value| write!(out, "{value:.6e} "))?;
+            writeln!(out)?;
+        }
+        writeln!(out, "attribute \"dep\" string \"positions\"")?;
+        writeln!(out, "object \"{name}\" class field")?;
+        for (number, component) in ["positions", "connections", "data"].iter().enumerate() {
+            writeln!(out, "component \"{component}\" value {}", number + 1)?;
+        }
+        Ok(())
+    }
+
+    /// Writes all fields as binary structured points, big-endian and with i running fastest.
+    pub(crate) fn write_vtk(&self, out: &mut impl Write) -> io::Result<()> {
+        let ([nx, ny, nz], [x, y, z], [dx, dy, dz]) = (self.shape, self.origin, self.spacing);
+        writeln!(
+            out,
+            "# vtk DataFile Version 3.0\nFields from pbbd; lengths in a\nBINARY"
+        )?;
+        writeln!(out, "DATASET STRUCTURED_POINTS\nDIMENSIONS {nx} {ny} {nz}")?;
+        writeln!(
+            out,
+            "ORIGIN {x:?} {y:?} {z:?}\nSPACING {dx:?} {dy:?} {dz:?}"
+        )?;
+        writeln!(out, "POINT_DATA {}", nx * ny * nz)?;
+        for (name, values) in &self.fields {
+            writeln!(out, "SCALARS {name} float 1\nLOOKUP_TABLE default")?;
+            for point in 0..values.len() {
+                let (i, j, k) = (point % nx, point / nx % ny, point / (nx * ny));
+                out.write_all(&values[(i * ny + j) * nz + k].to_be_bytes())?;
+            }
+            writeln!(out)?;
+        }
+        Ok(())
+    }
+}

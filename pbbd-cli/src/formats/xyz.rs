@@ -1,0 +1,236 @@
+//! Plain and extended XYZ.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::columns::Columns;
+use super::comment::Comment;
+use super::error::quote;
+use super::lines::{Lines, words};
+use super::numbers::{Numbers, count_in, parse, parse_whole};
+use super::snapshot::{Bounds, Rows, short_frame};
+use super::{FileError, Frame, MAX_PREAMBLE, ReadOptions, Snapshot, check_count};
+
+const MAX_COLUMNS: usize = 10_000;
+
+/// The number on a line that opens a frame.
+pub(super) fn count(line: &str) -> Option<u64> {
+    match words(line)[..] {
+        [word] if word.bytes().all(|byte| byte.is_ascii_digit()) => {
+            Some(word.parse().unwrap_or(u64::MAX))
+        }
+        _ => None,
+    }
+}
+
+/// The two lines above the particles.
+struct Header {
+    count: usize,
+    comment: String,
+    comment_line: u64,
+}
+
+fn header(lines: &mut Lines) -> Result<Option<Header>, FileError> {
+    let mut titles = if lines.number() == 0 { MAX_PREAMBLE } else { 0 };
+    let count = loop {
+        if !lines.next_content()? {
+            return Ok(None);
+        }
+        match count(lines.text()) {
+            Some(count) => break check_count(count).map_err(|cause| lines.error(cause))?,
+            None if titles > 0 => titles -= 1,
+            None => return Err(not_a_count(lines)),
+        }
+    };
+    lines.advance()?;
+    let mut comment = lines.text().to_owned();
+    let mut comment_line = lines.number();
+    // A blank line here is an empty comment, or a gap above the comment.
+    if comment.is_empty() && count > 0 && lines.next_content()? {
+        if count_in(lines.text()) >= 3 && !lines.text().contains(['=', ':']) {
+            lines.hold();
+        } else {
+            (comment, comment_line) = (lines.text().to_owned(), lines.number());
+        }
+    }
+    Ok(Some(Header {
+        count,
+        comment,
+        comment_line,
+    }))
+}
+
+fn not_a_count(lines: &Lines) -> FileError {
+    lines.error(format!(
+        "{} stands where the next frame's number of particles is expected; check the count of the frame above",
+        quote(lines.text())
+    ))
+}
+
+fn skip(lines: &mut Lines) -> Result<bool, FileError> {
+    let Some(header) = header(lines)? else {
+        return Ok(false);
+    };
+    let mut rows = 0;
+    while rows < header.count && lines.next_content()? {
+        // Only a frame that is shorter than its count has a line this brief.
+        if lines.text().len() < 5 && count(lines.text()).is_some() {
+            return Err(short_frame(lines, rows, header.count));
+        }
+        rows += 1;
+    }
+    Ok(true)
+}
+
+pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileError> {
+    let mut lines = options.seek_frame(path, skip)?;
+    let header =
+        header(&mut lines)?.ok_or_else(|| FileError::new("the file changed while it was read"))?;
+    let in_comment = |cause| FileError::at(header.comment_line, cause);
+    let comment = Comment::new(&header.comment);
+    let bounds = bounds(&comment, &header.comment).map_err(in_comment)?;
+
+    let mut warnings = Vec::new();
+    let names = match (&options.columns, comment.get("properties")) {
+        (Some(names), _) => names.clone(),
+        (None, Some(properties)) => property_names(properties).map_err(in_comment)?,
+        (None, None) => plain_names(&mut lines, header.count, &mut warnings)?,
+    };
+    let mut columns = Columns::new(&names).map_err(in_comment)?;
+    // The order of the rows is the identity of the particles in this format.
+    columns.id = None;
+    let mut rows = Rows::new(columns, Numbers::default());
+    while rows.len() < header.count {
+        if !lines.next_content()? || count(lines.text()).is_some() {
+            return Err(short_frame(&lines, rows.len(), header.count));
+        }
+        rows.push(&lines, &words(lines.text()))?;
+    }
+    if lines.next_content()? && count(lines.text()).is_none() {
+        return Err(not_a_count(&lines));
+    }
+    let mut snapshot = rows.finish(bounds, options)?;
+    comment.apply(&mut snapshot).map_err(in_comment)?;
+    snapshot.warnings = warnings;
+    Ok(snapshot)
+}
+
+fn bounds(comment: &Comment, line: &str) -> Result<Option<Bounds>, String> {
+    let origin = comment.numbers("origin", &[3], "three numbers in quotes")?;
+    let origin = origin.map_or([0.0; 3], |origin| [origin[0], origin[1], origin[2]]);
+    let wanted = "the nine numbers of the three edges in quotes, such as \"10 0 0 0 10 0 0 0 10\"";
+    let lattice = comment.numbers("lattice", &[3, 9], wanted)?.or_else(|| {
+        // The atooms package writes `cell:Lx,Ly,Lz`.
+        let sides = line
+            .split_whitespace()
+            .find_map(|word| word.strip_prefix("cell:"))?;
+        sides.split(',').map(parse).collect()
+    });
+    // ASE writes zeros for a molecule without a box.
+    let lattice = lattice.filter(|numbers| numbers.iter().any(|&number| number != 0.0));
+    match lattice.unwrap_or_default()[..] {
+        [x, y, z] => Bounds::new(origin, [x, y, z], &[]).map(Some),
+        ref edges => edges
+            .try_into()
+            .ok()
+            .map(|edges| Bounds::from_vectors(origin, edges))
+            .transpose(),
+    }
+}
+
+/// One name a column, from `name:kind:width` triples.
+fn property_names(properties: &str) -> Result<Vec<String>, String> {
+    let bad = || {
+        format!(
+            "`Properties` is {}; write triples such as species:S:1:pos:R:3",
+            quote(properties)
+        )
+    };
+    let parts: Vec<_> = properties.split(':').map(str::trim).collect();
+    let (triples, []) = parts.as_chunks::<3>() else {
+        return Err(bad());
+    };
+    let mut names: Vec<String> = Vec::new();
+    for [name, _, width] in triples {
+        let width = width
+            .parse()
+            .ok()
+            .filter(|&width| width <= MAX_COLUMNS - names.len())
+            .ok_or_else(bad)?;
+        match (name.to_lowercase().as_str(), width) {
+            ("pos" | "position" | "positions", 3) => {
+                names.extend(["x", "y", "z"].map(String::from))
+            }
+            ("image" | "images", 3) => names.extend(["ix", "iy", "iz"].map(String::from)),
+            // Z is the atomic number.
+            (name, 1) if name != "z" => names.push(name.into()),
+            _ => names.resize(names.len() + width, String::new()),
+        }
+    }
+    Ok(names)
+}
+
+/// The columns of a plain file, from the look of its first row.
+fn plain_names(
+    lines: &mut Lines,
+    count: usize,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<String>, FileError> {
+    let mut names = Vec::from(["species", "x", "y", "z"].map(String::from));
+    if count == 0 || !lines.next_content()? {
+        return Ok(names);
+    }
+    lines.hold();
+    let row = words(lines.text());
+    if row.len() == 3 && count_in(lines.text()) == 3 {
+        names.remove(0);
+    } else if row.len() > 3
+        && parse(row[0]).is_some()
+        && (parse_whole(row[0]).is_none() || row[0].contains('.'))
+    {
+        return Err(lines.error(
+            "the row begins with a coordinate where XYZ has a name; name all columns with `columns`, such as [x, y, z, radius]",
+        ));
+    } else if row.len() > 4 {
+        warnings.push(format!(
+            "the {} columns after x, y and z have no names and are not read; `columns` names them",
+            row.len() - 4
+        ));
+        names.resize(row.len(), String::new());
+    }
+    Ok(names)
+}
+
+/// Writes extended XYZ. Every sphere is the element X, since ASE accepts only elements there.
+pub(super) fn write(out: &mut impl Write, frame: &Frame) -> io::Result<()> {
+    let [x, y, z] = frame.cell.lengths();
+    let forces = if frame.forces.is_some() {
+        ":forces:R:3"
+    } else {
+        ""
+    };
+    writeln!(out, "{}", frame.spheres.len())?;
+    writeln!(
+        out,
+        "Lattice=\"{x:?} 0.0 0.0 0.0 {y:?} 0.0 0.0 0.0 {z:?}\" \
+         Properties=species:S:1:pos:R:3:radius:R:1:charge:R:1{forces}:image:I:3:type:I:1 \
+         step={} time={:?} {}",
+        frame.step,
+        frame.time,
+        Comment::describe(frame)
+    )?;
+    let numbers = frame.type_numbers();
+    for (index, sphere) in frame.spheres.iter().enumerate() {
+        let ([x, y, z], [i, j, k]) = frame.wrapped(index);
+        write!(
+            out,
+            "X {x:?} {y:?} {z:?} {:?} {:?}",
+            sphere.radius, frame.charges[index]
+        )?;
+        if let Some(force) = frame.forces.as_ref().map(|forces| forces[index]) {
+            write!(out, " {:?} {:?} {:?}", force.x, force.y, force.z)?;
+        }
+        writeln!(out, " {i} {j} {k} {}", numbers[frame.kinds[index]])?;
+    }
+    Ok(())
+}

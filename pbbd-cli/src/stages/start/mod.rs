@@ -1,0 +1,37 @@
+//! The stages that make a configuration. Each builds it while the pipeline is checked, so that the
+//! later stages are checked against the real spheres.
+
+mod lattice;
+mod particles;
+mod per_sphere;
+mod population;
+mod random;
+mod read;
+mod walls;
+
+use crate::units::Dimension;
+use crate::{Check, Context, Result};
+
+/// Takes over the configuration from the check, and records what it is.
+fn take_over(context: &mut Context) -> Result<()> {
+    context.use_checked_configuration()?;
+    let configuration = context.configuration()?;
+    let (count, lengths) = (configuration.spheres.len(), configuration.cell.lengths());
+    let volume_fraction = configuration.volume_fraction();
+    context.result("particles", count, Dimension::None);
+    context.result("box", lengths.to_vec(), Dimension::Length);
+    context.result("volume_fraction", volume_fraction, Dimension::None);
+    Ok(())
+}
+
+/// Refuses too many spheres before any is made.
+fn check_count(check: &mut Check, count: f64) -> Result<usize> {
+    crate::limits::check_particles(count)?;
+    check.memory("the spheres", 256.0 * count)?;
+    Ok(count as usize)
+}
+
+/// Whether the spheres of this stage go nowhere but into files.
+fn is_only_written(check: &Check) -> bool {
+    check.later_stages().all(|tag| tag == "write")
+}

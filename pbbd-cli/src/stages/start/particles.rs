@@ -1,0 +1,82 @@
+//! The stage `particles`.
+
+use std::sync::Arc;
+
+use pb_grid::Vector;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::per_sphere::{PerSphere, TypeName};
+use super::population::{Description, SpeciesSettings, assign, refuse_amounts};
+use super::walls::{self, Walls};
+use crate::units::Length;
+use crate::{At, Check, Context, Result, Stage, SurfaceModel, require};
+
+/// Spheres at positions that the pipeline lists.
+///
+/// ```yaml
+/// {type: particles, box: [20, 20, 20], positions: [[8, 10, 10], [12, 10, 10]], charge: [400, -100]}
+/// ```
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Particles {
+    /// The three sides of the box, which has a corner at the origin.
+    r#box: [Length; 3],
+    /// The centres, as [x, y, z]. They may lie in any periodic image of the box.
+    positions: Vec<[Length; 3]>,
+    /// The name of each sphere's species.
+    types: Option<Vec<TypeName>>,
+    /// The radius: one value, a list with one for each sphere, or a map by type. It is 1 by default.
+    radius: Option<PerSphere<Length>>,
+    /// The signed charge in e: one value, a list with one for each sphere, or a map by type.
+    charge: Option<PerSphere<f64>>,
+    /// The charging law, in place of a constant charge.
+    surface: Option<Arc<dyn SurfaceModel>>,
+    /// The kinds of sphere in a mixture.
+    #[serde(default)]
+    species: Vec<SpeciesSettings>,
+    /// Makes the box a slit with walls at z = 0 and z = Lz: one wall for both, or a list of the
+    /// lower and the upper. `walls: {}` gives neutral walls.
+    walls: Option<Walls>,
+}
+
+crate::document!(Stage, "particles", Particles);
+
+#[typetag::serde(name = "particles")]
+impl Stage for Particles {
+    fn check(&self, check: &mut Check) -> Result<()> {
+        let cell =
+            walls::cell(self.r#box.each_ref().map(Length::get), self.walls.is_some()).at("box")?;
+        refuse_amounts(&self.species, "`positions` gives the number of spheres")?;
+        let message = "a mixture needs `types`; add a list with the name of each sphere's species";
+        require::that(
+            "species",
+            self.species.len() <= 1 || self.types.is_some(),
+            message,
+        )?;
+        let types = assign(
+            &self.species,
+            self.types.as_deref(),
+            self.positions.len(),
+            check.seed(),
+        )?;
+        let description = Description {
+            radius: self.radius.as_ref(),
+            charge: self.charge.as_ref(),
+            surface: self.surface.as_ref(),
+            species: &self.species,
+            ..Description::default()
+        };
+        let positions = self
+            .positions
+            .iter()
+            .map(|centre| Vector::from(centre.each_ref().map(Length::get)));
+        let mut configuration = description.populate(types, check)?.place(cell, positions);
+        configuration.walls = walls::build(self.walls.as_ref())?;
+        check.set_configuration(configuration).at("positions")
+    }
+
+    fn run(&self, context: &mut Context) -> Result<()> {
+        super::take_over(context)
+    }
+}

@@ -1,0 +1,275 @@
+//! The stage `read`.
+
+use std::sync::{Arc, OnceLock};
+
+use pb_grid::Vector;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::per_sphere::{PerSphere, Types};
+use super::population::{Description, SpeciesSettings, refuse_amounts};
+use super::walls::{self, Walls};
+use crate::formats::{self, AtomStyle, Format, ReadOptions, Snapshot};
+use crate::text::number;
+use crate::units::{Dimension, Length};
+use crate::{At, Check, Context, Error, Result, Stage, SurfaceModel, require};
+
+/// Spheres from a file: XYZ, a LAMMPS dump or data file, GSD, or a table such as CSV.
+///
+/// The format is recognized by the content. The lower corner of the file's box becomes the origin.
+///
+/// ```yaml
+/// {type: read, file: start.lammpstrj, radius: {1: 1.0, 2: 0.5}, charge: {1: 400, 2: -100}}
+/// ```
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Read {
+    /// The file, relative to the pipeline's file.
+    file: String,
+    /// The frame, counted from 0, or from the end if negative.
+    #[serde(default = "last")]
+    frame: i64,
+    /// Supplies or overrides the radius: one value, a list with one for each sphere, or a map by
+    /// type. It is not multiplied by `length_scale`.
+    radius: Option<PerSphere<Length>>,
+    /// Supplies or overrides the charge in e: one value, a list, or a map by type.
+    charge: Option<PerSphere<f64>>,
+    /// The charging law, in place of a constant charge.
+    surface: Option<Arc<dyn SurfaceModel>>,
+    /// Settings for the file's types, by their names.
+    #[serde(default)]
+    species: Vec<SpeciesSettings>,
+    /// Supplies or overrides the three sides of the box. They are not multiplied by `length_scale`.
+    r#box: Option<[Length; 3]>,
+    /// The length that 1 in the file stands for, such as `1 um`. It is 1 a by default.
+    length_scale: Option<Length>,
+    /// Makes the box a slit with these walls, whatever the file says: one wall for both, or a list
+    /// of the lower and the upper.
+    walls: Option<Walls>,
+    /// Makes the box periodic in all directions, whatever the file says.
+    #[serde(default)]
+    periodic: bool,
+    /// The format, where the content misleads.
+    format: Option<Format>,
+    /// A name for every column, in place of the file's own. Known are x, y, z, xs, xu, xsu and their
+    /// like, ix, iy, iz, id, type, radius, diameter, charge and frame; others are passed over.
+    columns: Option<Vec<String>>,
+    /// The atom style of a LAMMPS data file, such as `full` or `hybrid sphere charge`.
+    #[schemars(with = "Option<String>")]
+    atom_style: Option<AtomStyle>,
+    /// The format and the origin that the check found.
+    #[serde(skip)]
+    found: OnceLock<(Format, Vector)>,
+}
+
+fn last() -> i64 {
+    -1
+}
+
+impl Read {
+    /// The frame, with its lengths in a.
+    fn load(&self, check: &mut Check) -> Result<(Format, Snapshot)> {
+        let scale = self
+            .length_scale
+            .as_ref()
+            .map(|scale| require::positive("length_scale", scale))
+            .transpose()?;
+        let sides = self
+            .r#box
+            .as_ref()
+            .map(|sides| sides.each_ref().map(Length::get));
+        sides
+            .map(|sides| walls::cell(sides, false))
+            .transpose()
+            .at("box")?;
+        let options = ReadOptions {
+            format: self.format,
+            frame: Some(self.frame),
+            lengths: sides.map(|sides| sides.map(|side| side / scale.unwrap_or(1.0))),
+            columns: self.columns.clone(),
+            atom_style: self.atom_style.clone(),
+        };
+        let path = check.input(&self.file);
+        let (format, mut snapshot) = formats::read(&path, &options)
+            .map_err(|error| Error::input(error.in_file(&path)).at("file"))?;
+        if let (Some(unit), None) = (&snapshot.length_unit, scale) {
+            let example = if unit == "pixels" {
+                "0.1 um".into()
+            } else {
+                format!("1 {unit}")
+            };
+            let message = format!(
+                "the file's lengths are in {unit}; say how long that is, as in `length_scale: {example}`"
+            );
+            return Err(Error::input(message).at("file"));
+        }
+        // A radius in nanometres beside positions in an unnamed unit could mean anything.
+        if scale.is_none() && check.units().radius.is_some() {
+            self.warn(check, "its lengths are taken to be in units of the reference radius; `length_scale` says otherwise, or confirms it");
+        }
+        snapshot.scale(scale.unwrap_or(1.0));
+        if let Some(sides) = sides {
+            if (0..3).any(|axis| (sides[axis] / snapshot.lengths[axis] - 1.0).abs() > 1e-5) {
+                self.warn(
+                    check,
+                    format!(
+                        "`box` replaces its box of {}",
+                        snapshot.lengths.map(number).join(" × ")
+                    ),
+                );
+            }
+            snapshot.lengths = sides;
+        }
+        Ok((format, snapshot))
+    }
+
+    fn warn(&self, check: &mut Check, warning: impl std::fmt::Display) {
+        check.warn(format!("{}: {warning}", self.file));
+    }
+
+    fn is_slit(&self, check: &mut Check, snapshot: &Snapshot) -> Result<bool> {
+        require::at_most_one(&[("walls", self.walls.is_some()), ("periodic", self.periodic)])?;
+        if self.walls.is_some() || self.periodic {
+            return Ok(self.walls.is_some());
+        }
+        let has_walls = snapshot.remarks.wall_charge_density.is_some();
+        match snapshot.periodic {
+            None => Ok(has_walls),
+            Some([true, true, false]) => {
+                if !has_walls {
+                    self.warn(check, "it is not periodic in z, so the box is a slit with neutral walls; `walls` or `periodic: true` says otherwise");
+                }
+                Ok(true)
+            }
+            Some([true, true, true]) if !has_walls => Ok(false),
+            Some([false, false, false]) if !has_walls => {
+                if snapshot.has_box {
+                    self.warn(check, "it is periodic in no direction, but its box is taken as periodic; `periodic: true` confirms that");
+                }
+                Ok(false)
+            }
+            Some(_) => Err(Error::input(
+                "the file's boundaries are neither a periodic box nor a slit with walls across z; choose one with `periodic: true` or `walls`",
+            )
+            .at("file")),
+        }
+    }
+
+    /// Warns of what is assumed for the file, and of where the pipeline contradicts it.
+    fn warn_of_doubts(&self, check: &mut Check, format: Format, snapshot: &Snapshot) {
+        snapshot
+            .warnings
+            .iter()
+            .for_each(|warning| self.warn(check, warning));
+        if snapshot.radii.is_none() && self.radius.is_none() && self.species.is_empty() {
+            let radius = if format == Format::Gsd {
+                "HOOMD's diameter of 1"
+            } else {
+                "the radius 1"
+            };
+            self.warn(
+                check,
+                format!("it gives no sizes, so the spheres have {radius}; `radius` says otherwise"),
+            );
+        }
+        let extent = |axis: usize| {
+            let along = snapshot.positions.iter().map(|position| position[axis]);
+            along.clone().fold(f64::MIN, f64::max) - along.fold(f64::MAX, f64::min)
+        };
+        if !snapshot.has_box && (0..3).any(|axis| extent(axis) > snapshot.lengths[axis]) {
+            self.warn(check, "its positions spread further than `box`, and are taken as periodic images; check `box` and `length_scale`");
+        }
+
+        let Ok(liquid) = check.liquid() else { return };
+        let remarks = &snapshot.remarks;
+        let kappa = remarks
+            .kappa
+            .or(remarks.salt_free.filter(|&free| free).map(|_| 0.0));
+        let pairs = [
+            (
+                "bjerrum_length",
+                remarks.bjerrum_length,
+                liquid.medium().bjerrum_length,
+            ),
+            ("kappa", kappa, liquid.kappa()),
+        ];
+        for (key, theirs, ours) in pairs {
+            if let Some(theirs) = theirs.filter(|theirs| (theirs - ours).abs() > 1e-3 * ours) {
+                self.warn(check, format!("it was made with {key} = {theirs}, but the pipeline's medium, with {}, is used", number(ours)));
+            }
+        }
+    }
+}
+
+crate::document!(Stage, "read", Read);
+
+#[typetag::serde(name = "read")]
+impl Stage for Read {
+    fn check(&self, check: &mut Check) -> Result<()> {
+        refuse_amounts(&self.species, "the file says which sphere is of which type")?;
+        let (format, snapshot) = self.load(check)?;
+        self.found.get_or_init(|| (format, snapshot.origin));
+        let is_slit = self.is_slit(check, &snapshot)?;
+        require::that(
+            "file",
+            is_slit || !snapshot.positions.is_empty(),
+            "the frame holds no particles; read another frame or file",
+        )?;
+        let cell = walls::cell(snapshot.lengths, is_slit).at("file")?;
+        self.warn_of_doubts(check, format, &snapshot);
+
+        // GSD leaves out diameters that are all 1, its default.
+        let scale = self.length_scale.as_ref().map_or(1.0, Length::get);
+        let implied = (format == Format::Gsd).then(|| vec![0.5 * scale; snapshot.positions.len()]);
+        let description = Description {
+            radius: self.radius.as_ref(),
+            charge: self.charge.as_ref(),
+            surface: self.surface.as_ref(),
+            species: &self.species,
+            file_radii: snapshot.radii.as_deref().or(implied.as_deref()),
+            file_charges: snapshot.charges.as_deref(),
+            ..Description::default()
+        };
+        let types = Types {
+            names: snapshot.type_names,
+            kinds: snapshot.types,
+        };
+        let mut configuration = description
+            .populate(types, check)?
+            .place(cell, snapshot.positions);
+        configuration.walls = walls::build(self.walls.as_ref())?;
+        if let Some(densities) = snapshot
+            .remarks
+            .wall_charge_density
+            .filter(|_| is_slit && self.walls.is_none())
+        {
+            for (wall, density) in configuration.walls.iter_mut().zip(densities) {
+                wall.charge_density = density;
+            }
+        }
+
+        let is_converted = super::is_only_written(check) && check.later_stages().next().is_some();
+        let is_finite = configuration
+            .spheres
+            .iter()
+            .all(|sphere| (sphere.position.sum() + sphere.radius).is_finite());
+        match configuration.check() {
+            Ok(()) => {}
+            Err(error) if is_converted && is_finite => self.warn(
+                check,
+                format!("no forces can be computed for these spheres: {error}"),
+            ),
+            Err(error) => return Err(error.at("file")),
+        }
+        check.set_unchecked_configuration(configuration)
+    }
+
+    fn run(&self, context: &mut Context) -> Result<()> {
+        super::take_over(context)?;
+        if let Some((format, origin)) = self.found.get() {
+            context.result("format", serde_json::json!(format), Dimension::None);
+            context.result("file_origin", origin.as_slice(), Dimension::Length);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,291 @@
+//! The stage `write`.
+
+use std::path::Path;
+
+use pb_grid::{CellList, Vector};
+use pb_solve::{Boundary, Field, Medium};
+use rayon::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::formats::{AtomStyle, Format, TrajectoryWriter, Volume, VolumeFormat, write_data};
+use crate::text::excerpt;
+use crate::units::{Dimension, Length};
+use crate::{At, Check, Configuration, Context, Error, Interaction, Result, Stage, require};
+
+/// The default spacing grows until the grid has about this many points.
+const DEFAULT_POINTS: f64 = 2e6;
+const MAX_POINTS: f64 = 2e8;
+
+/// Writes the spheres or the field to a file, in the format of its extension.
+///
+/// Spheres go to .xyz, .extxyz, .lammpstrj, .dump, .data, .lmp or .gsd, with the forces if a stage
+/// has just computed them. For .dx (OpenDX) and .vtk, the stage solves for the field.
+///
+/// ```yaml
+/// {type: write, file: final.xyz}
+/// ```
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Write {
+    /// The file, within the output folder.
+    file: String,
+    /// The atom style of a LAMMPS data file. The default, `hybrid sphere charge`, holds both radii
+    /// and charges; ASE reads `charge` and `full`.
+    #[schemars(with = "Option<String>")]
+    atom_style: Option<AtomStyle>,
+    /// The field: `potential`, `cations`, `anions`, `charge_density`, `liquid`, or `ion_0`, `ion_1`
+    /// and so on. By default OpenDX gets the potential, and VTK gets all.
+    field: Option<String>,
+    /// The largest distance between the points of a field. By default it is a quarter of the smallest
+    /// radius, or more in a large box.
+    spacing: Option<Length>,
+    /// Replaces the pipeline's interaction for the field.
+    interaction: Option<Box<dyn Interaction>>,
+}
+
+/// What can be sampled. Densities are per a³.
+#[derive(Clone, Copy)]
+enum Quantity {
+    Potential,
+    /// All ions whose valency has this sign.
+    Ions(f64),
+    ChargeDensity,
+    /// 1 in the liquid, and 0 inside a sphere.
+    Liquid,
+    Ion(usize),
+}
+
+impl Quantity {
+    fn at(self, medium: &Medium, potential: f64, in_liquid: bool) -> f64 {
+        let density = |species| medium.electrolyte.density(species, potential) / medium.coupling();
+        let ions = medium.electrolyte.valencies().iter().enumerate();
+        match self {
+            Self::Potential => potential,
+            _ if !in_liquid => 0.0,
+            Self::Liquid => 1.0,
+            Self::Ion(species) => density(species),
+            Self::Ions(sign) => ions
+                .filter(|ion| ion.1 * sign > 0.0)
+                .map(|ion| density(ion.0))
+                .sum(),
+            Self::ChargeDensity => ions
+                .map(|(species, valency)| valency * density(species))
+                .sum(),
+        }
+    }
+}
+
+impl Write {
+    fn path(&self) -> &Path {
+        Path::new(&self.file)
+    }
+
+    fn quantities(&self, format: VolumeFormat, medium: &Medium) -> Result<Vec<(String, Quantity)>> {
+        let general = [
+            ("potential", Quantity::Potential),
+            ("cations", Quantity::Ions(1.0)),
+            ("anions", Quantity::Ions(-1.0)),
+            ("charge_density", Quantity::ChargeDensity),
+            ("liquid", Quantity::Liquid),
+        ];
+        let species = medium.electrolyte.valencies().len();
+        let ions = (0..species).map(|index| (format!("ion_{index}"), Quantity::Ion(index)));
+        let mut all: Vec<_> = general
+            .into_iter()
+            .map(|(name, quantity)| (name.into(), quantity))
+            .chain(ions)
+            .collect();
+        match (&self.field, format) {
+            (Some(field), _) => {
+                let names: Vec<_> = all.iter().map(|(name, _)| name.as_str()).collect();
+                let message = format!(
+                    "`{}` is no field; give one of {}",
+                    excerpt(field),
+                    names.join(", ")
+                );
+                all.retain(|(name, _)| name == field);
+                require::that("field", !all.is_empty(), message)?;
+            }
+            (None, VolumeFormat::OpenDx) => all.truncate(1),
+            // One kind of cation and one of anion need no fields of their own.
+            (None, VolumeFormat::Vtk) if species <= 2 => all.truncate(general.len()),
+            (None, VolumeFormat::Vtk) => {}
+        }
+        Ok(all)
+    }
+
+    /// The grid, without fields. Its points stand for equal parts of the box.
+    fn grid(&self, configuration: &Configuration) -> Result<Volume> {
+        let (cell, radii) = (
+            configuration.cell,
+            configuration.spheres.iter().map(|sphere| sphere.radius),
+        );
+        let largest = match &self.spacing {
+            Some(spacing) => require::positive("spacing", spacing)?,
+            None => (radii.reduce(f64::min).unwrap_or(1.0) / 4.0)
+                .max((cell.volume() / DEFAULT_POINTS).cbrt()),
+        };
+        let shape = cell.lengths().map(|side| (side / largest).ceil().max(2.0));
+        let points: f64 = shape.iter().product();
+        require::that(
+            "spacing",
+            points <= MAX_POINTS,
+            format!(
+                "the grid has {points:.1e} points, more than the limit of {MAX_POINTS:e}; give a larger spacing"
+            ),
+        )?;
+        let spacing = [0, 1, 2].map(|axis| cell.lengths()[axis] / shape[axis]);
+        Ok(Volume {
+            shape: shape.map(|count| count as usize),
+            origin: [
+                0.0,
+                0.0,
+                if cell.is_slit() {
+                    spacing[2] / 2.0
+                } else {
+                    0.0
+                },
+            ],
+            spacing,
+            fields: Vec::new(),
+        })
+    }
+
+    fn check_field(&self, check: &mut Check, format: VolumeFormat) -> Result<()> {
+        let model = check.forces(self.interaction.as_deref())?;
+        let message = "pair forces have no field; give the stage an `interaction` of the type overset or spectral";
+        require::that("file", model.has_field(), message)?;
+        let count = self.quantities(format, check.liquid()?.medium())?.len();
+        let points: usize = self.grid(&*check.configuration()?)?.shape.iter().product();
+        check
+            .memory("the sampled fields", (points * (16 + 4 * count)) as f64)
+            .at("spacing")
+    }
+
+    fn write_field(&self, context: &mut Context, format: VolumeFormat) -> Result<()> {
+        let configuration = context.configuration()?;
+        let mut model = context.forces(self.interaction.as_deref())?;
+        model.solve(
+            configuration,
+            &mut vec![Vector::zeros(); configuration.spheres.len()],
+        )?;
+        let (field, medium) = model
+            .field()
+            .ok_or_else(|| Error::failure("the solve left no field"))?;
+        let mut volume = self.grid(configuration)?;
+        let samples = sample(field, configuration, &volume);
+        for (name, quantity) in self.quantities(format, medium)? {
+            let values = samples
+                .par_iter()
+                .map(|&(potential, in_liquid)| quantity.at(medium, potential, in_liquid) as f32);
+            volume.fields.push((name, values.collect()));
+        }
+        let mut file = std::io::BufWriter::new(context.create(&self.file)?);
+        match format {
+            VolumeFormat::OpenDx => volume.write_open_dx(&mut file)?,
+            VolumeFormat::Vtk => volume.write_vtk(&mut file)?,
+        }
+        std::io::Write::flush(&mut file)?;
+        context.result("grid", volume.shape.to_vec(), Dimension::None);
+        Ok(())
+    }
+}
+
+/// The potential at each point of the grid, and whether the point is in the liquid.
+///
+/// Viewers need a number everywhere, so a point inside a sphere gets its mean surface potential.
+fn sample(field: &dyn Field, configuration: &Configuration, grid: &Volume) -> Vec<(f64, bool)> {
+    let spheres = &configuration.spheres;
+    let mean_potential = |index| {
+        let (mut sum, mut area) = (0.0, 0.0);
+        field.boundary(Boundary::Sphere(index), &mut |element| {
+            sum += element.area * element.field.potential;
+            area += element.area;
+        });
+        sum / area
+    };
+    let inside: Vec<f64> = (0..spheres.len()).map(mean_potential).collect();
+    let reach = 1.01
+        * spheres
+            .iter()
+            .map(|sphere| sphere.radius)
+            .fold(0.0, f64::max);
+    let centres = CellList::new(
+        &configuration.cell,
+        spheres.iter().map(|sphere| sphere.position),
+        reach,
+    );
+    let [nx, ny, nz] = grid.shape;
+    let sample_at = |point: usize| {
+        let indices = [point / (ny * nz), point / nz % ny, point % nz];
+        let place = Vector::from_fn(|axis, _| {
+            grid.origin[axis] + indices[axis] as f64 * grid.spacing[axis]
+        });
+        if let Some(sample) = field.sample(place) {
+            return (sample.potential, true);
+        }
+        let (mut least, mut potential) = (f64::INFINITY, 0.0);
+        centres.for_each_within(place, reach, |found| {
+            let height = found.offset.norm() - spheres[found.index].radius;
+            if height < least {
+                (least, potential) = (height, inside[found.index]);
+            }
+        });
+        (potential, false)
+    };
+    (0..nx * ny * nz).into_par_iter().map(sample_at).collect()
+}
+
+crate::document!(Stage, "write", Write);
+
+#[typetag::serde(name = "write")]
+impl Stage for Write {
+    fn check(&self, check: &mut Check) -> Result<()> {
+        check.configuration()?;
+        check.claim(&self.file).at("file")?;
+        let format = Format::from_extension(self.path());
+        let message = "this is for LAMMPS data files; remove it, or end `file` in .data";
+        require::that(
+            "atom_style",
+            self.atom_style.is_none() || format == Some(Format::LammpsData),
+            message,
+        )?;
+        if let Some(format) = VolumeFormat::from_extension(self.path()) {
+            return self.check_field(check, format);
+        }
+        let message = format!(
+            "the extension names no format; end the name in one of {}, .dx, .vtk",
+            Format::EXTENSIONS
+        );
+        require::that("file", format.is_some(), message)?;
+        let keys = [
+            ("field", self.field.is_some()),
+            ("spacing", self.spacing.is_some()),
+            ("interaction", self.interaction.is_some()),
+        ];
+        keys.into_iter().try_for_each(|(key, given)| {
+            require::that(
+                key,
+                !given,
+                "this is for files of fields; remove it, or end `file` in .dx or .vtk",
+            )
+        })
+    }
+
+    fn run(&self, context: &mut Context) -> Result<()> {
+        if let Some(format) = VolumeFormat::from_extension(self.path()) {
+            return self.write_field(context, format);
+        }
+        let mut file = context.create(&self.file)?;
+        let configuration = context.configuration()?;
+        match Format::from_extension(self.path()) {
+            Some(Format::LammpsData) => Ok(write_data(
+                &mut file,
+                configuration,
+                &self.atom_style.clone().unwrap_or_default(),
+            )?),
+            _ => TrajectoryWriter::new(&file)?.append(configuration, 0, 0.0),
+        }
+    }
+}
