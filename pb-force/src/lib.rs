@@ -3,5 +3,7 @@
 //! Forces are in kT/a, pressures in kT/a³ above the reservoir's, and energies in kT.
 
 mod stress;
+mod yukawa;
 
 pub use stress::forces;
+pub use yukawa::{Yukawa, YukawaError, YukawaSums};

@@ -52,6 +52,12 @@ pub enum GeometryError {
         /// Of the spheres, each enlarged by half the gap.
         volume_fraction: f64,
     },
+    /// A search for pairs would have to look at too many periodic images.
+    #[error("a range of {range:.4e} spans too many periodic images of the box; reduce it")]
+    RangeTooLong {
+        /// The range of the search.
+        range: f64,
+    },
     /// A sphere reaches into a wall of the slit.
     #[error("sphere {index} reaches {depth:.4} into a wall; keep its centre a radius away from it")]
     InWall {

@@ -6,6 +6,7 @@ mod error;
 mod lattice;
 mod neighbours;
 mod packing;
+mod pairs;
 mod simulation_box;
 mod sphere;
 
@@ -13,6 +14,7 @@ pub use error::GeometryError;
 pub use lattice::Lattice;
 pub use neighbours::{CellList, Neighbour};
 pub use packing::random_packing;
+pub use pairs::{Pair, PairSearch, PairWorkspace};
 pub use simulation_box::SimulationBox;
 pub use sphere::{Sphere, check_spheres};
 

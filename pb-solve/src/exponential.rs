@@ -2,7 +2,7 @@
 
 /// e^x to about one part in 10¹⁵. Arguments beyond ±700 are clamped; NaN stays NaN.
 #[inline(always)]
-pub(crate) fn exp(x: f64) -> f64 {
+pub fn exp(x: f64) -> f64 {
     // Adding 1.5·2⁵² leaves the nearest integer in the low bits of the mantissa.
     const ROUND: f64 = 6_755_399_441_055_744.0;
     const LN_2_LOW: f64 = 2.319_046_813_846_299_6e-17;

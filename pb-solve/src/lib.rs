@@ -26,6 +26,8 @@ pub use cell_model::CellModel;
 pub use closed_box::ClosedBox;
 pub use electrolyte::Electrolyte;
 pub use error::SolveError;
+#[doc(hidden)]
+pub use exponential::exp;
 pub use field::{Boundary, Field, FieldSample, SurfaceElement};
 pub use method::{Accuracy, Method, Plan, SolveReport};
 pub use problem::{Medium, Problem};

@@ -1,0 +1,396 @@
+//! All pairs within a range, fast enough to be found afresh at every step of a dynamics.
+
+use std::ops::Range;
+
+use multiversion::multiversion;
+
+use crate::{GeometryError, SimulationBox, Vector};
+
+/// Bins with fewer points than this cost more to set up than they save.
+const POINTS_PER_BIN: f64 = 6.0;
+/// Candidates whose distances are tested as one piece of vector code.
+const LANES: usize = 16;
+/// A batch is handed over once it has this many pairs, while it is still in the cache.
+const BATCH: usize = 192;
+/// The most periodic images of points that one bin may have to look at.
+const MOST_CANDIDATES: f64 = 2e7;
+
+/// Two points, or a point and a periodic image, within range of each other.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Pair {
+    /// Index of one point.
+    pub first: u32,
+    /// Index of the other. It equals `first` for a point and its own image.
+    pub second: u32,
+    /// From the first point to the image of the second.
+    pub offset: Vector,
+}
+
+/// Finds each pair within a range once, periodic images included. The range may exceed the box.
+///
+/// ```
+/// use pb_grid::{PairSearch, SimulationBox, Vector};
+///
+/// let cell = SimulationBox::periodic([10.0; 3])?;
+/// let mut search = PairSearch::default();
+/// search.sort(&cell, &[Vector::new(9.5, 5.0, 5.0), Vector::new(0.5, 5.0, 5.0)], 2.0)?;
+/// let mut distances = Vec::new();
+/// search.for_each(|pair| distances.push(pair.offset.norm()));
+/// assert_eq!(distances, [1.0]);
+/// # Ok::<(), pb_grid::GeometryError>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct PairSearch {
+    range: f64,
+    axes: [Axis; 3],
+    /// Where each bin begins in `sorted`, and one past the last.
+    starts: Vec<usize>,
+    sorted: Points,
+    /// The bin and the wrapped position of each point, in the caller's order.
+    placed: Vec<(usize, [f64; 3])>,
+    workspace: PairWorkspace,
+}
+
+/// Buffers that one thread needs to visit pairs.
+#[derive(Clone, Debug, Default)]
+pub struct PairWorkspace {
+    candidates: Points,
+    pairs: Vec<Pair>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Points {
+    index: Vec<u32>,
+    x: Vec<f64>,
+    y: Vec<f64>,
+    z: Vec<f64>,
+}
+
+impl Points {
+    fn make_room(&mut self, count: usize) {
+        if self.index.len() < count {
+            self.index.resize(count, 0);
+            for coordinate in [&mut self.x, &mut self.y, &mut self.z] {
+                coordinate.resize(count, 0.0);
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Axis {
+    side: f64,
+    width: f64,
+    bins: isize,
+    /// How many bins away a partner can lie.
+    reach: isize,
+    periodic: bool,
+}
+
+impl Axis {
+    /// The real bin behind an unbounded bin number, and the shift of that image.
+    #[inline(always)]
+    fn image(&self, bin: isize) -> Option<(isize, f64)> {
+        if (0..self.bins).contains(&bin) {
+            Some((bin, 0.0))
+        } else if self.periodic {
+            let turns = bin.div_euclid(self.bins);
+            Some((bin - turns * self.bins, turns as f64 * self.side))
+        } else {
+            None
+        }
+    }
+}
+
+impl PairSearch {
+    /// Refuses a `range` that spans so many images of `count` points that they would not fit in memory.
+    pub fn check(cell: &SimulationBox, count: usize, range: f64) -> Result<(), GeometryError> {
+        let images: f64 = (0..3)
+            .filter(|&axis| cell.is_periodic(axis))
+            .map(|axis| 2.0 * (range / cell.lengths()[axis]).ceil() + 1.0)
+            .product();
+        let fits = images <= 27.0 || images * count.max(1) as f64 <= MOST_CANDIDATES;
+        match range >= 0.0 && fits && u32::try_from(count).is_ok() {
+            true => Ok(()),
+            false => Err(GeometryError::RangeTooLong { range }),
+        }
+    }
+
+    /// Sorts `positions` into bins for a search out to `range`. It reuses its memory.
+    pub fn sort(
+        &mut self,
+        cell: &SimulationBox,
+        positions: &[Vector],
+        range: f64,
+    ) -> Result<(), GeometryError> {
+        Self::check(cell, positions.len(), range)?;
+        self.range = range;
+        self.axes = choose_bins(cell, positions.len(), range);
+        self.placed.resize(positions.len(), (0, [0.0; 3]));
+        place(&self.axes, positions, &mut self.placed);
+
+        // A counting sort. Each bin's entry runs from its end down to its start.
+        let bins = self.bins();
+        self.starts.clear();
+        self.starts.resize(bins + 1, 0);
+        for &(bin, _) in &self.placed {
+            self.starts[bin] += 1;
+        }
+        for bin in 0..bins {
+            self.starts[bin + 1] += self.starts[bin];
+        }
+        self.sorted.make_room(positions.len());
+        for (index, &(bin, [x, y, z])) in self.placed.iter().enumerate().rev() {
+            self.starts[bin] -= 1;
+            let slot = self.starts[bin];
+            self.sorted.index[slot] = index as u32;
+            (self.sorted.x[slot], self.sorted.y[slot]) = (x, y);
+            self.sorted.z[slot] = z;
+        }
+        Ok(())
+    }
+
+    /// Visits every pair, in an order that depends only on what was sorted.
+    pub fn for_each(&mut self, mut visit: impl FnMut(&Pair)) {
+        let mut workspace = std::mem::take(&mut self.workspace);
+        self.for_each_batch(0, 1, &mut workspace, &mut |pairs| {
+            pairs.iter().for_each(&mut visit);
+        });
+        self.workspace = workspace;
+    }
+
+    /// Visits share number `share` out of `shares` of the pairs, a few hundred at a time.
+    /// Threads can take a share each.
+    pub fn for_each_batch(
+        &self,
+        share: usize,
+        shares: usize,
+        workspace: &mut PairWorkspace,
+        visit: &mut dyn FnMut(&[Pair]),
+    ) {
+        if share < shares {
+            let bins = self.bins() * share / shares..self.bins() * (share + 1) / shares;
+            sweep(self, bins, workspace, visit);
+        }
+    }
+
+    fn bins(&self) -> usize {
+        self.axes.iter().map(|axis| axis.bins as usize).product()
+    }
+
+    /// Copies the points of `bin`, then those of the bins in the half space ahead of it, to
+    /// `candidates`, and returns their number.
+    #[inline(always)]
+    fn gather(&self, bin: usize, candidates: &mut Points) -> usize {
+        let [along_x, along_y, along_z] = &self.axes;
+        let (column, z) = (bin as isize / along_z.bins, bin as isize % along_z.bins);
+        let (x, y) = (column / along_y.bins, column % along_y.bins);
+        let mut count = 0;
+        for step_x in 0..=along_x.reach {
+            let lowest_y = if step_x == 0 { 0 } else { -along_y.reach };
+            for step_y in lowest_y..=along_y.reach {
+                let (Some((bin_x, shift_x)), Some((bin_y, shift_y))) =
+                    (along_x.image(x + step_x), along_y.image(y + step_y))
+                else {
+                    continue;
+                };
+                let column = (bin_x * along_y.bins + bin_y) * along_z.bins;
+                let own_column = step_x == 0 && step_y == 0;
+                let mut next = if own_column { z } else { z - along_z.reach };
+                while next <= z + along_z.reach {
+                    let Some((bin_z, shift_z)) = along_z.image(next) else {
+                        next += 1;
+                        continue;
+                    };
+                    // Bins that follow each other along z follow each other in memory.
+                    let run = (z + along_z.reach + 1 - next).min(along_z.bins - bin_z);
+                    next += run;
+                    let first = (column + bin_z) as usize;
+                    let from = self.starts[first]..self.starts[first + run as usize];
+                    let to = count..count + from.len();
+                    count = to.end;
+                    candidates.make_room(count + LANES);
+                    candidates.index[to.clone()].copy_from_slice(&self.sorted.index[from.clone()]);
+                    for (copy, source, shift) in [
+                        (&mut candidates.x, &self.sorted.x, shift_x),
+                        (&mut candidates.y, &self.sorted.y, shift_y),
+                        (&mut candidates.z, &self.sorted.z, shift_z),
+                    ] {
+                        for (copy, source) in copy[to.clone()].iter_mut().zip(&source[from.clone()])
+                        {
+                            *copy = source + shift;
+                        }
+                    }
+                }
+            }
+        }
+        // The padding of the last piece of vector code is never in range.
+        candidates.x[count..count + LANES].fill(f64::NAN);
+        count
+    }
+}
+
+fn choose_bins(cell: &SimulationBox, count: usize, range: f64) -> [Axis; 3] {
+    let count = count.max(1) as f64;
+    let roomy = (POINTS_PER_BIN * cell.volume() / count).cbrt();
+    let mut width = roomy.max(range / (range / roomy).floor().max(1.0));
+    let bins_of = |width: f64| cell.lengths().map(|side| (side / width).floor().max(1.0));
+    // A flat or thin box must not get more bins than it has points.
+    while bins_of(width).iter().product::<f64>() > count {
+        width *= 1.25;
+    }
+    let bins = bins_of(width);
+    std::array::from_fn(|axis| {
+        let (side, periodic) = (cell.lengths()[axis], cell.is_periodic(axis));
+        let width = side / bins[axis];
+        let reach = (range / width).ceil();
+        Axis {
+            side,
+            width,
+            bins: bins[axis] as isize,
+            reach: if periodic {
+                reach
+            } else {
+                reach.min(bins[axis])
+            } as isize,
+            periodic,
+        }
+    })
+}
+
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn place(axes: &[Axis; 3], positions: &[Vector], placed: &mut [(usize, [f64; 3])]) {
+    let inverses = axes.map(|axis| (1.0 / axis.side, 1.0 / axis.width));
+    for (position, (bin, wrapped)) in positions.iter().zip(placed) {
+        let mut flat = 0;
+        for (number, axis) in axes.iter().enumerate() {
+            let (per_side, per_width) = inverses[number];
+            let mut x = position[number];
+            if axis.periodic {
+                x -= axis.side * (x * per_side).floor();
+            }
+            wrapped[number] = x;
+            flat = flat * axis.bins + ((x * per_width) as isize).clamp(0, axis.bins - 1);
+        }
+        *bin = flat as usize;
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2+fma"))]
+fn sweep(
+    search: &PairSearch,
+    bins: Range<usize>,
+    workspace: &mut PairWorkspace,
+    visit: &mut dyn FnMut(&[Pair]),
+) {
+    let PairWorkspace { candidates, pairs } = workspace;
+    let range_squared = search.range * search.range;
+    pairs.clear();
+    for bin in bins {
+        let own = search.starts[bin + 1] - search.starts[bin];
+        if own == 0 {
+            continue;
+        }
+        let count = search.gather(bin, candidates);
+        let Points { index, x, y, z } = &*candidates;
+        for point in 0..own {
+            let centre = Vector::new(x[point], y[point], z[point]);
+            for start in (point + 1..count).step_by(64) {
+                let mut in_range = 0_u64;
+                for piece in (start..count.min(start + 64)).step_by(LANES) {
+                    let lanes = piece..piece + LANES;
+                    let (x, y, z) = (&x[lanes.clone()], &y[lanes.clone()], &z[lanes]);
+                    let mut bits = 0_u64;
+                    for lane in 0..LANES {
+                        let (dx, dy) = (x[lane] - centre.x, y[lane] - centre.y);
+                        let dz = z[lane] - centre.z;
+                        bits |= u64::from(dx * dx + dy * dy + dz * dz <= range_squared) << lane;
+                    }
+                    in_range |= bits << (piece - start);
+                }
+                pairs.extend((0..in_range.count_ones()).map(|_| {
+                    let other = start + in_range.trailing_zeros() as usize;
+                    in_range &= in_range - 1;
+                    Pair {
+                        first: index[point],
+                        second: index[other],
+                        offset: Vector::new(x[other], y[other], z[other]) - centre,
+                    }
+                }));
+                if pairs.len() >= BATCH {
+                    visit(pairs);
+                    pairs.clear();
+                }
+            }
+        }
+    }
+    if !pairs.is_empty() {
+        visit(pairs);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::CellList;
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            cases: 96,
+            rng_seed: RngSeed::Fixed(3),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn finds_each_pair_of_the_cell_list_once(
+            lengths in prop::array::uniform3(3.0..30.0_f64),
+            fractions in prop::collection::vec(prop::array::uniform3(0.0..1.0_f64), 0..300),
+            range in 0.1..11.0_f64,
+            slit: bool,
+            shares in 1..5_usize,
+        ) {
+            let build = if slit { SimulationBox::slit } else { SimulationBox::periodic };
+            let cell = build(lengths).unwrap();
+            let positions: Vec<_> = fractions
+                .iter()
+                .map(|&[x, y, z]| Vector::new(5.0 * x - 2.0, y - 7.0, z).component_mul(&Vector::from(lengths)))
+                .collect();
+            // Each point gets the number of its partners and a sum that tells them apart.
+            let mut found = vec![(0, Vector::zeros()); positions.len()];
+            let mut search = PairSearch::default();
+            search.sort(&cell, &positions, range).unwrap();
+            for share in 0..shares {
+                search.for_each_batch(share, shares, &mut PairWorkspace::default(), &mut |pairs| {
+                    for pair in pairs {
+                        for (point, sign) in [(pair.first, 1.0), (pair.second, -1.0)] {
+                            found[point as usize].0 += 1;
+                            found[point as usize].1 += sign * pair.offset;
+                        }
+                    }
+                });
+            }
+            let list = CellList::new(&cell, positions.iter().copied(), range);
+            for (&position, (count, sum)) in positions.iter().zip(found) {
+                let mut expected = (-1, Vector::zeros());
+                list.for_each_within(position, range, |other| {
+                    expected = (expected.0 + 1, expected.1 + other.offset);
+                });
+                prop_assert_eq!(count, expected.0);
+                prop_assert!((sum - expected.1).norm() < 1e-8);
+            }
+        }
+    }
+
+    #[test]
+    fn refuses_a_range_without_end() {
+        let cell = SimulationBox::periodic([7.0; 3]).unwrap();
+        for range in [1e6, f64::INFINITY, f64::NAN, -1.0] {
+            assert!(PairSearch::check(&cell, 10, range).is_err(), "{range}");
+        }
+    }
+}
