@@ -1,0 +1,34 @@
+//! Forces that add to any interaction.
+
+mod constant;
+mod trap;
+mod van_der_waals;
+
+pub use constant::ConstantForce;
+use pb_grid::Vector;
+pub use trap::HarmonicTraps;
+pub use van_der_waals::VanDerWaals;
+
+use crate::{DynamicsError, System};
+
+/// A force that depends on the positions and the time alone.
+pub trait ExternalForce: Send {
+    /// Adds the force on each sphere to `forces`.
+    fn add(
+        &mut self,
+        system: &System,
+        positions: &[Vector],
+        time: f64,
+        forces: &mut [Vector],
+    ) -> Result<ExternalSums, DynamicsError>;
+}
+
+/// The energy and the virial of external forces.
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub struct ExternalSums {
+    /// The potential energy of all spheres, in kT.
+    pub energy: f64,
+    /// Σ r·F over pairs of spheres. Over 3V it is a pressure.
+    pub virial: f64,
+}

@@ -1,0 +1,127 @@
+//! The short-ranged part of the Rotne–Prager mobility.
+//!
+//! With β = 1/4ξ², c = (a₁² + a₂²)/6, σ² = β + c, x = r/2σ and E = exp(−x²)/σ√π, what the smooth
+//! part leaves of a pair's mobility is `2q` along its line and `s − q` across it:
+//!
+//! ```text
+//! q = (3/2r³) [(r²/2 − c) erfc x − c r E]
+//! s = (3/2) [erfc(x)/r − β E/2σ²]
+//! ```
+//!
+//! Of a sphere's own mobility it leaves 1/a − (1 + β/2σ²)/σ√π.
+
+use pb_grid::{GeometryError, Pair, PairSearch, PairWorkspace, Vector};
+use rayon::prelude::*;
+
+use super::rotne_prager::Split;
+use crate::step::add;
+use crate::{DynamicsError, System};
+
+const INVERSE_ROOT_PI: f64 = 0.5 * std::f64::consts::FRAC_2_SQRT_PI;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct RealSpace {
+    search: PairSearch,
+    own: Vec<f64>,
+    shares: Vec<Share>,
+}
+
+/// One task's part of the pairs. Their number depends on N alone, and so do the sums.
+#[derive(Clone, Debug, Default)]
+struct Share {
+    workspace: PairWorkspace,
+    blocks: Vec<Block>,
+    velocities: Vec<Vector>,
+}
+
+/// The 3×3 block `across`·I + `along`·rr.
+#[derive(Clone, Copy, Debug)]
+struct Block {
+    pair: Pair,
+    across: f64,
+    along: f64,
+}
+
+impl RealSpace {
+    pub fn update(
+        &mut self,
+        system: &System,
+        positions: &[Vector],
+        split: Split,
+    ) -> Result<(), DynamicsError> {
+        let (radii, smoothing) = (system.radii(), split.smoothing);
+        self.own.clear();
+        self.own.extend(radii.iter().map(|radius| {
+            let variance = smoothing + radius * radius / 3.0;
+            1.0 / radius - (1.0 + 0.5 * smoothing / variance) * INVERSE_ROOT_PI / variance.sqrt()
+        }));
+        (self.search).sort(system.cell(), positions, split.real_cutoff)?;
+        let shares = (radii.len() / 50).clamp(1, 8);
+        self.shares.resize_with(shares, Share::default);
+        let search = &self.search;
+        (self.shares.par_iter_mut().enumerate()).try_for_each(|(number, share)| {
+            let mut outcome = Ok(());
+            share.blocks.clear();
+            search.for_each_batch(number, shares, &mut share.workspace, &mut |pairs| {
+                for pair in pairs {
+                    match Block::new(*pair, radii, smoothing) {
+                        Ok(block) => share.blocks.push(block),
+                        Err(overlap) => outcome = Err(overlap.into()),
+                    }
+                }
+            });
+            outcome
+        })
+    }
+
+    /// Writes the product with `forces` to `velocities`.
+    pub fn apply(&mut self, forces: &[Vector], velocities: &mut [Vector]) {
+        self.shares.par_iter_mut().for_each(|share| {
+            share.velocities.clear();
+            share.velocities.resize(forces.len(), Vector::zeros());
+            for block in &share.blocks {
+                let Pair { offset, .. } = block.pair;
+                let (first, second) = (block.pair.first as usize, block.pair.second as usize);
+                let times = |force: Vector| {
+                    block.across * force + (block.along * offset.dot(&force)) * offset
+                };
+                share.velocities[first] += times(forces[second]);
+                share.velocities[second] += times(forces[first]);
+            }
+        });
+        for ((velocity, force), &own) in velocities.iter_mut().zip(forces).zip(&self.own) {
+            *velocity = own * force;
+        }
+        for share in &self.shares {
+            add(velocities, &share.velocities, 1.0);
+        }
+    }
+}
+
+impl Block {
+    fn new(pair: Pair, radii: &[f64], smoothing: f64) -> Result<Self, GeometryError> {
+        let (first, second) = (pair.first as usize, pair.second as usize);
+        let (a, b, r) = (radii[first], radii[second], pair.offset.norm());
+        if r < (a + b) * (1.0 - 1e-6) {
+            return Err(GeometryError::Overlap {
+                first: first.min(second),
+                second: first.max(second),
+                depth: a + b - r,
+            });
+        }
+        let size = (a * a + b * b) / 6.0;
+        let (inverse, per_width) = (1.0 / r, 1.0 / (smoothing + size).sqrt());
+        let x = 0.5 * r * per_width;
+        let (tail, bell) = (
+            libm::erfc(x),
+            libm::exp(-x * x) * INVERSE_ROOT_PI * per_width,
+        );
+        let q = 1.5 * inverse.powi(3) * ((0.5 * r * r - size) * tail - size * r * bell);
+        let s = 1.5 * (tail * inverse - 0.5 * smoothing * bell * per_width * per_width);
+        Ok(Self {
+            pair,
+            across: s - q,
+            along: (3.0 * q - s) * inverse * inverse,
+        })
+    }
+}

@@ -1,0 +1,38 @@
+//! Averages over a run, with error bars.
+//!
+//! Each observable takes unwrapped positions through `sample`, keeps its sums in memory that does
+//! not grow with the number of samples, or only as its logarithm, and can be saved with serde.
+
+mod blocks;
+mod bond_order;
+mod density_profile;
+mod diffusion;
+mod displacement;
+mod origins;
+mod pair_distribution;
+mod scattering;
+mod structure_factor;
+mod waves;
+
+pub use blocks::{BlockAverages, Estimate};
+pub use bond_order::{BondOrder, bond_order};
+pub use density_profile::DensityProfile;
+pub use diffusion::{Diffusion, DiffusionConstant};
+pub use displacement::mean_square_displacement;
+pub use pair_distribution::PairDistribution;
+pub use scattering::{Scattering, ScatteringCurve};
+pub use structure_factor::StructureFactor;
+
+use crate::DynamicsError;
+
+/// The most points that a curve may have.
+const MOST_BINS: usize = 100_000;
+
+fn require_bins(bins: usize) -> Result<(), DynamicsError> {
+    match (1..=MOST_BINS).contains(&bins) {
+        true => Ok(()),
+        false => Err(DynamicsError::Invalid(format!(
+            "`bins` is {bins}; give a number from 1 to {MOST_BINS}"
+        ))),
+    }
+}

@@ -1,0 +1,130 @@
+//! The wave vectors that fit a box, and the density's components along them.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use nalgebra::Complex;
+use pb_grid::{SimulationBox, Vector};
+use serde::{Deserialize, Serialize};
+
+use crate::DynamicsError;
+
+/// In a huge box only so many orders along an axis are looked at, evenly spread.
+const MOST_ORDERS: f64 = 100.0;
+
+/// Wave vectors, grouped in shells of nearly equal length. In a slit they lie in its plane.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Waves {
+    /// The distinct components along each axis.
+    components: [Vec<f64>; 3],
+    /// Each vector, as places in `components`.
+    vectors: Vec<[usize; 3]>,
+    pub shells: Vec<Shell>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Shell {
+    /// The mean length of its vectors.
+    pub wave_number: f64,
+    pub members: Range<usize>,
+}
+
+impl Waves {
+    /// The distance between neighbouring wave vectors along the shortest periodic side.
+    pub fn spacing(cell: &SimulationBox) -> f64 {
+        let periodic = (0..3).filter(|&axis| cell.is_periodic(axis));
+        (periodic.map(|axis| TAU / cell.lengths()[axis])).fold(0.0, f64::max)
+    }
+
+    /// Refuses a wave number whose phases would be lost in rounding.
+    pub fn check(key: &str, cell: &SimulationBox, wave_number: f64) -> Result<(), DynamicsError> {
+        crate::error::require_positive(key, wave_number)?;
+        match cell.lengths().iter().all(|side| wave_number * side < 1e12) {
+            true => Ok(()),
+            false => Err(DynamicsError::Invalid(format!(
+                "`{key}` is {wave_number}, far too large for this box; give it in 1/a, such as 1.5"
+            ))),
+        }
+    }
+
+    /// Adds a shell of at most `most` vectors with a length in `lengths`, unless there is none.
+    /// Of k and −k, which say the same, it takes one.
+    pub fn add_shell(&mut self, cell: &SimulationBox, lengths: Range<f64>, most: usize) -> bool {
+        let steps = Vector::from_fn(|axis, _| {
+            let unit = TAU / cell.lengths()[axis];
+            unit * (lengths.end / unit / MOST_ORDERS).ceil()
+        });
+        let highest = |axis: usize| (lengths.end / steps[axis]) as i64;
+        let mut found = Vec::new();
+        for x in 0..=highest(0) {
+            for y in -highest(1)..=highest(1) {
+                let in_plane = (x as f64 * steps[0]).hypot(y as f64 * steps[1]);
+                let height =
+                    |k: f64| ((k * k - in_plane * in_plane).max(0.0).sqrt() / steps[2]) as i64;
+                let top = if cell.is_slit() {
+                    0
+                } else {
+                    height(lengths.end)
+                };
+                for z in height(lengths.start)..=top {
+                    for z in [z, -z].into_iter().take(if z == 0 { 1 } else { 2 }) {
+                        let k = Vector::new(x as f64, y as f64, z as f64).component_mul(&steps);
+                        if (x, y, z) > (0, 0, 0) && lengths.contains(&k.norm()) {
+                            found.push(k);
+                        }
+                    }
+                }
+            }
+        }
+        let count = found.len().min(most);
+        if count == 0 {
+            return false;
+        }
+        let (first, mut total) = (self.vectors.len(), 0.0);
+        for k in (0..count).map(|number| found[(2 * number + 1) * found.len() / (2 * count)]) {
+            total += k.norm();
+            self.vectors.push([0, 1, 2].map(|axis| {
+                let known = &mut self.components[axis];
+                known.iter().position(|&c| c == k[axis]).unwrap_or_else(|| {
+                    known.push(k[axis]);
+                    known.len() - 1
+                })
+            }));
+        }
+        self.shells.push(Shell {
+            wave_number: total / count as f64,
+            members: first..first + count,
+        });
+        true
+    }
+
+    /// Σ exp(ik·x)/√N for each vector, as the real and the imaginary part.
+    pub fn densities(&self, positions: &[Vector]) -> Vec<[f64; 2]> {
+        let mut sums = vec![Complex::new(0.0, 0.0); self.vectors.len()];
+        let mut phases: [Vec<Complex<f64>>; 3] = Default::default();
+        for position in positions {
+            for (axis, phases) in phases.iter_mut().enumerate() {
+                phases.clear();
+                phases.extend(self.components[axis].iter().map(|k| {
+                    let (sine, cosine) = libm::sincos(k * position[axis]);
+                    Complex::new(cosine, sine)
+                }));
+            }
+            for (sum, &[x, y, z]) in sums.iter_mut().zip(&self.vectors) {
+                *sum += phases[0][x] * phases[1][y] * phases[2][z];
+            }
+        }
+        let scale = 1.0 / (positions.len().max(1) as f64).sqrt();
+        (sums.iter().map(|sum| [scale * sum.re, scale * sum.im])).collect()
+    }
+
+    /// For each shell, the mean of Re(first · conjugate of second).
+    pub fn overlaps(&self, first: &[[f64; 2]], second: &[[f64; 2]]) -> Vec<f64> {
+        let product = |k: usize| first[k][0] * second[k][0] + first[k][1] * second[k][1];
+        (self.shells.iter())
+            .map(|shell| {
+                shell.members.clone().map(product).sum::<f64>() / shell.members.len() as f64
+            })
+            .collect()
+    }
+}

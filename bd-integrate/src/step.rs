@@ -1,0 +1,323 @@
+//! The moves from which an integrator builds a step.
+
+use pb_grid::Vector;
+
+use crate::external::{ExternalForce, ExternalSums};
+use crate::force::{AnyForce, Halt, total_force};
+use crate::hard_core::{Collision, HardCore, Support};
+use crate::mobility::Mobility;
+use crate::state::{Point, Tally};
+use crate::{Integrator, System};
+
+/// A step cannot go on as planned. An [`Integrator`](crate::Integrator) just passes this on.
+#[derive(Debug)]
+pub struct Interrupted(pub(crate) Halt);
+
+/// The displacements of one sphere that an integrator can combine.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Terms {
+    /// M F dt at the start of the step.
+    pub drift: Vector,
+    /// M F dt with the forces of [`Step::use_as_prediction`]; before that, the same as `drift`.
+    pub predicted_drift: Vector,
+    /// The random displacement of the whole step, with covariance 2 M dt.
+    pub noise: Vector,
+    /// What [`Step::remember_flight`] last kept. It starts as half an independent `noise`.
+    pub memory: Vector,
+}
+
+/// The parts of a dynamics that a step uses.
+pub(crate) struct Machinery {
+    pub system: System,
+    pub mobility: Box<dyn Mobility>,
+    pub external: Vec<Box<dyn ExternalForce>>,
+    pub hard_core: Option<HardCore>,
+    pub buffers: Buffers,
+}
+
+pub(crate) struct Buffers {
+    drift: Vec<Vector>,
+    predicted_drift: Vec<Vector>,
+    forces: Vec<Vector>,
+    flight: Vec<Vector>,
+    takeoff: Vec<Vector>,
+    /// What the liquid carried over to other spheres from the collisions of the last flight.
+    carried: Vec<Vector>,
+}
+
+impl Buffers {
+    pub fn new(system: &System) -> Self {
+        Self {
+            drift: system.zeros(),
+            predicted_drift: system.zeros(),
+            forces: system.zeros(),
+            flight: system.zeros(),
+            takeoff: system.zeros(),
+            carried: system.zeros(),
+        }
+    }
+}
+
+/// How far the forces may move a sphere in one step.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reach {
+    /// In radii of the sphere.
+    pub radii: f64,
+    /// In random steps √(2μ dt). The larger of the two holds.
+    pub random_steps: f64,
+}
+
+/// One step, or a part of one.
+#[derive(Clone, Copy)]
+pub(crate) struct Interval<'a> {
+    pub end_time: f64,
+    pub dt: f64,
+    pub noise: &'a [Vector],
+    pub reach: Reach,
+}
+
+/// A step in the making.
+pub struct Step<'a> {
+    machinery: &'a mut Machinery,
+    force: &'a mut dyn AnyForce,
+    interval: Interval<'a>,
+    from: &'a Point,
+    to: &'a mut Point,
+    tally: &'a mut Tally,
+    predicted: bool,
+    /// Of the flights since the spheres were last at the start.
+    collisions: u64,
+    contact_virial: f64,
+}
+
+impl Step<'_> {
+    /// Moves each sphere by `displacement`, along a straight line that elastic collisions with
+    /// other spheres and the walls can turn.
+    pub fn fly(&mut self, displacement: impl Fn(Terms) -> Vector) -> Result<(), Interrupted> {
+        self.plan_flight(&displacement);
+        let coupled = self.machinery.mobility.is_coupled();
+        if coupled {
+            let buffers = &mut self.machinery.buffers;
+            buffers.takeoff.copy_from_slice(&self.to.positions);
+            buffers.carried.fill(Vector::zeros());
+        }
+        self.launch()?;
+        // The liquid passes a collision on to all other spheres. Without that the walls of the
+        // allowed region would reflect at the wrong angle, and the equilibrium would be off.
+        if coupled && !self.machinery.collisions().is_empty() {
+            self.machinery.carry(|collision| 1.0 - collision.time);
+            self.plan_flight(&displacement);
+            let buffers = &mut self.machinery.buffers;
+            add(&mut buffers.flight, &buffers.carried, 1.0);
+            self.to.positions.copy_from_slice(&buffers.takeoff);
+            self.launch()?;
+        }
+        self.collisions += self.machinery.collisions().len() as u64;
+        self.contact_virial += self.machinery.virial(|collision| 1.0 - collision.time);
+        Ok(())
+    }
+
+    /// Evaluates the forces where the spheres are now, for [`Terms::predicted_drift`], and puts
+    /// the spheres back to the start of the step.
+    pub fn use_as_prediction(&mut self) -> Result<(), Interrupted> {
+        self.evaluate().map_err(Interrupted)?;
+        let machinery = &mut *self.machinery;
+        // Contacts are judged at the start, since the drift will act from there.
+        let supported = machinery.support(&self.from.positions, &self.to.forces, &self.interval);
+        supported.map_err(Interrupted)?;
+        let buffers = &mut machinery.buffers;
+        (machinery.mobility).apply(&buffers.forces, &mut buffers.predicted_drift);
+        self.to.positions.copy_from_slice(&self.from.positions);
+        (self.predicted, self.collisions, self.contact_virial) = (true, 0, 0.0);
+        Ok(())
+    }
+
+    /// Keeps the displacement of the last flight, as its collisions turned it, for the next step's
+    /// [`Terms::memory`].
+    pub fn remember_flight(&mut self) {
+        let machinery = &mut *self.machinery;
+        self.to.memory.copy_from_slice(&machinery.buffers.flight);
+        if machinery.mobility.is_coupled() {
+            add(&mut self.to.memory, &machinery.buffers.carried, -1.0);
+            if !machinery.collisions().is_empty() {
+                machinery.carry(|_| 1.0);
+                add(&mut self.to.memory, &machinery.buffers.carried, 1.0);
+            }
+        }
+        self.contact_virial += machinery.virial(|_| 1.0);
+    }
+
+    fn plan_flight(&mut self, displacement: &impl Fn(Terms) -> Vector) {
+        let buffers = &mut self.machinery.buffers;
+        let predicted = match self.predicted {
+            true => &buffers.predicted_drift,
+            false => &buffers.drift,
+        };
+        for (sphere, flight) in buffers.flight.iter_mut().enumerate() {
+            *flight = displacement(Terms {
+                drift: self.interval.dt * buffers.drift[sphere],
+                predicted_drift: self.interval.dt * predicted[sphere],
+                noise: self.interval.noise[sphere],
+                memory: self.from.memory[sphere],
+            });
+        }
+    }
+
+    fn launch(&mut self) -> Result<(), Interrupted> {
+        let machinery = &mut *self.machinery;
+        let (positions, flight) = (&mut self.to.positions, &mut machinery.buffers.flight);
+        match &mut machinery.hard_core {
+            Some(hard_core) => hard_core.fly(&machinery.system, positions, flight),
+            None => {
+                add(positions, flight, 1.0);
+                Ok(())
+            }
+        }
+        .map_err(Interrupted)
+    }
+
+    fn evaluate(&mut self) -> Result<(), Halt> {
+        self.tally.force_evaluations += 1;
+        let time = self.interval.end_time;
+        self.to.external = self.machinery.evaluate(self.force, self.to, time)?;
+        Ok(())
+    }
+}
+
+impl Machinery {
+    /// Takes one whole step from `from` to `to`, or says that it must be subdivided.
+    pub fn attempt(
+        &mut self,
+        (integrator, force): (&dyn Integrator, &mut dyn AnyForce),
+        interval: Interval,
+        (from, to): (&Point, &mut Point),
+        tally: &mut Tally,
+    ) -> Result<(), Halt> {
+        let support = self.support(&from.positions, &from.forces, &interval)?;
+        (self.mobility).apply(&self.buffers.forces, &mut self.buffers.drift);
+        to.positions.clone_from(&from.positions);
+        to.memory.clone_from(&from.memory);
+        to.forces.resize(from.forces.len(), Vector::zeros());
+        let mut step = Step {
+            machinery: self,
+            force,
+            interval,
+            from,
+            to,
+            tally,
+            predicted: false,
+            collisions: 0,
+            contact_virial: 0.0,
+        };
+        integrator.step(&mut step).map_err(|halt| halt.0)?;
+        step.evaluate()?;
+        let (collisions, contact_virial) = (step.collisions, step.contact_virial);
+        // Landing where the next step would be absurd shows that this one was too long.
+        if interval.is_exceeded(&self.system, &to.forces) {
+            self.support(&to.positions, &to.forces, &interval)?;
+        }
+
+        tally.collisions += collisions;
+        tally.contact_virial += contact_virial + support.virial * interval.dt;
+        (tally.contact_stiffness).add(support.stiffness, support.contacts as f64);
+        for (sphere, &radius) in self.system.radii().iter().enumerate() {
+            let moved = to.positions[sphere] - from.positions[sphere];
+            let work = (from.forces[sphere] - to.forces[sphere]).dot(&moved);
+            tally.stiffness.add(work, radius * moved.norm_squared());
+        }
+        Ok(())
+    }
+
+    pub fn evaluate(
+        &mut self,
+        force: &mut dyn AnyForce,
+        point: &mut Point,
+        time: f64,
+    ) -> Result<ExternalSums, Halt> {
+        let sources = (force, &mut self.external[..]);
+        total_force(
+            &self.system,
+            sources,
+            &point.positions,
+            time,
+            &mut point.forces,
+        )
+    }
+
+    /// Writes `forces`, less what hard-pressed contacts bear, to the buffer of forces.
+    fn support(
+        &mut self,
+        positions: &[Vector],
+        forces: &[Vector],
+        interval: &Interval,
+    ) -> Result<Support, Halt> {
+        let net = &mut self.buffers.forces;
+        net.copy_from_slice(forces);
+        let support = match &mut self.hard_core {
+            Some(hard_core) => hard_core.support(&self.system, positions, interval.dt, net)?,
+            None => Support::default(),
+        };
+        match interval.is_exceeded(&self.system, net) {
+            true => Err(Halt::TooFar),
+            false => Ok(support),
+        }
+    }
+
+    fn collisions(&self) -> &[Collision] {
+        self.hard_core.as_ref().map_or(&[], HardCore::collisions)
+    }
+
+    /// The hard core reckons with free draining. The true impulse differs by this factor.
+    fn impulse_factor(&self, collision: &Collision) -> f64 {
+        let Some(second) = collision.second else {
+            return 1.0;
+        };
+        let (mobilities, radii) = (self.system.mobilities(), self.system.radii());
+        let free = mobilities[collision.first] + mobilities[second];
+        free / (free
+            - 2.0 * (self.mobility).contact_coupling(radii[collision.first], radii[second]))
+    }
+
+    fn virial(&self, weight: impl Fn(&Collision) -> f64) -> f64 {
+        (self.collisions().iter())
+            .map(|hit| weight(hit) * self.impulse_factor(hit) * hit.impulse * hit.distance)
+            .sum()
+    }
+
+    /// What the true mobility adds to the displacements that the hard core gave the collisions.
+    fn carry(&mut self, weight: impl Fn(&Collision) -> f64) {
+        let mut impulses = std::mem::take(&mut self.buffers.forces);
+        let mut carried = std::mem::take(&mut self.buffers.carried);
+        impulses.fill(Vector::zeros());
+        for hit in self.collisions() {
+            for (sphere, push) in hit.pushes() {
+                impulses[sphere] += weight(hit) * self.impulse_factor(hit) * push;
+            }
+        }
+        self.mobility.apply(&impulses, &mut carried);
+        for hit in self.collisions() {
+            for (sphere, push) in hit.pushes() {
+                carried[sphere] -= weight(hit) * self.system.mobilities()[sphere] * push;
+            }
+        }
+        (self.buffers.forces, self.buffers.carried) = (impulses, carried);
+    }
+}
+
+impl Interval<'_> {
+    fn is_exceeded(&self, system: &System, forces: &[Vector]) -> bool {
+        let spheres = system.radii().iter().zip(system.mobilities());
+        spheres.zip(forces).any(|((radius, mobility), force)| {
+            let allowed = (self.reach.radii * radius).powi(2);
+            let allowed = allowed.max(self.reach.random_steps.powi(2) * 2.0 * mobility * self.dt);
+            (mobility * self.dt).powi(2) * force.norm_squared() > allowed
+        })
+    }
+}
+
+pub(crate) fn add(sums: &mut [Vector], terms: &[Vector], factor: f64) {
+    for (sum, term) in sums.iter_mut().zip(terms) {
+        *sum += factor * term;
+    }
+}

@@ -1,0 +1,179 @@
+//! Choosing the step from the measured stiffness, and judging a step that was chosen by hand.
+
+use pb_grid::Vector;
+
+use crate::force::{AnyForce, Halt, with_any_force};
+use crate::state::{Point, Ratio, Tally};
+use crate::{Dynamics, Force, State, StepError, System};
+
+/// The steps of the trial run. The first half warms up, and the second measures.
+const TRIAL_STEPS: u64 = 24;
+/// The trial run takes its noise from step numbers that no run reaches.
+const FIRST_TRIAL_STEP: u64 = u64::MAX / 2;
+/// Without any force, the random step along an axis is a quarter of the smallest radius.
+const LONGEST_STEP: f64 = 0.03;
+/// Fractions of the integrator's limit.
+const CHOSEN: f64 = 0.75;
+const TOLERATED: f64 = 1.5;
+
+/// A sign that `dt` is too long for the forces that a run has met.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum StepWarning {
+    /// The forces change too much within a step.
+    Stiff {
+        /// The mean stiffness times `dt`.
+        product: f64,
+        /// A step that would do.
+        advised: f64,
+    },
+    /// Forces press spheres together, or to a wall, at gaps finer than a random step.
+    PressedContacts {
+        /// A step that would do.
+        advised: f64,
+    },
+    /// Many steps had to be subdivided.
+    OftenSubdivided {
+        /// Their share of all steps.
+        fraction: f64,
+    },
+}
+
+impl std::fmt::Display for StepWarning {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "`dt` is too large for the forces met: ")?;
+        match self {
+            Self::Stiff { product, advised } => write!(
+                formatter,
+                "stiffness × dt is {product:.2}, which biases averages; use `dt: {advised}` or `dt: auto`"
+            ),
+            Self::PressedContacts { advised } => write!(
+                formatter,
+                "touching spheres are pressed so hard that their gaps come out too wide; use `dt: {advised}` to resolve them"
+            ),
+            Self::OftenSubdivided { fraction } => write!(
+                formatter,
+                "{:.0}% of the steps had to be subdivided; reduce it or use `dt: auto`",
+                100.0 * fraction
+            ),
+        }
+    }
+}
+
+impl Dynamics {
+    /// Chooses `dt` from a trial run of 24 steps from `positions`, which is then thrown away.
+    ///
+    /// The step is three quarters of the integrator's limit over the stiffness. That is the largest
+    /// of the mean stiffness, ⟨μF²⟩/3, the stiffness of single spheres in traps, and that of
+    /// pressed contacts. A step that changed during the run would bias equilibrium averages.
+    pub fn choose_dt<F: Force + ?Sized>(
+        &mut self,
+        positions: &[Vector],
+        force: &mut F,
+    ) -> Result<f64, StepError<F::Error>> {
+        with_any_force(force, |force| self.trial_run(positions, force))
+    }
+
+    /// Whether the steps so far show that `dt` is too long.
+    pub fn step_warning(&self, state: &State) -> Option<StepWarning> {
+        let limit = self.integrator.stiffness_limit();
+        let advised = |stiffness: f64| round_down(CHOSEN * limit / stiffness);
+        let product = state.stiffness() * state.dt;
+        let contacts = state.tally.contact_stiffness.value();
+        let fraction = state.subdivided_steps() as f64 / state.steps as f64;
+        if product > TOLERATED * limit {
+            let advised = advised(state.stiffness());
+            Some(StepWarning::Stiff { product, advised })
+        } else if fraction > 0.05 {
+            Some(StepWarning::OftenSubdivided { fraction })
+        } else if contacts * state.dt > TOLERATED * limit {
+            let advised = advised(contacts);
+            Some(StepWarning::PressedContacts { advised })
+        } else {
+            None
+        }
+    }
+
+    fn trial_run(&mut self, positions: &[Vector], force: &mut dyn AnyForce) -> Result<f64, Halt> {
+        let system = self.system().clone();
+        let longest = (system.radii().iter().zip(system.mobilities()))
+            .map(|(radius, mobility)| LONGEST_STEP * radius * radius / mobility)
+            .reduce(f64::min)
+            .filter(|step| step.is_finite())
+            .unwrap_or(LONGEST_STEP);
+        let product = CHOSEN * self.integrator.stiffness_limit();
+        let step_for = |stiffness: f64| longest.min(product / stiffness);
+
+        let mut state = self.begin(positions.to_vec(), 0.01 * longest, FIRST_TRIAL_STEP, force)?;
+        let mut gauge = Gauge::new(&system);
+        gauge.add_forces(&system, state.forces());
+        state.dt = state.dt.min(step_for(gauge.stiffness(&state.tally)));
+        for trial in 0..TRIAL_STEPS {
+            if trial == TRIAL_STEPS / 2 {
+                (gauge, state.tally) = (Gauge::new(&system), Tally::default());
+            }
+            let before = state.point.clone();
+            self.advance(&mut state, 0.0, force)?;
+            gauge.add_step(&system, &before, &state.point);
+            state.dt = step_for(gauge.stiffness(&state.tally));
+        }
+        Ok(round_down(state.dt))
+    }
+}
+
+/// The measures of stiffness that only the trial run takes.
+struct Gauge {
+    force_squares: Ratio,
+    /// For each sphere, Σ(μΔF)² over ΣΔx², and the least value of that ratio in any one step.
+    spheres: Vec<(Ratio, Option<f64>)>,
+}
+
+impl Gauge {
+    fn new(system: &System) -> Self {
+        Self {
+            force_squares: Ratio::default(),
+            spheres: vec![(Ratio::default(), None); system.count()],
+        }
+    }
+
+    fn add_forces(&mut self, system: &System, forces: &[Vector]) {
+        for (force, &mobility) in forces.iter().zip(system.mobilities()) {
+            if mobility > 0.0 {
+                self.force_squares.add(mobility * force.norm_squared(), 3.0);
+            }
+        }
+    }
+
+    fn add_step(&mut self, system: &System, before: &Point, after: &Point) {
+        self.add_forces(system, &after.forces);
+        for (sphere, (mean, least)) in self.spheres.iter_mut().enumerate() {
+            let moved = (after.positions[sphere] - before.positions[sphere]).norm_squared();
+            let change =
+                system.mobilities()[sphere] * (after.forces[sphere] - before.forces[sphere]);
+            if moved > 0.0 {
+                mean.add(change.norm_squared(), moved);
+                let ratio = change.norm_squared() / moved;
+                *least = Some(least.map_or(ratio, |least| least.min(ratio)));
+            }
+        }
+    }
+
+    /// A trap is stiff at every step and counts in full. A close encounter passes, and only has to
+    /// stay stable.
+    fn stiffness(&self, tally: &Tally) -> f64 {
+        let single = |(mean, least): &(Ratio, Option<f64>)| {
+            (0.25 * mean.value().sqrt()).max(least.unwrap_or(0.0).sqrt())
+        };
+        let means = [tally.stiffness, tally.contact_stiffness, self.force_squares];
+        (self.spheres.iter().map(single))
+            .chain(means.map(|mean| mean.value()))
+            .fold(0.0, f64::max)
+    }
+}
+
+/// To two significant digits.
+fn round_down(step: f64) -> f64 {
+    let exponent = step.log10().floor() - 1.0;
+    let digits = (step / 10_f64.powf(exponent) + 1e-9).floor();
+    format!("{digits}e{exponent}").parse().unwrap_or(step)
+}
