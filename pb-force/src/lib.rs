@@ -2,8 +2,21 @@
 //!
 //! Forces are in kT/a, pressures in kT/a³ above the reservoir's, and energies in kT.
 
+mod dlvo;
+mod fit;
+mod melting;
+mod pair;
+mod pressure;
+mod renormalize;
+mod solution;
 mod stress;
 mod yukawa;
 
+pub use dlvo::Dlvo;
+pub use fit::{FitError, YukawaFit};
+pub use melting::ScaledState;
+pub use pair::{ProbedForce, isolated_pair, partner};
+pub use renormalize::Renormalization;
+pub use solution::Solution;
 pub use stress::forces;
 pub use yukawa::{Yukawa, YukawaError, YukawaSums};

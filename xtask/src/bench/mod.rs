@@ -16,12 +16,10 @@ struct Section {
     run: fn(&Bench) -> Outcome<Vec<Table>>,
 }
 
-const SECTIONS: &[Section] = &[
-    Section {
-        name: "sweep",
-        run: sweep::run,
-    },
-];
+const SECTIONS: &[Section] = &[Section {
+    name: "sweep",
+    run: sweep::run,
+}];
 
 #[derive(clap::Args)]
 pub struct Options {

@@ -1,0 +1,162 @@
+//! What follows from one solved field.
+
+use pb_grid::Vector;
+use pb_solve::surface::Condition;
+use pb_solve::{Boundary, Field, Medium, Method, Problem, Surface, SurfaceElement};
+use rayon::prelude::*;
+
+/// A problem with its field: the forces, charges and thermodynamics.
+///
+/// With a reservoir, the free energy is the grand potential above that of the same volume of
+/// reservoir,
+///
+/// ```text
+/// Ω = ∮ f(ψ) dS − 1/(4πλ_B) ∫ (½|∇ψ|² + Π(ψ)) dV
+/// ```
+///
+/// with f from each [`Surface`] and Π from the electrolyte. In a closed box, and without salt, it
+/// is Helmholtz's, Ω − p_reservoir V + Σ N μ, and the pressure is that above pure solvent. Either
+/// way the forces are minus its gradient, and the pressure is minus its derivative by the volume.
+/// The spheres' own ideal gas is left out of both.
+#[derive(Clone, Copy)]
+pub struct Solution<'a> {
+    problem: &'a Problem,
+    field: &'a dyn Field,
+    /// The reservoir in equilibrium with a closed box.
+    reservoir: Option<&'a Medium>,
+}
+
+impl<'a> Solution<'a> {
+    /// The field that `method` found when it last solved `problem`, if it has one.
+    pub fn new(problem: &'a Problem, method: &'a dyn Method) -> Option<Self> {
+        Some(Self {
+            problem,
+            field: method.field()?,
+            reservoir: method.effective_medium(),
+        })
+    }
+
+    /// The potential.
+    pub fn field(&self) -> &'a dyn Field {
+        self.field
+    }
+
+    /// The medium that the potential refers to.
+    pub fn medium(&self) -> &'a Medium {
+        self.reservoir.unwrap_or(&self.problem.medium)
+    }
+
+    /// The force on each sphere.
+    pub fn forces(&self) -> Vec<Vector> {
+        let mut forces = vec![Vector::zeros(); self.problem.spheres.len()];
+        crate::forces(self.medium(), self.field, &mut forces);
+        forces
+    }
+
+    /// The charge of each sphere.
+    pub fn charges(&self) -> Vec<f64> {
+        (self.problem.spheres.par_iter().enumerate())
+            .map(|(index, sphere)| {
+                let area = 4.0 * std::f64::consts::PI * sphere.radius * sphere.radius;
+                let surface = self.problem.surfaces[index].as_ref();
+                area * self.mean_density(Boundary::Sphere(index), surface)
+            })
+            .collect()
+    }
+
+    /// The mean charge densities of the lower and the upper wall, if the box is a slit.
+    pub fn wall_charge_densities(&self) -> Option<[f64; 2]> {
+        (self.problem.cell.is_slit())
+            .then(|| (self.walls()).map(|(wall, surface)| self.mean_density(wall, surface)))
+    }
+
+    /// The osmotic pressure. In a slit it is the pressure along z.
+    pub fn pressure(&self) -> f64 {
+        crate::pressure::pressure(self.problem, self.medium(), self.field) + self.closing_pressure()
+    }
+
+    /// The free energy.
+    pub fn free_energy(&self) -> f64 {
+        // Green's identity turns ∫|∇ψ|² into 4πλ_B ∮σψ − ∫ψg, which needs no gradient.
+        let (medium, ions) = (self.medium(), self.medium().electrolyte.as_ref());
+        let on = |(boundary, surface): (Boundary, &dyn Surface)| {
+            let mut sum = 0.0;
+            self.field.boundary(boundary, &mut |element| {
+                let potential = element.field.potential;
+                let work = 0.5 * self.density(surface, &element) * potential;
+                sum += element.area * (surface.free_energy(potential) - work);
+            });
+            sum
+        };
+        let spheres: Vec<f64> = (self.problem.surfaces.par_iter().enumerate())
+            .map(|(index, surface)| on((Boundary::Sphere(index), surface.as_ref())))
+            .collect();
+        let liquid =
+            (self.field).integrate(&|psi| 0.5 * psi * ions.source(psi).0 - ions.pressure(psi));
+        let chemical: f64 = (self.fixed_amounts().iter().flatten().enumerate())
+            .map(|(species, amount)| amount * (ions.activity(species) / medium.coupling()).ln())
+            .sum();
+        spheres.into_iter().chain(self.walls().map(on)).sum::<f64>()
+            + liquid / medium.coupling()
+            + chemical
+            - self.closing_pressure() * self.problem.liquid_volume()
+    }
+
+    /// The Donnan potential: the mean of ψ over the liquid. Without salt its zero is arbitrary.
+    pub fn donnan_potential(&self) -> f64 {
+        self.field.integrate(&|psi| psi) / self.problem.liquid_volume()
+    }
+
+    /// The salt in the liquid, as the mean density of the positive or the negative charge of the
+    /// ions, whichever is less. For a 1:1 salt that is the density of the co-ions, in 1/a³.
+    pub fn salt_inside(&self) -> f64 {
+        let (medium, ions) = (self.medium(), self.medium().electrolyte.as_ref());
+        let charge = |sign: f64| {
+            self.field.integrate(&|psi| {
+                let species = ions.valencies().iter().enumerate();
+                (species.filter(|&(_, z)| z * sign > 0.0))
+                    .map(|(species, z)| z.abs() * ions.density(species, psi))
+                    .sum()
+            })
+        };
+        charge(1.0).min(charge(-1.0)) / (medium.coupling() * self.problem.liquid_volume())
+    }
+
+    /// The reservoir's pressure, which a closed box adds to the stress.
+    fn closing_pressure(&self) -> f64 {
+        (self.reservoir).map_or(0.0, |m| m.electrolyte.reservoir_pressure() / m.coupling())
+    }
+
+    fn fixed_amounts(&self) -> Option<Vec<f64>> {
+        let fixed = self.reservoir.is_some() || !self.problem.medium.electrolyte.has_salt();
+        fixed.then(|| self.problem.closed_amounts())?
+    }
+
+    fn walls(&self) -> [(Boundary, &'a dyn Surface); 2] {
+        let [lower, upper] = &self.problem.walls;
+        [
+            (Boundary::LowerWall, lower.as_ref()),
+            (Boundary::UpperWall, upper.as_ref()),
+        ]
+    }
+
+    fn density(&self, surface: &dyn Surface, element: &SurfaceElement) -> f64 {
+        match surface.condition(element.field.potential) {
+            Condition::Charge { density, .. } => density,
+            Condition::Potential(_) => {
+                -element.field.gradient.dot(&element.normal) / self.medium().coupling()
+            }
+        }
+    }
+
+    fn mean_density(&self, boundary: Boundary, surface: &dyn Surface) -> f64 {
+        surface.fixed_density().unwrap_or_else(|| {
+            let (mut charge, mut area) = (0.0, 0.0);
+            self.field.boundary(boundary, &mut |element| {
+                charge += element.area * self.density(surface, &element);
+                area += element.area;
+            });
+            charge / area
+        })
+    }
+}
