@@ -3,8 +3,12 @@
 use std::sync::Arc;
 
 use pb_solve::Surface;
+use pb_solve::surface::{ChargeRegulation, ConstantCharge, ConstantPotential};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
-use crate::Result;
+use crate::units::{AreaDensity, Potential};
+use crate::{At, Configuration, Error, OneOrList, Result, require};
 
 /// The settings under `surface`. Without one, the charge is constant.
 #[typetag::serde(tag = "type")]
@@ -21,3 +25,130 @@ pub trait SurfaceModel: std::fmt::Debug + Send + Sync {
 }
 
 crate::family!(SurfaceModel, "surface");
+
+impl Configuration {
+    /// Whether the potential sets the charge of a sphere.
+    pub(crate) fn responds(&self, sphere: usize) -> bool {
+        (self.species[self.kinds[sphere]].surface.as_ref()).is_some_and(|law| !law.takes_charge())
+    }
+}
+
+/// The charge is the given one, spread evenly. This is the default.
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Fixed {}
+
+crate::document!(SurfaceModel, "constant-charge", Fixed);
+
+#[typetag::serde(name = "constant-charge")]
+impl SurfaceModel for Fixed {
+    fn build(&self, _radius: Option<f64>, charge_density: f64) -> Result<Arc<dyn Surface>> {
+        Ok(Arc::new(ConstantCharge::per_area(charge_density)))
+    }
+
+    fn takes_charge(&self) -> bool {
+        true
+    }
+}
+
+/// The potential is held, and the charge follows.
+///
+/// ```yaml
+/// {type: constant-potential, potential: 3}
+/// ```
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Held {
+    /// The signed potential above the reservoir's.
+    potential: Potential,
+}
+
+crate::document!(SurfaceModel, "constant-potential", Held);
+
+#[typetag::serde(name = "constant-potential")]
+impl SurfaceModel for Held {
+    fn build(&self, _radius: Option<f64>, _charge_density: f64) -> Result<Arc<dyn Surface>> {
+        let potential = self.potential.get();
+        require::that(
+            "potential",
+            potential.abs() <= 50.0,
+            format_args!(
+                "{potential} kT/e is out of range; give at most 50 kT/e, or write the unit, as in -60 mV"
+            ),
+        )?;
+        Ok(Arc::new(ConstantPotential::new(potential)))
+    }
+}
+
+/// Acid and base sites, ionized point by point as the local potential and the pH dictate.
+///
+/// ```yaml
+/// {type: charge-regulation, ph: 5.7, acid: {density: 160, pk: 7}}
+/// ```
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Regulated {
+    /// The pH of the reservoir.
+    ph: f64,
+    /// Sites that turn negative above their pK: one kind, or a list.
+    acid: Option<OneOrList<Sites>>,
+    /// Sites that turn positive below their pK: one kind, or a list.
+    base: Option<OneOrList<Sites>>,
+}
+
+/// One kind of ionizable site.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "sites")]
+struct Sites {
+    /// Sites per area. Give this or `count`.
+    density: Option<AreaDensity>,
+    /// Sites on one sphere.
+    count: Option<f64>,
+    /// The pK of the acid, or of the protonated base.
+    pk: f64,
+}
+
+impl Sites {
+    fn density(&self, radius: Option<f64>) -> Result<f64> {
+        require::at_most_one(&[
+            ("density", self.density.is_some()),
+            ("count", self.count.is_some()),
+        ])?;
+        match (&self.density, self.count, radius) {
+            (Some(density), ..) => require::not_negative("density", density),
+            (_, Some(count), Some(radius)) => {
+                let area = 4.0 * std::f64::consts::PI * radius * radius;
+                Ok(require::not_negative("count", count)? / area)
+            }
+            _ => Err(Error::input(
+                "the sites need a `density`, or on a sphere a `count`",
+            )),
+        }
+    }
+}
+
+crate::document!(SurfaceModel, "charge-regulation", Regulated);
+
+#[typetag::serde(name = "charge-regulation")]
+impl SurfaceModel for Regulated {
+    fn build(&self, radius: Option<f64>, _charge_density: f64) -> Result<Arc<dyn Surface>> {
+        let [acid, base] = [&self.acid, &self.base]
+            .map(|kinds| kinds.as_ref().map_or(&[][..], OneOrList::as_slice));
+        if acid.is_empty() && base.is_empty() {
+            return Err(Error::input(
+                "the surface has no sites; give `acid` or `base`",
+            ));
+        }
+        let mut surface = ChargeRegulation::new(require::within("ph", self.ph, -2.0..=16.0)?);
+        for sites in acid {
+            surface =
+                (surface.with_acid(sites.density(radius).at("acid")?, sites.pk)).at("acid")?;
+        }
+        for sites in base {
+            surface =
+                (surface.with_base(sites.density(radius).at("base")?, sites.pk)).at("base")?;
+        }
+        Ok(Arc::new(surface))
+    }
+}

@@ -1,9 +1,16 @@
 //! Where the forces between spheres come from.
 
-use pb_grid::Vector;
-use pb_solve::{Field, Medium, Plan, SolveReport};
+mod field_model;
+mod overset;
+mod yukawa;
 
-use crate::{Configuration, Liquid, Result, State};
+use pb_grid::Vector;
+use pb_solve::{Accuracy, Field, Medium, Plan, SolveReport};
+
+pub use field_model::FieldModel;
+pub(crate) use field_model::problem;
+
+use crate::{Configuration, Finding, Liquid, Result, State};
 
 /// The settings under `interaction`.
 #[typetag::serde(tag = "type")]
@@ -11,6 +18,17 @@ pub trait Interaction: std::fmt::Debug + Send + Sync {
     /// Checks the settings and makes a model, without allocating anything large. `liquid` is an
     /// error, fit to be returned, if the pipeline has no `medium`.
     fn build(&self, liquid: Result<&Liquid>) -> Result<Box<dyn ForceModel>>;
+
+    /// The accuracy that it promises, or `None` if its forces are exact.
+    fn accuracy(&self) -> Option<Accuracy> {
+        None
+    }
+
+    /// The same settings with another accuracy, if they have one. The stages that measure a weak
+    /// force among strong ones need this.
+    fn with_accuracy(&self, _accuracy: Accuracy) -> Option<Box<dyn Interaction>> {
+        None
+    }
 }
 
 crate::family!(Interaction, "interaction");
@@ -40,6 +58,11 @@ pub trait ForceModel: Send {
         Ok(configuration.charges.clone())
     }
 
+    /// Further results of the last solve, for the `forces` stage to report.
+    fn findings(&self, _configuration: &Configuration) -> Result<Vec<Finding>> {
+        Ok(Vec::new())
+    }
+
     /// Whether a solve leaves a [`field`](Self::field).
     fn has_field(&self) -> bool {
         false
@@ -58,19 +81,5 @@ pub trait ForceModel: Send {
     /// Takes over a [`save`](Self::save). `configuration` is the last one that was solved before it.
     fn restore(&mut self, _configuration: &Configuration, _state: &State) -> Result<()> {
         Ok(())
-    }
-}
-
-/// Finite differences on overset grids.
-#[derive(Debug, serde::Serialize, serde::Deserialize, schemars::JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct Overset {}
-
-crate::document!(Interaction, "overset", Overset);
-
-#[typetag::serde(name = "overset")]
-impl Interaction for Overset {
-    fn build(&self, _liquid: Result<&Liquid>) -> Result<Box<dyn ForceModel>> {
-        Err(crate::Error::input("this build has no overset method"))
     }
 }

@@ -1,5 +1,6 @@
 //! The steps of a pipeline.
 
+mod analysis;
 mod start;
 mod write;
 

@@ -1,0 +1,140 @@
+//! Forces from any method that solves for the field.
+
+use pb_force::Solution;
+use pb_grid::Vector;
+use pb_solve::{Accuracy, ClosedBox, Field, Medium, Method, Plan, Problem, SolveReport};
+
+use crate::units::Dimension;
+use crate::{Configuration, Error, Finding, ForceModel, Liquid, Result, State};
+
+/// The [`ForceModel`] of any [`Method`]. An [`Interaction`](crate::Interaction) with a
+/// discretization of its own builds one of these.
+pub struct FieldModel {
+    liquid: Liquid,
+    method: Box<dyn Method>,
+    /// The problem of the last solve.
+    solved: Option<Problem>,
+}
+
+impl FieldModel {
+    /// Solves with `method`, which was made for `accuracy`, in a box that is closed if `liquid` is.
+    pub fn new(liquid: &Liquid, accuracy: Accuracy, method: Box<dyn Method>) -> Self {
+        Self {
+            liquid: liquid.clone(),
+            method: match liquid.is_closed() {
+                true => Box::new(ClosedBox::new(accuracy, method)),
+                false => method,
+            },
+            solved: None,
+        }
+    }
+
+    fn solution(&self) -> Result<Solution<'_>> {
+        (self.solved.as_ref())
+            .and_then(|problem| Solution::new(problem, self.method.as_ref()))
+            .ok_or_else(|| Error::failure("the field is asked for before it is solved"))
+    }
+}
+
+/// The problem of `configuration`, with counterions of the sign that it needs.
+pub(crate) fn problem(liquid: &Liquid, configuration: &Configuration) -> Result<Problem> {
+    let mut problem = configuration.problem(liquid.medium())?;
+    if liquid.is_salt_free() {
+        problem.medium = (liquid.medium_for(problem.fixed_charge().unwrap_or(0.0))).clone();
+    }
+    Ok(problem)
+}
+
+impl ForceModel for FieldModel {
+    fn plan(&self, configuration: &Configuration) -> Result<Plan> {
+        let problem = problem(&self.liquid, configuration)?;
+        problem.check()?;
+        Ok(self.method.plan(&problem)?)
+    }
+
+    fn solve(
+        &mut self,
+        configuration: &Configuration,
+        forces: &mut [Vector],
+    ) -> Result<SolveReport> {
+        let first = self.solved.take().is_none();
+        let problem = problem(&self.liquid, configuration)?;
+        let mut report = self.method.solve(&problem)?;
+        if first {
+            report.warnings.extend(problem.coupling_warnings());
+        }
+        self.solved = Some(problem);
+        let solution = self.solution()?;
+        pb_force::forces(solution.medium(), solution.field(), forces);
+        Ok(report)
+    }
+
+    fn pressure(&self, _configuration: &Configuration) -> Result<f64> {
+        Ok(self.solution()?.pressure())
+    }
+
+    fn free_energy(&self, _configuration: &Configuration) -> Result<f64> {
+        Ok(self.solution()?.free_energy())
+    }
+
+    fn charges(&self, configuration: &Configuration) -> Result<Vec<f64>> {
+        let mut charges = self.solution()?.charges();
+        // A charge that was given comes back to the last bit.
+        for (index, charge) in charges.iter_mut().enumerate() {
+            if !configuration.responds(index) {
+                *charge = configuration.charges[index];
+            }
+        }
+        Ok(charges)
+    }
+
+    fn findings(&self, _configuration: &Configuration) -> Result<Vec<Finding>> {
+        let solution = self.solution()?;
+        let mut findings = Vec::new();
+        let mut add =
+            |name, value: f64, dimension| findings.push(Finding::new(name, value, dimension));
+        if let Some(kappa) = solution.medium().kappa() {
+            add(
+                "donnan_potential",
+                solution.donnan_potential(),
+                Dimension::Potential,
+            );
+            add(
+                "salt_inside",
+                solution.salt_inside(),
+                Dimension::Concentration,
+            );
+            if self.liquid.is_closed() {
+                let medium = solution.medium();
+                let pressure = medium.electrolyte.reservoir_pressure() / medium.coupling();
+                add("reservoir_kappa", kappa, Dimension::InverseLength);
+                add("reservoir_pressure", pressure, Dimension::Pressure);
+            }
+        }
+        if let Some([lower, upper]) = solution.wall_charge_densities() {
+            add("lower_wall_charge_density", lower, Dimension::ChargeDensity);
+            add("upper_wall_charge_density", upper, Dimension::ChargeDensity);
+        }
+        Ok(findings)
+    }
+
+    fn has_field(&self) -> bool {
+        true
+    }
+
+    fn field(&self) -> Option<(&dyn Field, &Medium)> {
+        let solution = self.solution().ok()?;
+        Some((solution.field(), solution.medium()))
+    }
+
+    fn save(&self) -> State {
+        self.method.save().into()
+    }
+
+    fn restore(&mut self, configuration: &Configuration, state: &State) -> Result<()> {
+        let problem = problem(&self.liquid, configuration)?;
+        self.method.restore(&problem, state.bytes())?;
+        self.solved = Some(problem);
+        Ok(())
+    }
+}

@@ -1,0 +1,279 @@
+//! What the pair force and the effective force share: the curve, its fit and the fit's export.
+
+use std::io::Write;
+
+use pb_force::{Dlvo, FitError, ProbedForce, YukawaFit};
+use pb_solve::Accuracy;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::figure::{Axis, Content, Curve, Figure, Style};
+use crate::text::number;
+use crate::units::{Dimension, Force, Length};
+use crate::{Context, Forces, Interaction, Result, require};
+
+const TABLE_ROWS: u32 = 1000;
+
+/// The distances that enter the Yukawa fit.
+#[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "fit-range")]
+pub(super) struct FitRange {
+    /// The smallest. The default takes all.
+    from: Option<Length>,
+    /// The largest. The default takes all.
+    to: Option<Length>,
+}
+
+impl FitRange {
+    fn holds(&self, distance: f64) -> bool {
+        self.from.as_ref().is_none_or(|from| distance >= from.get())
+            && self.to.as_ref().is_none_or(|to| distance <= to.get())
+    }
+
+    /// Checks the distances of a curve, and this range against them.
+    pub fn check(&self, distances: &[Length], contact: f64) -> Result<()> {
+        let rising = distances.is_sorted_by(|a, b| a.get() < b.get());
+        let message = "give one or more distances between the centres, in rising order";
+        require::that("distances", rising && !distances.is_empty(), message)?;
+        require::that(
+            "distances",
+            distances[0].get() >= contact,
+            format_args!(
+                "the spheres overlap at {}; start from {contact}",
+                distances[0].get()
+            ),
+        )?;
+        let inside = distances.iter().filter(|r| self.holds(r.get())).count();
+        require::that(
+            "fit",
+            inside >= 3 || (self.from.is_none() && self.to.is_none()),
+            format_args!("the range holds {inside} of the distances; a fit needs three"),
+        )
+    }
+}
+
+pub(super) fn default_floor() -> Force {
+    Force::new(1e-4)
+}
+
+/// Measures one force at a time to the interaction's accuracy, whatever the other forces are.
+pub(super) struct Probe<'a> {
+    own: Option<&'a dyn Interaction>,
+    /// `None` for an interaction that is exact.
+    wanted: Option<Accuracy>,
+}
+
+impl<'a> Probe<'a> {
+    pub fn new(
+        environment: &crate::Environment,
+        own: Option<&'a dyn Interaction>,
+        floor: &Force,
+    ) -> Result<Self> {
+        let floor = require::positive("force_floor", floor)?;
+        let accuracy = environment.interaction(own).accuracy();
+        let wanted = accuracy
+            .map(|a| Accuracy::new(a.relative, floor))
+            .transpose()?;
+        Ok(Self { own, wanted })
+    }
+
+    /// The relative accuracy of each force.
+    pub fn relative(&self) -> f64 {
+        self.wanted.unwrap_or_default().relative
+    }
+
+    /// Checks that `configuration` can be solved well enough for a force of about `estimate`.
+    pub fn check(
+        &self,
+        check: &mut crate::Check,
+        configuration: &crate::Configuration,
+        estimate: f64,
+    ) -> Result<()> {
+        let asked = self
+            .wanted
+            .map(|wanted| ProbedForce::new(estimate, &[]).accuracy(wanted));
+        let finer = asked
+            .transpose()?
+            .and_then(|a| check.interaction(self.own).with_accuracy(a));
+        check
+            .forces_on(finer.as_deref().or(self.own), configuration)
+            .map(drop)
+    }
+
+    /// The force that `solve` finds, and a bound on its error. `solve` gets a new model and the
+    /// accuracy that this was made for.
+    pub fn measure(
+        &self,
+        context: &Context,
+        estimate: ProbedForce,
+        mut solve: impl FnMut(Forces, Option<Accuracy>) -> Result<ProbedForce>,
+    ) -> Result<(ProbedForce, f64)> {
+        context.stop_if_asked()?;
+        let Some(wanted) = self.wanted else {
+            return Ok((solve(context.forces(self.own)?, None)?, 0.0));
+        };
+        let (found, asked) = estimate.resolve(wanted, |asked| {
+            let finer = context.interaction(self.own).with_accuracy(asked);
+            solve(context.forces(finer.as_deref().or(self.own))?, Some(asked))
+        })?;
+        if found.error(asked) > wanted.allowed_error(found.force.abs()) {
+            context.warn(
+                "some forces of the curve are too weak beside those on the other spheres for \
+                 `accuracy` to be promised; the column `force_error` has the bound for each",
+            );
+        }
+        Ok((found, found.error(asked)))
+    }
+}
+
+/// Forces against distance, positive where the spheres repel.
+pub(super) struct ForceCurve<'a> {
+    /// The stem of its files.
+    pub name: &'a str,
+    pub title: &'a str,
+    pub bjerrum_length: f64,
+    pub radii: [f64; 2],
+    pub points: Vec<(f64, f64)>,
+    pub errors: Vec<f64>,
+    /// The laws to draw beside it, each with its column and its words.
+    pub theories: Vec<(&'a str, &'a str, Dlvo)>,
+}
+
+impl ForceCurve<'_> {
+    /// Fits the curve within `range`, and writes the results, the figures and the exports.
+    pub fn publish(mut self, context: &mut Context, range: &FitRange) -> Result<()> {
+        let (inside, errors): (Vec<_>, Vec<f64>) = (self.points.iter().zip(&self.errors))
+            .filter(|(point, _)| range.holds(point.0))
+            .map(|(&point, error)| (point, error / point.1.abs()))
+            .unzip();
+        let error = errors.iter().sum::<f64>() / errors.len() as f64;
+        let fit = YukawaFit::new(&inside, error, self.bjerrum_length, self.radii);
+        if let Ok(fit) = &fit {
+            self.theories.push(("fit", "Yukawa fit", fit.law));
+        }
+        context.figure(self.figure())?;
+        match fit {
+            Ok(fit) => self.publish_fit(context, &fit, &inside),
+            Err(FitError::TooFewPoints) => Ok(()),
+            Err(cause) => {
+                context.result("is_yukawa", false, Dimension::None);
+                context.warn(format!(
+                    "the curve is not of Yukawa form, and has no fit: {cause}"
+                ));
+                Ok(())
+            }
+        }
+    }
+
+    fn figure(&self) -> Figure {
+        let measured = Curve::new("force", "computed", self.points.iter().copied());
+        let mut curves = vec![
+            measured
+                .with_errors(self.errors.clone())
+                .with_style(Style::Points),
+        ];
+        for (name, label, law) in &self.theories {
+            let points = self.points.iter().map(|&(r, _)| (r, law.force(r)));
+            curves.push(Curve::new(*name, *label, points).with_style(Style::Dashed));
+        }
+        let mut force = Axis::new("force", "force, positive if repulsive", Dimension::Force);
+        force.logarithmic = self.points.iter().all(|point| point.1 > 0.0);
+        Figure::new(
+            self.name,
+            self.title,
+            distance_axis(),
+            force,
+            Content::Curves(curves),
+        )
+        .with_caption("The error bars are the bounds that the method promises.")
+    }
+
+    fn publish_fit(
+        &self,
+        context: &mut Context,
+        fit: &YukawaFit,
+        points: &[(f64, f64)],
+    ) -> Result<()> {
+        let worst = (fit.residuals.iter()).fold(0.0, |worst, miss| miss.abs().max(worst));
+        context.result_with_error("z_eff", fit.charge, fit.charge_error, Dimension::Charge);
+        let kappa = fit.law.kappa();
+        context.result_with_error(
+            "kappa_eff",
+            kappa,
+            fit.kappa_error,
+            Dimension::InverseLength,
+        );
+        context.result("largest_residual", worst, Dimension::None);
+        context.result("is_yukawa", fit.is_yukawa, Dimension::None);
+        if !fit.is_yukawa {
+            context.warn(format!(
+                "the curve is not of Yukawa form: the best fit misses it by up to {:.0}%, so \
+                 `z_eff` and `kappa_eff` depend on the range under `fit`",
+                100.0 * worst.exp_m1()
+            ));
+        }
+        let residuals = points
+            .iter()
+            .zip(&fit.residuals)
+            .map(|(point, &miss)| (point.0, miss));
+        let curve = Curve::new("residual", "residual", residuals).with_style(Style::LineAndPoints);
+        context.figure(Figure::new(
+            format!("{}_residuals", self.name),
+            "Residuals of the Yukawa fit",
+            distance_axis(),
+            Axis::new("residual", "ln(force / fit)", Dimension::None),
+            Content::Curves(vec![curve]),
+        ))?;
+        self.export(context, fit, [points[0].0, points[points.len() - 1].0])
+    }
+
+    /// Writes the fit for LAMMPS, as a `pair_style yukawa` and as a `pair_style table`.
+    fn export(&self, context: &mut Context, fit: &YukawaFit, [from, to]: [f64; 2]) -> Result<()> {
+        let (law, contact) = (fit.law, self.radii[0] + self.radii[1]);
+        let cutoff = law.range(to, 1e-3);
+        let header = format!(
+            "# U = A exp(-kappa r)/r in kT, with r in a, fitted from r = {} to {}: Z_eff = {}{}",
+            number(from),
+            number(to),
+            number(fit.charge),
+            if fit.is_yukawa {
+                ""
+            } else {
+                "\n# The curve is NOT of Yukawa form."
+            },
+        );
+        // At a very large κa, A overflows and only the table can hold the law.
+        if law.prefactor().is_finite() {
+            let mut script = context.create(&format!("{}.lammps", self.name))?;
+            writeln!(
+                script,
+                "{header}\npair_style yukawa {:e} {cutoff:e}",
+                law.kappa()
+            )?;
+            writeln!(script, "pair_coeff * * {:e}", law.prefactor())?;
+        }
+        let mut table = context.create(&format!("{}.table", self.name))?;
+        writeln!(table, "{header}\n# index, r, U, force\n")?;
+        writeln!(table, "YUKAWA\nN {TABLE_ROWS} R {contact:e} {cutoff:e}\n")?;
+        for row in 0..TABLE_ROWS {
+            let r = contact + (cutoff - contact) * f64::from(row) / f64::from(TABLE_ROWS - 1);
+            writeln!(
+                table,
+                "{} {r:e} {:e} {:e}",
+                row + 1,
+                law.energy(r),
+                law.force(r)
+            )?;
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn distance_axis() -> Axis {
+    Axis::new(
+        "distance",
+        "distance between the centres",
+        Dimension::Length,
+    )
+}

@@ -1,0 +1,110 @@
+//! One solve.
+
+use std::io::Write;
+
+use pb_grid::Vector;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::text::csv_number;
+use crate::units::Dimension;
+use crate::{Check, Configuration, Context, Interaction, Result, Stage};
+
+/// Solves the configuration once: the forces, the pressure and the free energy.
+///
+/// It writes `forces.csv`, with the spheres in their order and counted from 0. Where a surface
+/// sets its own charge, `charges.csv` has each sphere's. With laboratory units,
+/// `forces-laboratory.csv` repeats the forces in nm and pN.
+///
+/// ```yaml
+/// {type: forces}
+/// ```
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Forces {
+    /// Replaces the pipeline's interaction in this stage.
+    interaction: Option<Box<dyn Interaction>>,
+}
+
+crate::document!(Stage, "forces", Forces);
+
+#[typetag::serde(name = "forces")]
+impl Stage for Forces {
+    fn check(&self, check: &mut Check) -> Result<()> {
+        check.forces(self.interaction.as_deref()).map(drop)
+    }
+
+    fn run(&self, context: &mut Context) -> Result<()> {
+        let mut model = context.forces(self.interaction.as_deref())?;
+        let mut configuration = context.configuration()?.clone();
+        let count = configuration.spheres.len();
+        let mut forces = vec![Vector::zeros(); count];
+        let report = model.solve(&configuration, &mut forces)?;
+
+        context.result("method", report.method, Dimension::None);
+        context.result("iterations", report.iterations, Dimension::None);
+        context.result("unknowns", report.unknowns, Dimension::None);
+        let squares: f64 = forces.iter().map(Vector::norm_squared).sum();
+        context.result(
+            "rms_force",
+            (squares / count.max(1) as f64).sqrt(),
+            Dimension::Force,
+        );
+        context.result(
+            "pressure",
+            model.pressure(&configuration)?,
+            Dimension::Pressure,
+        );
+        context.result(
+            "free_energy",
+            model.free_energy(&configuration)?,
+            Dimension::Energy,
+        );
+        for finding in model.findings(&configuration)? {
+            context.result(&finding.name, finding.value, finding.dimension);
+        }
+
+        let mut file = context.create("forces.csv")?;
+        writeln!(file, "id,x,y,z,fx,fy,fz")?;
+        write_forces(&mut file, &configuration, &forces, [1.0; 2])?;
+        let scales = [Dimension::Length, Dimension::Force].map(|d| context.units().laboratory(d));
+        if let [Some((length, nm)), Some((force, pn))] = scales {
+            let mut file = context.create("forces-laboratory.csv")?;
+            writeln!(file, "id,x_{nm},y_{nm},z_{nm},fx_{pn},fy_{pn},fz_{pn}")?;
+            write_forces(&mut file, &configuration, &forces, [length, force])?;
+        }
+
+        if (0..count).any(|sphere| configuration.responds(sphere)) {
+            configuration.charges = model.charges(&configuration)?;
+            let mean = configuration.charges.iter().sum::<f64>() / count as f64;
+            context.result("mean_charge", mean, Dimension::Charge);
+            let mut file = context.create("charges.csv")?;
+            writeln!(file, "id,charge")?;
+            for (id, &charge) in configuration.charges.iter().enumerate() {
+                writeln!(file, "{id},{}", csv_number(charge))?;
+            }
+        }
+        configuration.forces = Some(forces);
+        context.set_configuration(configuration);
+        Ok(())
+    }
+}
+
+fn write_forces(
+    file: &mut dyn Write,
+    configuration: &Configuration,
+    forces: &[Vector],
+    [length_unit, force_unit]: [f64; 2],
+) -> Result<()> {
+    for (id, (sphere, force)) in configuration.spheres.iter().zip(forces).enumerate() {
+        write!(file, "{id}")?;
+        for &value in (sphere.position * length_unit)
+            .iter()
+            .chain(&(force * force_unit))
+        {
+            write!(file, ",{}", csv_number(value))?;
+        }
+        writeln!(file)?;
+    }
+    Ok(())
+}
