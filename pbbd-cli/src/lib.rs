@@ -19,7 +19,7 @@ mod medium;
 mod pipeline;
 mod record;
 pub mod registry;
-mod report;
+pub mod report;
 pub mod require;
 mod run;
 mod schema;

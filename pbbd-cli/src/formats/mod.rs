@@ -18,6 +18,9 @@ mod trajectory;
 mod volume;
 mod xyz;
 
+#[cfg(test)]
+mod tests;
+
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::Path;

@@ -1,0 +1,471 @@
+use std::fs;
+
+use pb_grid::{SimulationBox, Sphere, Vector};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use tempfile::{Builder, NamedTempFile};
+
+use super::*;
+use crate::{Configuration, Species};
+
+/// Two spheres in a box of 10 × 20 × 30, as each text format has them.
+const XYZ: &str = "2\nLattice=\"10 0 0 0 20 0 0 0 30\" Properties=species:S:1:pos:R:3:radius:R:1:charge:R:1\n\
+    A 1.5 2.25 0.001 0.5 -40\nB 14.5 5 6 1.25 300\n";
+const DUMP: &str = "ITEM: TIMESTEP\n7\nITEM: NUMBER OF ATOMS\n2\nITEM: BOX BOUNDS pp pp pp\n-5 5\n0 20\n10 40\n\
+    ITEM: ATOMS q id diameter type z y x ix iy iz\n300 9 2.5 2 16 5 -0.5 1 0 0\n-40 4 1 1 10.001 2.25 -3.5 0 0 0\n";
+const DATA: &str = "A title\n\n2 atoms\n2 atom types\n\n0 10 xlo xhi\n0 20 ylo yhi\n0 30 zlo zhi\n\nMasses\n\n1 1\n2 1\n\n\
+    Atoms # hybrid charge sphere\n\n2 2 4.5 5 6 300 2.5 1 1 0 0\n1 1 1.5 2.25 0.001 -40 1 1 0 0 0\n\nVelocities\n\n1 0 0 0\n2 0 0 0\n";
+const TABLE: &str = "id,x,y,z,radius,charge\n1,1.5,2.25,0.001,0.5,-40\n2,14.5,5,6,1.25,300\n";
+const SAMPLES: [&str; 4] = [XYZ, DUMP, DATA, TABLE];
+
+fn with_box() -> ReadOptions {
+    ReadOptions {
+        lengths: Some([10.0, 20.0, 30.0]),
+        ..ReadOptions::default()
+    }
+}
+
+fn read_bytes(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Snapshot, String> {
+    let file = NamedTempFile::new().unwrap();
+    fs::write(&file, bytes).unwrap();
+    read(file.path(), options)
+        .map(|(_, snapshot)| snapshot)
+        .map_err(|error| error.in_file(Path::new("file")))
+}
+
+#[track_caller]
+fn assert_positions(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Snapshot {
+    let text = String::from_utf8_lossy(bytes.as_ref()).into_owned();
+    let snapshot = read_bytes(bytes, options).unwrap_or_else(|error| panic!("{error} in\n{text}"));
+    assert_eq!(
+        (snapshot.lengths, snapshot.positions.len()),
+        ([10.0, 20.0, 30.0], 2),
+        "{text}"
+    );
+    for (found, wanted) in snapshot
+        .positions
+        .iter()
+        .zip([[1.5, 2.25, 0.001], [14.5, 5.0, 6.0]])
+    {
+        assert!(
+            (found - Vector::from(wanted)).norm() < 1e-12,
+            "{found} in\n{text}"
+        );
+    }
+    snapshot
+}
+
+#[track_caller]
+fn assert_sample(bytes: impl AsRef<[u8]>) {
+    let snapshot = assert_positions(bytes, &with_box());
+    assert_eq!(
+        (snapshot.radii, snapshot.charges),
+        (Some(vec![0.5, 1.25]), Some(vec![-40.0, 300.0]))
+    );
+}
+
+#[test]
+fn every_way_of_saving_gives_the_clean_result() {
+    for text in SAMPLES {
+        let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+            text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+        };
+        let marked = format!("\u{feff}{text}");
+        assert_sample(utf16(&marked, u16::to_le_bytes));
+        assert_sample(utf16(&marked, u16::to_be_bytes));
+        assert_sample(utf16(text, u16::to_le_bytes));
+        assert_sample([&b"# 25 \xb0C, \xb5m\n"[..], text.as_bytes()].concat());
+        let delimiter = if text == TABLE { "," } else { " " };
+        for variant in [
+            text.into(),
+            marked,
+            text.replace('\n', "\r\n"),
+            text.replace('\n', "\r"),
+            text.replace('\n', " \n\n"),
+            text.trim_end().into(),
+            format!("{text}\x1a"),
+            format!("Silica in water, sample 3\n\n{text}"),
+            text.replace(delimiter, "\t"),
+            text.replace(delimiter, "\u{a0} "),
+            text.replace(',', ";").replace('.', ","),
+            text.to_uppercase(),
+            text.to_lowercase(),
+            text.replace('-', "\u{2212}"),
+            text.replace("2.25", "225e-2").replace("300", "+3.0D+2"),
+        ] {
+            assert_sample(variant);
+        }
+    }
+}
+
+#[test]
+fn tables_come_in_many_shapes() {
+    for text in [
+        "1.5 2.25 0.001\n14.5 5 6\n",
+        "# x y z\n1.5 2.25 0.001\n14.5 5 6\n",
+        "2\nx,y,z\n1.5,2.25,0.001\n14.5,5,6\n",
+        "Positions in x, y and z\nsep=;\nZ;Y;X;\n0,001;2,25;1,5;\n;;;\n6;5;14,5;\n",
+        ",Position X,pos_y,\"z\",note\n0,\"1,5\",2.25,0.001,\"a, b\"\n1,14.5,5,6,\n",
+        "particle,frame,x,y,z\n1,4,0,0,0\n1,12,14.5,5,6\n0,12,1.5,2.25,0.001\n0,4,3,3,3\n",
+    ] {
+        assert_positions(text, &with_box());
+    }
+    for text in [
+        "x (µm)\ty (µm)\tz (µm)\n",
+        "x_um y_um z_um\n",
+        "x [um] y [um] z [um]\n",
+        "x y z\nµm µm µm\n",
+    ] {
+        let snapshot =
+            assert_positions(format!("{text}1.5\t2.25\t0.001\n14.5\t5\t6\n"), &with_box());
+        assert_eq!(snapshot.length_unit.as_deref(), Some("um"));
+    }
+    let columns = Some(["z", "-", "x", "y"].map(String::from).into());
+    assert_positions(
+        "0.001 7 1.5 2.25\n6 7 14.5 5\n",
+        &ReadOptions {
+            columns,
+            ..with_box()
+        },
+    );
+}
+
+#[test]
+fn coordinates_are_scaled_unwrapped_and_shifted() {
+    let header = DUMP.split_once("ITEM: ATOMS").unwrap().0;
+    let z = 0.001 / 30.0;
+    for atoms in [
+        format!("xs ys zs ix\n0.15 0.1125 {z} 0\n0.45 0.25 0.2 1"),
+        format!("xsu ysu zsu ix\n0.15 0.1125 {z} 0\n1.45 0.25 0.2 1"),
+        "x y z xu yu zu ix\n0 0 0 -3.5 2.25 10.001 0\n0 0 0 9.5 5 16 1".into(),
+    ] {
+        assert_positions(
+            format!("{header}ITEM: ATOMS {atoms}"),
+            &ReadOptions::default(),
+        );
+    }
+    assert_positions("2\n\nC 1.5 2.25 0.001\nC 14.5 5 6\n", &with_box());
+    let shifted =
+        "2\nOrigin=\"-1 0 0\" Lattice=[[10,0,0],[0,20,0],[0,0,30]]\nC 0.5 2.25 0.001\nC 13.5 5 6\n";
+    assert_positions(shifted, &ReadOptions::default());
+}
+
+fn data_file(rows: &str) -> String {
+    format!("{}Atoms\n\n{rows}", DATA.split_once("Atoms #").unwrap().0)
+}
+
+#[test]
+fn the_atom_style_is_inferred_where_only_one_fits() {
+    let options = ReadOptions::default();
+    let charge = assert_positions(data_file("1 1 -1 1.5 2.25 0.001\n2 2 1 14.5 5 6"), &options);
+    assert_eq!(charge.charges, Some(vec![-1.0, 1.0]));
+    let sphere = assert_positions(
+        data_file("1 1 0.8 3 1.5 2.25 0.001\n2 2 1 3 14.5 5 6"),
+        &options,
+    );
+    assert_eq!((sphere.radii, sphere.charges), (Some(vec![0.4, 0.5]), None));
+    let atom_style = Some("full".to_owned().try_into().unwrap());
+    let full = assert_positions(
+        data_file("1 1 2 3 1.5 2.25 0.001\n2 2 1 4 14.5 5 6"),
+        &ReadOptions {
+            atom_style,
+            ..options
+        },
+    );
+    assert_eq!((full.radii, full.charges), (None, Some(vec![3.0, 4.0])));
+}
+
+#[test]
+fn faults_are_named_with_their_line() {
+    let cut = |text: &str| text[..text.trim_end().rfind('\n').unwrap() + 1].to_owned();
+    for (text, message) in [
+        (String::new(), "file: the file is empty"),
+        (
+            XYZ.replace("10 0 0 0 20", "10 0 0 3 20"),
+            "file:2: the box is tilted",
+        ),
+        (
+            DUMP.replace("5\n0 20\n10 40", "5 0\n0 20 1\n10 40 0"),
+            "file:5: the box is tilted",
+        ),
+        (
+            DATA.replace("zhi\n", "zhi\n0 0.5 0 xy xz yz\n"),
+            "file:9: the box is tilted",
+        ),
+        (
+            XYZ.replacen('2', "99999999999999999999999", 1),
+            "more than the limit",
+        ),
+        (
+            DUMP.replace("ATOMS\n2", "ATOMS\n9000000"),
+            "ends after 2 of its 9000000",
+        ),
+        (
+            DATA.replace("2 atoms", "1 atoms"),
+            "says 1 atoms, but the section has more",
+        ),
+        (XYZ.replacen('2', "1", 1), "file:4: `B 14.5"),
+        (XYZ.to_owned() + &cut(XYZ), "`frame: -2`"),
+        (DUMP.to_owned() + &cut(DUMP), "`frame: -2`"),
+        (XYZ.replace("2.25", "nan"), "file:3: y is `nan`"),
+        (
+            DUMP.replace("300 9", "300 4"),
+            "the id 4 stands on line 10 too",
+        ),
+        (DUMP.replace(" z y x", " y x"), "lack one of x, y and z"),
+        (
+            data_file("1 1 2 3 1.5 2.25 0.001\n2 2 1 4 14.5 5 6"),
+            "fit full and sphere; say which with a key such as `atom_style",
+        ),
+        (
+            DATA.replace("hybrid charge sphere", "hybrid"),
+            "`atom_style: hybrid sphere charge`",
+        ),
+        (TABLE.replace("1.5", "1,5"), "file:2: the row `1,1,5"),
+        (
+            TABLE.replace("300", "\"3,000\""),
+            "file:3: `3,000` is ambiguous",
+        ),
+        (
+            "x;y;z;q\n1,5;2;3;2.000\n".into(),
+            "file:2: `2.000` is ambiguous",
+        ),
+        (TABLE.replace("charge", "Z"), "`z` and `Z` both mean `z`"),
+        (TABLE.replace("x,y,z", "x/um,y/um,z/nm"), "both um and nm"),
+        ("1 2 3 4\n".into(), "`columns`"),
+        ("1\n\n0.5 2 3 1\n".into(), "begins with a coordinate"),
+        ("x".repeat(2 << 20), "longer than the limit"),
+        ("\x1f\u{8b}\0\0".into(), "binary data"),
+    ] {
+        let error = read_bytes(&text, &with_box()).unwrap_err();
+        assert!(error.contains(message), "`{message}` is not in `{error}`");
+    }
+    assert!(
+        read_bytes(TABLE, &ReadOptions::default())
+            .unwrap_err()
+            .contains("`box: ")
+    );
+}
+
+/// Two species, in a box or in a slit with unequal walls.
+fn configuration(spheres: &[([f64; 3], f64, f64)], is_slit: bool) -> Configuration {
+    let make = if is_slit {
+        SimulationBox::slit
+    } else {
+        SimulationBox::periodic
+    };
+    let mut configuration = Configuration::new(make([7.5, 11.0, 130.0]).unwrap());
+    configuration.species = vec![Species::new("large", None), Species::new("small", None)];
+    (
+        configuration.walls[0].charge_density,
+        configuration.walls[1].charge_density,
+    ) = (-2.5, 0.25);
+    for (index, &([x, y, z], radius, charge)) in spheres.iter().enumerate() {
+        configuration.push(
+            Sphere::new([x, y, if is_slit { z.abs() } else { z }], radius),
+            charge,
+            index % 2,
+        );
+    }
+    configuration.forces = Some(vec![Vector::new(1.0, -2.0, 3e-9); spheres.len()]);
+    configuration
+}
+
+/// Appends frames whose one sphere has the frame's number as its charge. Returns the file's lengths.
+fn append_frames(path: &Path, frames: std::ops::Range<u64>) -> Vec<u64> {
+    let mut writer = TrajectoryWriter::open(path).unwrap();
+    let append = |step| {
+        writer
+            .append(
+                &configuration(&[([1.0, 2.0, 3.0], 0.5, step as f64)], true),
+                step,
+                0.1,
+            )
+            .unwrap();
+        fs::metadata(path).unwrap().len()
+    };
+    frames.map(append).collect()
+}
+
+fn scratch(extension: &str) -> NamedTempFile {
+    Builder::new().suffix(extension).tempfile().unwrap()
+}
+
+#[test]
+fn any_frame_can_be_read() {
+    for extension in [".xyz", ".dump", ".gsd"] {
+        let file = scratch(extension);
+        append_frames(file.path(), 0..30);
+        let charges = |frame| {
+            read(
+                file.path(),
+                &ReadOptions {
+                    frame,
+                    ..with_box()
+                },
+            )
+            .map(|(_, snapshot)| snapshot.charges)
+        };
+        for (frame, wanted) in [
+            (None, 29.0),
+            (Some(0), 0.0),
+            (Some(17), 17.0),
+            (Some(-30), 0.0),
+        ] {
+            assert_eq!(charges(frame).unwrap(), Some(vec![wanted]));
+        }
+        for frame in [30, -31, i64::MAX, i64::MIN] {
+            assert!(
+                charges(Some(frame))
+                    .unwrap_err()
+                    .in_file(file.path())
+                    .contains("has 30 frames")
+            );
+        }
+    }
+}
+
+#[test]
+fn a_trajectory_that_was_cut_back_grows_to_the_same_bytes() {
+    for extension in [".xyz", ".dump", ".gsd"] {
+        let file = scratch(extension);
+        let lengths = append_frames(file.path(), 0..45);
+        let whole = fs::read(&file).unwrap();
+        // The index of a GSD file moves at the frames 9, 19 and 39.
+        for kept in [1, 9, 10, 25, 39, 45] {
+            file.as_file().set_len(lengths[kept - 1]).unwrap();
+            drop(TrajectoryWriter::open(file.path()).unwrap());
+            assert_eq!(
+                read(file.path(), &with_box()).unwrap().1.charges,
+                Some(vec![kept as f64 - 1.0])
+            );
+            append_frames(file.path(), kept as u64..45);
+            assert!(
+                fs::read(&file).unwrap() == whole,
+                "{extension} after {kept} frames"
+            );
+        }
+    }
+}
+
+fn gsd_sample() -> Vec<u8> {
+    let file = scratch(".gsd");
+    append_frames(file.path(), 0..2);
+    fs::read(file).unwrap()
+}
+
+#[test]
+fn the_first_version_of_gsd_is_read() {
+    // It differs in giving each name a block of 64 bytes.
+    let mut bytes = gsd_sample();
+    let wanted = read_bytes(&bytes, &with_box()).unwrap();
+    let start = u64::from_le_bytes(bytes[24..32].try_into().unwrap()) as usize;
+    let names = bytes[start..]
+        .split(|&byte| byte == 0)
+        .take_while(|name| !name.is_empty());
+    let list: Vec<u8> = names
+        .flat_map(|name| name.iter().copied().chain([0; 64]).take(64))
+        .collect();
+    let pointer = [bytes.len() as u64, list.len() as u64 / 64]
+        .map(u64::to_le_bytes)
+        .concat();
+    bytes[24..40].copy_from_slice(&pointer);
+    bytes[46] = 1;
+    bytes.extend(list);
+    assert_eq!(read_bytes(&bytes, &with_box()).unwrap(), wanted);
+}
+
+fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(5),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn every_writer_round_trips(
+        spheres in proptest::collection::vec((proptest::array::uniform3(-120.0..120.0), 1e-3..9.0, -1e4..1e4), 1..9),
+        is_slit in any::<bool>(),
+    ) {
+        let configuration = configuration(&spheres, is_slit);
+        for (extension, tolerance) in [(".xyz", 1e-13), (".dump", 1e-13), (".data", 1e-13), (".gsd", 2e-5)] {
+            let mut file = scratch(extension);
+            match extension {
+                ".data" => write_data(&mut file, &configuration, &AtomStyle::default()).unwrap(),
+                _ => TrajectoryWriter::open(file.path()).unwrap().append(&configuration, 3, 0.5).unwrap(),
+            }
+            let (_, snapshot) = read(file.path(), &ReadOptions::default()).unwrap();
+            prop_assert_eq!(snapshot.lengths, configuration.cell.lengths());
+            prop_assert_eq!(snapshot.periodic.is_some_and(|periodic| !periodic[2]), is_slit);
+            prop_assert_eq!(&snapshot.types, &configuration.kinds);
+            if extension != ".dump" {
+                prop_assert_eq!(snapshot.remarks.wall_charge_density, is_slit.then_some([-2.5, 0.25]));
+                prop_assert_eq!(&snapshot.type_names[0], "large");
+            }
+            let (radii, charges) = (snapshot.radii.unwrap(), snapshot.charges.unwrap());
+            for (index, sphere) in configuration.spheres.iter().enumerate() {
+                prop_assert!((snapshot.positions[index] - sphere.position).norm() < tolerance);
+                prop_assert!((radii[index] / sphere.radius - 1.0).abs() < tolerance);
+                prop_assert!((charges[index] / configuration.charges[index] - 1.0).abs() < tolerance);
+            }
+        }
+    }
+}
+
+const SPLINTERS: &[&[u8]] = &[
+    b"",
+    b"\n",
+    b" ",
+    b",",
+    b";",
+    b"\"",
+    b"=",
+    b":",
+    b"#",
+    b"-",
+    b"0",
+    b"1e308",
+    b"nan",
+    b"\xff\xfe",
+    b"\xc2\xb5",
+    b"99999999999",
+    b"ITEM: ATOMS",
+    b"\nAtoms\n",
+    b"frame",
+    b"\0",
+    b"\xff",
+    b"\x7f",
+];
+
+proptest! {
+    #![proptest_config(seeded(3000))]
+
+    #[test]
+    fn a_damaged_file_is_refused_or_read_whole(
+        sample in 0..5_usize,
+        edits in proptest::collection::vec((0.0..1.0, 0..6_usize, proptest::sample::select(SPLINTERS)), 1..4),
+        frame in -2..2_i64,
+    ) {
+        static GSD: std::sync::LazyLock<Vec<u8>> = std::sync::LazyLock::new(gsd_sample);
+        let mut bytes = SAMPLES.get(sample).map_or(GSD.clone(), |text| text.as_bytes().into());
+        for (fraction, removed, splinter) in edits {
+            let mut start = (fraction * bytes.len() as f64) as usize;
+            let mut removed = removed;
+            if sample == SAMPLES.len() {
+                // Keep the layout, and aim at the header, the used entries and the data.
+                (start, removed) = ([start % 48, 272 + start % 832, bytes.len() - 1 - start % 300][removed % 3], splinter.len());
+            }
+            bytes.splice(start..bytes.len().min(start + removed), splinter.iter().copied());
+        }
+        if let Ok(snapshot) = read_bytes(bytes, &ReadOptions { frame: Some(frame), ..with_box() }) {
+            let count = snapshot.positions.len();
+            prop_assert!(snapshot.radii.iter().chain(&snapshot.charges).all(|values| values.len() == count));
+            prop_assert_eq!(snapshot.types.iter().filter(|&&kind| kind < snapshot.type_names.len()).count(), count);
+        }
+    }
+}

@@ -1,0 +1,161 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::scale::Scale;
+use super::*;
+use crate::figure::{Axis, Curve, Map, Style};
+use crate::units::Dimension;
+
+fn figure(content: Content) -> Figure {
+    let (x, y) = (
+        Axis::new("time", "time", Dimension::Time),
+        Axis::new("msd", "MSD", Dimension::Area),
+    );
+    Figure::new("msd", "Displacement", x, y, content)
+}
+
+fn csv_of(figure: &Figure, units: &Units) -> String {
+    let mut bytes = Vec::new();
+    write_csv(figure, units, &mut bytes).unwrap();
+    String::from_utf8(bytes).unwrap()
+}
+
+#[test]
+fn curves_on_different_points_share_one_table() {
+    let first =
+        Curve::new("a", "", [(1.0, 10.0), (3.0, 30.0), (3.0, 31.0)]).with_errors([0.1, 0.3, 0.4]);
+    let second = Curve::new("=b()", "", [(3.0, -3.0), (2.0, f64::NAN)]);
+    assert_eq!(
+        csv_of(
+            &figure(Content::Curves(vec![first, second])),
+            &Units::default()
+        ),
+        "time,a,a_error,'=b()\n1,10,0.1,\n2,,,\n3,30,0.3,-3\n3,31,0.4,\n"
+    );
+}
+
+#[test]
+fn laboratory_units_follow_the_reduced_ones() {
+    let units = Units {
+        radius: Some(2e-9),
+        ..Units::default()
+    };
+    let figure = figure(Content::Curves(vec![Curve::new("msd", "", [(0.5, 3.0)])]));
+    assert_eq!(csv_of(&figure, &units), "time,msd,msd_nm²\n0.5,3,12\n");
+    let svg = svg(&figure, &units);
+    for title in ["time (a²/D₀)", "MSD (a²)", "MSD (nm²)"] {
+        assert_eq!(svg.matches(title).count(), 1, "{title}");
+    }
+}
+
+#[test]
+fn a_map_is_written_row_by_row() {
+    let map = Map::new(
+        Axis::new("psi", "ψ", Dimension::Potential),
+        vec![1.0, 2.0],
+        vec![5.0, 6.0],
+        vec![0.1, 0.2, f64::NAN, 0.4],
+    );
+    let figure = figure(Content::Map(map));
+    assert_eq!(
+        csv_of(&figure, &Units::default()),
+        "time,msd,psi\n1,5,0.1\n2,5,0.2\n1,6,\n2,6,0.4\n"
+    );
+    assert!(svg(&figure, &Units::default()).contains("Grey: no value"));
+}
+
+#[test]
+fn ticks_are_round_and_written_plainly() {
+    for (low, high, logarithmic, labels) in [
+        (0.07, 0.63, false, "0.1 0.2 0.3 0.4 0.5 0.6"),
+        (-250.0, 110.0, false, "−200 −100 0 100"),
+        (0.8, 30.0, true, "1 2 5 10 20"),
+        (3e-7, 2e-3, true, "10⁻⁶ 10⁻⁵ 10⁻⁴ 10⁻³"),
+        (0.0, 4.5e-5, false, "0 10⁻⁵ 2×10⁻⁵ 3×10⁻⁵ 4×10⁻⁵"),
+    ] {
+        let scale = Scale {
+            low,
+            high,
+            logarithmic,
+        };
+        let written: Vec<_> = scale
+            .ticks()
+            .into_iter()
+            .map(|tick| scale.label(tick))
+            .collect();
+        assert_eq!(written.join(" "), labels);
+    }
+}
+
+#[test]
+fn what_a_logarithmic_axis_hides_is_counted() {
+    let mut figure = figure(Content::Curves(vec![Curve::new(
+        "f",
+        "",
+        [(1.0, 2.0), (2.0, -0.5), (3.0, 0.0)],
+    )]));
+    figure.y.logarithmic = true;
+    assert!(svg(&figure, &Units::default()).contains("Not shown: 2 of the values"));
+}
+
+#[test]
+fn a_long_curve_makes_a_small_file() {
+    let points = (0..200_000).map(f64::from).map(|x| (x, x.sin()));
+    assert!(
+        svg(
+            &figure(Content::Curves(vec![Curve::new("f", "", points)])),
+            &Units::default()
+        )
+        .len()
+            < 50_000
+    );
+}
+
+#[test]
+fn text_stays_text() {
+    let attack = "<script>\"x\"\u{1}</script>";
+    let mut figure =
+        figure(Content::Curves(vec![Curve::new("f", attack, [(1.0, 2.0)])])).with_caption(attack);
+    (figure.title, figure.x.label, figure.data_file) =
+        (attack.into(), attack.into(), Some("javascript:x\"".into()));
+    let html = Page::new(attack)
+        .heading(attack)
+        .paragraph(attack)
+        .table(&[attack], [[attack]])
+        .figure(&figure)
+        .finish();
+    assert!(!html.contains("<script") && !html.contains('\u{1}'));
+    assert!(html.contains("href=\"javascript%3Ax%22\""));
+}
+
+fn any_value() -> impl Strategy<Value = f64> {
+    prop_oneof![
+        proptest::num::f64::ANY,
+        -3.0..3.0,
+        Just(0.0),
+        Just(f64::MAX),
+        Just(2.5)
+    ]
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 200, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn any_numbers_can_be_drawn(
+        [xs, ys, others] in proptest::array::uniform3(proptest::collection::vec(any_value(), 0..5)),
+        logarithmic in any::<[bool; 3]>(),
+        style in proptest::sample::select(&[Style::Line, Style::Dashed, Style::Points][..]),
+    ) {
+        let curve = Curve::new("f", "f", xs.iter().copied().zip(ys.iter().copied())).with_errors(others.clone()).with_style(style);
+        let colour = Axis { logarithmic: logarithmic[2], ..Axis::new("c", "c", Dimension::Length) };
+        for content in [Content::Curves(vec![curve]), Content::Map(Map::new(colour, xs, ys, others))] {
+            let mut figure = figure(content);
+            (figure.x.logarithmic, figure.y.logarithmic) = (logarithmic[0], logarithmic[1]);
+            let units = Units { radius: Some(5e-8), ..Units::default() };
+            let svg = svg(&figure, &units);
+            prop_assert!(svg.contains("MSD (a²)") && !svg.contains("NaN") && !svg.contains("inf"), "{svg}");
+            prop_assert!(csv_of(&figure, &units).starts_with("time,"));
+        }
+    }
+}
