@@ -17,6 +17,7 @@ mod exponential;
 mod field;
 mod mean_field;
 mod method;
+pub mod overset;
 mod problem;
 mod reservoir;
 mod root;

@@ -1,0 +1,213 @@
+//! The uniform liquid in which each body is first taken to sit alone.
+
+use std::collections::HashMap;
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::profile::LoneBody;
+use crate::surface::Condition;
+use crate::{Problem, SolveError, Surface};
+
+/// Bodies that are alike, so that they share a one-body solution.
+#[derive(Clone, Debug)]
+pub(super) struct Kind {
+    pub surface: Arc<dyn Surface>,
+    /// `None` for a wall.
+    pub radius: Option<f64>,
+    /// The area of all bodies of this kind.
+    pub area: f64,
+    /// The potential of its surface above the ambient.
+    pub height: f64,
+    /// The shortest screening length in its double layer.
+    pub layer: f64,
+    /// The integral of its own field over its cell, per area.
+    pub content: f64,
+}
+
+/// The potential ψ̄ that all other bodies make where one body sits.
+///
+/// Give every surface a cell of one thickness, so that the cells' volumes add up to the liquid's.
+/// ψ̄ is where the cells are neutral with the potential ψ̄ + b in each, b being the body's own field.
+/// With much salt it is zero; with little or none it carries the Donnan potential.
+#[derive(Clone, Debug)]
+pub(super) struct Ambient {
+    /// ψ̄.
+    pub potential: f64,
+    /// k² = g′(ψ̄).
+    pub screening: f64,
+    pub liquid_volume: f64,
+    pub kinds: Vec<Kind>,
+    /// The kind of each body: the spheres, then the walls of a slit.
+    pub kind_of: Vec<usize>,
+}
+
+impl Ambient {
+    pub fn new(problem: &Problem) -> Result<Self, SolveError> {
+        let solid: f64 = problem
+            .spheres
+            .iter()
+            .map(|s| 4.0 / 3.0 * PI * s.radius.powi(3))
+            .sum();
+        let (kinds, kind_of) = sort_bodies(problem);
+        let mut ambient = Self {
+            potential: 0.0,
+            screening: 0.0,
+            liquid_volume: problem.cell.volume() - solid,
+            kinds,
+            kind_of,
+        };
+        let thickness = ambient.cell_thickness();
+        let root =
+            increasing_root(|potential| ambient.excess_charge(problem, thickness, potential))?;
+        ambient.excess_charge(problem, thickness, root)?;
+        Ok(ambient)
+    }
+
+    pub fn lone_body<'a>(&self, problem: &'a Problem, kind: &'a Kind) -> LoneBody<'a> {
+        LoneBody {
+            medium: &problem.medium,
+            surface: kind.surface.as_ref(),
+            radius: kind.radius,
+            ambient: self.potential,
+        }
+    }
+
+    /// The kind of a body.
+    pub fn kind(&self, body: usize) -> &Kind {
+        &self.kinds[self.kind_of[body]]
+    }
+
+    fn cell_thickness(&self) -> f64 {
+        let volume = |d: f64| -> f64 {
+            let per_area = |kind: &Kind| {
+                kind.radius
+                    .map_or(d, |a| d * (1.0 + d / a + d * d / (3.0 * a * a)))
+            };
+            self.kinds
+                .iter()
+                .map(|kind| kind.area * per_area(kind))
+                .sum()
+        };
+        // The volume grows at most as the cube, so this approaches the root from one side.
+        (0..40).fold(1.0, |d: f64, _| d * (self.liquid_volume / volume(d)).cbrt())
+    }
+
+    /// Moves to the ambient `potential`, and gives the ions' charge that the surfaces do not balance.
+    fn excess_charge(
+        &mut self,
+        problem: &Problem,
+        thickness: f64,
+        potential: f64,
+    ) -> Result<f64, SolveError> {
+        let electrolyte = &problem.medium.electrolyte;
+        let (source, screening) = electrolyte.source(potential);
+        (self.potential, self.screening) = (potential, screening);
+        let range = thickness.min(40.0 / screening.sqrt());
+        let solve = |kind: &Kind| {
+            let body = self.lone_body(problem, kind);
+            let line = body.line(range, 3.0);
+            let field = body.solve(&line)?;
+            let slopes = field.iter().map(|b| electrolyte.source(potential + b).1);
+            let solved = Kind {
+                height: field[0],
+                layer: slopes.fold(screening, f64::max).sqrt().recip(),
+                content: field
+                    .iter()
+                    .enumerate()
+                    .map(|(node, b)| line.volume(node) * b)
+                    .sum(),
+                ..kind.clone()
+            };
+            let edge = kind.area * line.area(line.intervals as f64);
+            Ok((solved, edge * body.decay(range) * field[line.intervals]))
+        };
+        let solved: Vec<(Kind, f64)> = self
+            .kinds
+            .par_iter()
+            .map(solve)
+            .collect::<Result<_, SolveError>>()?;
+        let fluxes: Vec<f64>;
+        (self.kinds, fluxes) = solved.into_iter().unzip();
+        Ok(self.liquid_volume * source - fluxes.iter().sum::<f64>())
+    }
+}
+
+/// Surfaces that agree at a few potentials count as alike, since a one-body solution is only a guess.
+fn sort_bodies(problem: &Problem) -> (Vec<Kind>, Vec<usize>) {
+    let [lx, ly, _] = problem.cell.lengths();
+    let spheres = problem
+        .surfaces
+        .iter()
+        .zip(problem.spheres.iter().map(|s| Some(s.radius)));
+    let walls = problem
+        .walls
+        .iter()
+        .filter(|_| problem.cell.is_slit())
+        .map(|wall| (wall, None));
+    let (mut kinds, mut known) = (Vec::new(), HashMap::new());
+    let kind_of = (spheres.chain(walls))
+        .map(|(surface, radius)| {
+            let law = [-3.0, 0.0, 3.0].map(|potential| match surface.condition(potential) {
+                Condition::Charge { density, .. } => (false, density.to_bits()),
+                Condition::Potential(held) => (true, held.to_bits()),
+            });
+            let kind = *known
+                .entry((law, radius.map(f64::to_bits)))
+                .or_insert(kinds.len());
+            if kind == kinds.len() {
+                kinds.push(Kind {
+                    surface: surface.clone(),
+                    radius,
+                    area: 0.0,
+                    height: 0.0,
+                    layer: 0.0,
+                    content: 0.0,
+                });
+            }
+            kinds[kind].area += radius.map_or(lx * ly, |a| 4.0 * PI * a * a);
+            kind
+        })
+        .collect();
+    (kinds, kind_of)
+}
+
+/// The zero of an increasing function to three digits, by the Illinois form of false position.
+fn increasing_root(
+    mut function: impl FnMut(f64) -> Result<f64, SolveError>,
+) -> Result<f64, SolveError> {
+    let mut old = (0.0_f64, function(0.0)?);
+    if old.1 == 0.0 {
+        return Ok(0.0);
+    }
+    let (direction, mut new) = (-old.1.signum(), old);
+    while new.1 * direction < 0.0 {
+        // Small steps at first, since an exponential soon overflows.
+        let next = new.0 + direction * (0.25 * new.0.abs()).max(1.0);
+        match function(next) {
+            Ok(value) if value.is_finite() && next.abs() < 1e9 => (old, new) = (new, (next, value)),
+            _ => {
+                return Err(SolveError::Invalid(
+                    "the ions cannot neutralize the surfaces; add salt, or check the signs and \
+                     sizes of the charges"
+                        .into(),
+                ));
+            }
+        }
+    }
+    for _ in 0..40 {
+        let next = (old.0 * new.1 - new.0 * old.1) / (new.1 - old.1);
+        if (next - new.0).abs() <= 1e-3 * next.abs().min(1.0) + 1e-12 {
+            return Ok(next);
+        }
+        let value = function(next)?;
+        old = if value * new.1 < 0.0 {
+            new
+        } else {
+            (old.0, 0.5 * old.1)
+        };
+        new = (next, value);
+    }
+    Ok(new.0)
+}

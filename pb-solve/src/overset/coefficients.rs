@@ -1,0 +1,215 @@
+//! What the discrete equations need at each node, and does not change while they are solved.
+
+use pb_grid::{Order, Vector};
+use pb_overset::{Block, Composite};
+
+use super::background::Background;
+use super::profile::ProfileValue;
+use super::solution::Solution;
+
+/// One value a node in each field.
+pub(super) struct Coefficients {
+    /// The background B.
+    pub base: Vec<f64>,
+    /// The factor w of the source.
+    pub weights: Vec<f64>,
+    /// All of the residual that does not depend on the unknowns.
+    pub offsets: Vec<f64>,
+    /// At the surface nodes, the derivative of B along the column.
+    pub base_slopes: Vec<f64>,
+    /// How much the potential changes with a node's own value, if overlapping shells move with it.
+    pub responses: Vec<f64>,
+    /// The volume that a node's residual stands for.
+    pub volumes: Vec<f64>,
+    /// Σ |∇b_p|: the force that a unit of stray charge at a node would exert.
+    pub leverages: Vec<f64>,
+}
+
+impl Coefficients {
+    /// For blended grids, and also the shares of the grids.
+    pub fn blended(solution: &Solution) -> (Self, Vec<f64>) {
+        let (grids, background) = (&*solution.grids, &*solution.background);
+        let mut all = Self::superposed(solution);
+        let mut shares = vec![0.0; grids.blocks().nodes()];
+        let ambient = &background.ambient;
+        let uniform = solution
+            .problem
+            .medium
+            .electrolyte
+            .source(ambient.potential)
+            .0;
+        let linear = |potential: f64| uniform + ambient.screening * (potential - ambient.potential);
+        let fields = [
+            &mut shares,
+            &mut all.weights,
+            &mut all.offsets,
+            &mut all.responses,
+            &mut all.volumes,
+        ];
+        let fields = fields.map(|field| &mut field[..]);
+        grids.blocks().for_each(
+            fields,
+            |block, [shares, weights, offsets, responses, volumes]| {
+                grids.shares(block, shares, responses);
+                let base = &all.base[grids.blocks().range(block)];
+                // `superposed` left Σ nonlinear in the weights, and Σ tail in the offsets.
+                match grids.block(block) {
+                    Block::Plane(_) => {
+                        for node in 0..shares.len() {
+                            offsets[node] += linear(background.level)
+                                - shares[node] * (weights[node] + linear(base[node]));
+                            (weights[node], responses[node]) = (shares[node], 1.0);
+                        }
+                    }
+                    Block::Patch(patch) => {
+                        let patch = &grids.patches()[patch];
+                        let fades: Vec<f64> = patch
+                            .grid
+                            .radial
+                            .distances()
+                            .iter()
+                            .map(|&d| patch.cutoff().value(d))
+                            .collect();
+                        for (node, &fade) in (0..shares.len()).zip(fades.iter().cycle()) {
+                            let weight = if shares[node] > 0.0 {
+                                shares[node] / fade
+                            } else {
+                                0.0
+                            };
+                            offsets[node] = -weight * (weights[node] + linear(base[node]));
+                            (weights[node], responses[node]) = (weight, fade / responses[node]);
+                            // What is faded out matters little, but it must not be left to drift.
+                            volumes[node] *= fade.max(0.05);
+                        }
+                    }
+                }
+            },
+        );
+        (all, shares)
+    }
+
+    /// For grids that each hold the whole potential, and also B as a start for it.
+    pub fn with_holes(solution: &Solution) -> (Self, Vec<f64>) {
+        let mut all = Self::superposed(solution);
+        let start = all.base.clone();
+        for field in [&mut all.base, &mut all.offsets, &mut all.base_slopes] {
+            field.fill(0.0);
+        }
+        all.weights.fill(1.0);
+        all.responses.fill(1.0);
+        (all, start)
+    }
+
+    /// Adds up the bodies' own fields.
+    fn superposed(solution: &Solution) -> Self {
+        let (grids, background) = (&*solution.grids, &*solution.background);
+        let [
+            mut base,
+            mut weights,
+            mut offsets,
+            mut base_slopes,
+            responses,
+            mut volumes,
+            mut leverages,
+        ] = [(); 7].map(|()| vec![0.0; grids.blocks().nodes()]);
+        // Stray charge inside the surface on which the stress is taken is felt less, not more.
+        let strongest: Vec<f64> = (0..grids.patches().len())
+            .map(|body| {
+                background
+                    .profile(body)
+                    .at(solution.force_distance(body))
+                    .slope
+                    .abs()
+            })
+            .collect();
+        let fields = [
+            &mut base,
+            &mut weights,
+            &mut offsets,
+            &mut base_slopes,
+            &mut volumes,
+            &mut leverages,
+        ];
+        let fields = fields.map(|field| &mut field[..]);
+        grids.blocks().for_each(
+            fields,
+            |block, [base, nonlinear, tails, slopes, volumes, leverages]| {
+                base.fill(background.level);
+                cell_volumes(grids, block, volumes);
+                for_each_own_field(grids, background, block, |node, body, own, slope| {
+                    base[node] += own.potential;
+                    nonlinear[node] += own.nonlinear;
+                    tails[node] += own.tail;
+                    leverages[node] += own.slope.abs().min(strongest[body]);
+                    if let Some(slope) = slope {
+                        slopes[node] += slope;
+                    }
+                });
+            },
+        );
+        Self {
+            base,
+            weights,
+            offsets,
+            base_slopes,
+            responses,
+            volumes,
+            leverages,
+        }
+    }
+}
+
+/// Visits each node of a block with each body's field there, and at a surface node with that
+/// field's derivative along the column.
+fn for_each_own_field(
+    grids: &Composite,
+    background: &Background,
+    block: usize,
+    mut visit: impl FnMut(usize, usize, ProfileValue, Option<f64>),
+) {
+    let Block::Patch(body) = grids.block(block) else {
+        return grids.for_each_meeting(block, background.range, |node, near| {
+            visit(
+                node,
+                near.patch,
+                background.profile(near.patch).at(near.distance),
+                None,
+            );
+        });
+    };
+    let patch = &grids.patches()[body];
+    let layers = patch.grid.radial.distances();
+    let column: Vec<_> = layers
+        .iter()
+        .map(|&d| background.profile(body).at(d))
+        .collect();
+    for (node, (layer, &own)) in (0..patch.grid.nodes()).zip(column.iter().enumerate().cycle()) {
+        visit(node, body, own, (layer == 0).then_some(own.slope));
+    }
+    let height = layers.len() as u32;
+    grids.for_each_meeting(block, background.range, |node, near| {
+        let own = background.profile(near.patch).at(near.distance);
+        let slope = (node as u32).is_multiple_of(height).then(|| {
+            let normal: Vector = grids.patches()[near.patch].normal(near.offset);
+            own.slope * normal.dot(&patch.direction(node / layers.len()))
+        });
+        visit(node, near.patch, own, slope);
+    });
+}
+
+fn cell_volumes(grids: &Composite, block: usize, volumes: &mut [f64]) {
+    let Block::Patch(patch) = grids.block(block) else {
+        return volumes.fill(grids.cartesian().node_volume());
+    };
+    let grid = &grids.patches()[patch].grid;
+    let radial = grid.radial.volumes();
+    for (column, area) in volumes
+        .chunks_mut(radial.len())
+        .zip(grid.mesh.areas(Order::Second))
+    {
+        column
+            .iter_mut()
+            .zip(&radial)
+            .for_each(|(volume, radial)| *volume = area * radial);
+    }
+}

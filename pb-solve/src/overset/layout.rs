@@ -1,0 +1,132 @@
+//! The sizes of all grids, and the grids themselves.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use pb_grid::{CartesianGrid, RadialGrid, ShellGrid, SurfaceMesh, Vector};
+use pb_overset::{Body, Composite, CouplingError, Patch};
+
+use crate::{Plan, Problem, SolveError};
+
+/// The grids of one solve, in a few numbers.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Layout {
+    /// Whether this is the paper's scheme: shells in 1/r that cut holes.
+    pub holes: bool,
+    /// Cartesian nodes along each axis.
+    pub counts: [usize; 3],
+    /// The spheres, then the walls of a slit.
+    pub shells: Vec<ShellLayout>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct ShellLayout {
+    /// Of the surface mesh. A sphere has twice as many along its rows as across them.
+    pub intervals: [usize; 2],
+    /// Nodes in a column.
+    pub layers: usize,
+    pub width: f64,
+    /// The distance within which the radial spacing is about even.
+    pub scale: f64,
+    /// How far from the surface the stress is integrated.
+    pub force_distance: f64,
+}
+
+/// Measured with the Newton solver, whose Krylov vectors are the largest part.
+const BYTES_PER_NODE: f64 = 560.0;
+
+impl Layout {
+    /// The number of nodes. It may be far beyond what can be allocated.
+    pub fn nodes(&self, problem: &Problem) -> f64 {
+        let shells = self.shells.iter().enumerate().map(|(body, shell)| {
+            let [rows, places] = shell.intervals.map(|count| count as f64);
+            let columns = match body < problem.spheres.len() {
+                true => (rows - 1.0) * places + 2.0,
+                false => rows * places,
+            };
+            columns * shell.layers as f64
+        });
+        self.counts
+            .iter()
+            .map(|&count| count as f64)
+            .product::<f64>()
+            + shells.sum::<f64>()
+    }
+
+    pub fn bytes(&self, problem: &Problem) -> f64 {
+        BYTES_PER_NODE * self.nodes(problem)
+    }
+
+    /// The width of the widest shell.
+    pub fn width(&self) -> Option<f64> {
+        self.shells.iter().map(|shell| shell.width).reduce(f64::max)
+    }
+
+    pub fn plan(&self, problem: &Problem) -> Plan {
+        let [nx, ny, nz] = self.counts;
+        let mut description = format!("overset: a Cartesian grid of {nx} × {ny} × {nz}");
+        let size = |shell: &&ShellLayout| shell.intervals[0].saturating_mul(shell.layers);
+        let (spheres, walls) = self.shells.split_at(problem.spheres.len());
+        for (name, shells) in [("spheres", spheres), ("walls", walls)] {
+            if let Some(shell) = shells.iter().max_by_key(size) {
+                let ([rows, places], layers) = (shell.intervals, shell.layers);
+                description += &format!(
+                    ", shells of up to {layers} × {rows} × {places} and {:.2} thick on the {name}",
+                    shell.width
+                );
+            }
+        }
+        Plan {
+            description,
+            unknowns: self.nodes(problem) as usize,
+            bytes: self.bytes(problem),
+        }
+    }
+
+    /// Builds the grids round the spheres of `problem`.
+    pub fn grids(&self, problem: &Problem) -> Result<Composite, SolveError> {
+        let [lx, ly, lz] = problem.cell.lengths();
+        let depth = match problem.cell.is_slit() {
+            true => self.width().unwrap_or(0.0),
+            false => 0.0,
+        };
+        let cartesian = CartesianGrid::new(
+            -depth * Vector::z(),
+            [lx, ly, lz + 2.0 * depth],
+            self.counts,
+        );
+        let mut meshes = HashMap::new();
+        let patches = self.shells.iter().enumerate().map(|(index, shell)| {
+            let sphere = problem.spheres.get(index);
+            let radius = sphere.map(|sphere| sphere.radius);
+            let mesh = meshes
+                .entry((sphere.is_some(), shell.intervals))
+                .or_insert_with(|| {
+                    Arc::new(match sphere {
+                        Some(_) => SurfaceMesh::sphere(shell.intervals[0]),
+                        None => SurfaceMesh::plane([lx, ly], shell.intervals),
+                    })
+                });
+            let radial = match radius.filter(|_| self.holes) {
+                Some(radius) => RadialGrid::inverse(radius, shell.width, shell.layers),
+                None => RadialGrid::logarithmic(radius, shell.width, shell.scale, shell.layers),
+            };
+            Patch {
+                body: match sphere {
+                    Some(sphere) => Body::Sphere(problem.cell.wrap(sphere.position)),
+                    None if index == problem.spheres.len() => Body::Floor(0.0),
+                    None => Body::Ceiling(lz),
+                },
+                grid: ShellGrid {
+                    mesh: mesh.clone(),
+                    radial,
+                },
+            }
+        });
+        Composite::new(problem.cell, cartesian, patches.collect()).map_err(unfit)
+    }
+}
+
+pub(super) fn unfit(error: CouplingError) -> SolveError {
+    SolveError::Invalid(error.to_string())
+}

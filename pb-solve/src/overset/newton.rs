@@ -1,0 +1,143 @@
+//! Newton's method, with its linear systems solved by a preconditioned Krylov method.
+
+use super::{Relaxation, Solver, System};
+use crate::SolveError;
+
+/// Newton's method with a line search. Each linear system is solved only as far as pays, by
+/// conjugate residuals with one multigrid V-cycle on every grid as the preconditioner.
+///
+/// An iteration is one such cycle. Their number does not grow as the grids are refined.
+#[derive(Debug, Default)]
+pub struct NewtonMultigrid {
+    newton: Newton,
+}
+
+impl NewtonMultigrid {
+    /// The solver. It has no settings.
+    pub fn new() -> Self {
+        Self::default()
+    }
+}
+
+impl Solver for NewtonMultigrid {
+    fn name(&self) -> &str {
+        "newton-multigrid"
+    }
+
+    fn start(&mut self, system: &System) {
+        self.newton.start(system);
+    }
+
+    fn iterate(&mut self, system: &mut System) -> Result<usize, SolveError> {
+        Ok(self.newton.step(system, Relaxation::Multigrid))
+    }
+
+    fn iteration_limit(&self) -> usize {
+        1000
+    }
+
+    fn remedy(&self) -> &str {
+        "raise `accuracy` or `force_floor`, or move touching surfaces of unlike potential apart"
+    }
+}
+
+/// The most directions in one Newton step.
+const DIRECTIONS: usize = 16;
+
+/// The vectors of the Krylov method. They are kept from one system to the next.
+#[derive(Debug, Default)]
+pub(super) struct Newton {
+    directions: Vec<Vec<f64>>,
+    /// J times the directions, made orthogonal.
+    images: Vec<Vec<f64>>,
+    remainder: Vec<f64>,
+    /// How far the next linear solve is to reduce its residual.
+    forcing: f64,
+}
+
+impl Newton {
+    pub fn start(&mut self, system: &System) {
+        self.directions.resize(DIRECTIONS, Vec::new());
+        self.images.resize(DIRECTIONS, Vec::new());
+        for vector in
+            (self.directions.iter_mut().chain(&mut self.images)).chain([&mut self.remainder])
+        {
+            // Fresh zeros cost no memory until they are used, and most directions never are.
+            if vector.len() < system.unknowns() {
+                *vector = vec![0.0; system.unknowns()];
+            }
+        }
+        self.forcing = 0.05;
+    }
+
+    /// One Newton step. Returns the number of times that it relaxed.
+    pub fn step(&mut self, system: &mut System, relaxation: Relaxation) -> usize {
+        system.linearize();
+        let before = norm(system, system.residual());
+        let goal = before * self.forcing.max(0.5 * system.reduction_wanted());
+        let (count, predicted) = self.solve_linear(system, relaxation, goal);
+
+        let (step, mut length) = (&self.remainder[..system.unknowns()], 1.0);
+        system.subtract(length, step);
+        let mut after = norm(system, system.residual());
+        while !after.le(&before) && length > 1e-4 {
+            length *= 0.5;
+            system.subtract(-length, step);
+            after = norm(system, system.residual());
+        }
+        // After Eisenstat and Walker: solve no further than the linear model proved right.
+        self.forcing = (0.5 * (after - predicted).abs() / before).clamp(1e-4, 0.1);
+        count
+    }
+
+    /// Leaves the step in `remainder`. Returns the number of directions, and the norm of R − J step.
+    fn solve_linear(
+        &mut self,
+        system: &mut System,
+        relaxation: Relaxation,
+        goal: f64,
+    ) -> (usize, f64) {
+        let size = system.unknowns();
+        let remainder = &mut self.remainder[..size];
+        remainder.copy_from_slice(system.residual());
+        let mut overlaps = [[0.0; DIRECTIONS]; DIRECTIONS];
+        let [mut squares, mut amounts] = [[0.0; DIRECTIONS]; 2];
+        let (mut count, mut left) = (0, f64::INFINITY);
+        while count < DIRECTIONS && left > goal {
+            let (earlier, image) = self.images.split_at_mut(count);
+            let (direction, image) = (&mut self.directions[count][..size], &mut image[0][..size]);
+            system.relax(relaxation, remainder, direction);
+            system.apply_jacobian(direction, image);
+            for (index, earlier) in earlier.iter().enumerate() {
+                overlaps[count][index] = system.dot(image, earlier) / squares[index];
+                add(system, image, -overlaps[count][index], earlier);
+            }
+            squares[count] = system.dot(image, image).max(f64::MIN_POSITIVE);
+            amounts[count] = system.dot(remainder, image) / squares[count];
+            add(system, remainder, -amounts[count], image);
+            left = norm(system, remainder);
+            count += 1;
+        }
+        remainder.fill(0.0);
+        for index in (0..count).rev() {
+            add(system, remainder, amounts[index], &self.directions[index]);
+            for earlier in 0..index {
+                amounts[earlier] -= overlaps[index][earlier] * amounts[index];
+            }
+        }
+        (count, left)
+    }
+}
+
+pub(super) fn norm(system: &System, residual: &[f64]) -> f64 {
+    system.dot(residual, residual).sqrt()
+}
+
+fn add(system: &System, sum: &mut [f64], factor: f64, term: &[f64]) {
+    system.blocks().for_each([sum], |block, [sum]| {
+        let term = &term[system.blocks().range(block)];
+        sum.iter_mut()
+            .zip(term)
+            .for_each(|(sum, term)| *sum += factor * term);
+    });
+}

@@ -1,0 +1,226 @@
+//! The potential on the grids, as a [`Field`].
+
+use std::sync::Arc;
+
+use pb_grid::{Order, Vector};
+use pb_overset::{Blending, Block, Composite, HoleCutting};
+use rayon::prelude::*;
+
+use super::background::Background;
+use super::layout::{Layout, unfit};
+use crate::surface::Condition;
+use crate::{Boundary, Field, FieldSample, Problem, SolveError, Surface, SurfaceElement};
+
+pub(super) struct Solution {
+    pub problem: Problem,
+    pub layout: Layout,
+    pub background: Arc<Background>,
+    pub grids: Arc<Composite>,
+    /// Only in the paper's scheme.
+    pub holes: Option<Arc<HoleCutting>>,
+    pub unknowns: Vec<f64>,
+    /// ψ at the nodes that have a share of the liquid.
+    pub potentials: Vec<f64>,
+}
+
+impl Solution {
+    /// Builds the grids, as yet without values.
+    pub fn new(
+        problem: &Problem,
+        layout: Layout,
+        background: Arc<Background>,
+    ) -> Result<Self, SolveError> {
+        let grids = layout.grids(problem)?;
+        let holes = layout
+            .holes
+            .then(|| HoleCutting::new(&grids))
+            .transpose()
+            .map_err(unfit)?;
+        Ok(Self {
+            problem: problem.clone(),
+            layout,
+            background,
+            grids: Arc::new(grids),
+            holes: holes.map(Arc::new),
+            unknowns: Vec::new(),
+            potentials: Vec::new(),
+        })
+    }
+
+    /// The surface of a sphere or, beyond the spheres, of a wall.
+    pub fn surface(&self, body: usize) -> &Arc<dyn Surface> {
+        let surfaces = &self.problem.surfaces;
+        surfaces
+            .get(body)
+            .unwrap_or_else(|| &self.problem.walls[body - surfaces.len()])
+    }
+
+    /// How far from a surface the stress is taken: on the last layer of nodes within the layout's choice.
+    pub fn force_distance(&self, body: usize) -> f64 {
+        let layers = self.grids.patches()[body].grid.radial.distances();
+        let wanted = self.layout.shells[body].force_distance * (1.0 + 1e-9);
+        layers[..layers.len() - 1]
+            .iter()
+            .copied()
+            .rfind(|&d| d <= wanted)
+            .unwrap_or(0.0)
+    }
+
+    /// The force on each sphere, for the stopping rule and the estimate of the error.
+    pub fn forces(&self) -> Vec<Vector> {
+        let medium = &self.problem.medium;
+        let force = |sphere| {
+            let mut force = Vector::zeros();
+            self.enclosing_surface(
+                sphere,
+                &mut |SurfaceElement {
+                          normal,
+                          area,
+                          field,
+                      }| {
+                    let pressure = medium.electrolyte.pressure(field.potential)
+                        + 0.5 * field.gradient.norm_squared();
+                    force +=
+                        area * (field.gradient.dot(&normal) * field.gradient - pressure * normal);
+                },
+            );
+            force / medium.coupling()
+        };
+        (0..self.problem.spheres.len())
+            .into_par_iter()
+            .map(force)
+            .collect()
+    }
+
+    fn sample_liquid(&self, point: Vector) -> FieldSample {
+        let (base, (potential, gradient)) = match &self.holes {
+            Some(holes) => (
+                FieldSample::default(),
+                holes.sample(&self.grids, &self.unknowns, point),
+            ),
+            None => (
+                self.background.sample(&self.grids, point),
+                Blending::sample(&self.grids, &self.unknowns, point),
+            ),
+        };
+        FieldSample {
+            potential: base.potential + potential,
+            gradient: base.gradient + gradient,
+        }
+    }
+
+    fn quadrature_order(&self) -> Order {
+        if self.layout.holes {
+            Order::Second
+        } else {
+            Order::Sixth
+        }
+    }
+
+    /// Visits the nodes of a shell's mesh at `distance` from the surface.
+    fn visit_layer(&self, body: usize, distance: f64, visit: &mut dyn FnMut(SurfaceElement)) {
+        let patch = &self.grids.patches()[body];
+        for (column, area) in patch
+            .grid
+            .mesh
+            .areas(self.quadrature_order())
+            .into_iter()
+            .enumerate()
+        {
+            let normal = patch.direction(column);
+            let mut field = self.sample_liquid(patch.origin() + patch.offset(column, distance));
+            // On the surface the boundary condition is better than a one-sided difference.
+            if distance == 0.0
+                && let Condition::Charge { density, .. } =
+                    self.surface(body).condition(field.potential)
+            {
+                let slope = -self.problem.medium.coupling() * density;
+                field.gradient += (slope - field.gradient.dot(&normal)) * normal;
+            }
+            visit(SurfaceElement {
+                normal,
+                area: area * patch.grid.radial.area(distance),
+                field,
+            });
+        }
+    }
+
+    /// One block's part of an integral, less the error that the same rule makes for each body alone.
+    /// Without that, the error in the bodies' own double layers would vary with their places on
+    /// the grid by more than the whole interaction.
+    fn integrate_block(&self, block: usize, integrand: &(dyn Fn(f64) -> f64 + Sync)) -> f64 {
+        let (grids, background) = (&self.grids, &self.background);
+        let potentials = &self.potentials[grids.blocks().range(block)];
+        let [mut shares, mut unused] = [(); 2].map(|()| vec![0.0; potentials.len()]);
+        grids.shares(block, &mut shares, &mut unused);
+        let far = integrand(background.ambient.potential);
+        let excess = |node: usize| match shares[node] > 0.0 {
+            true => shares[node] * (integrand(potentials[node]) - far),
+            false => 0.0,
+        };
+        let alone = |own: f64| integrand(background.ambient.potential + own) - far;
+        let Block::Patch(body) = grids.block(block) else {
+            let mut sum: f64 = (0..potentials.len()).map(excess).sum();
+            grids.for_each_meeting(block, background.range, |_, near| {
+                let share = 1.0 - grids.patches()[near.patch].cutoff().value(near.distance);
+                sum -= share * alone(background.profile(near.patch).at(near.distance).potential);
+            });
+            return sum * grids.cartesian().node_volume();
+        };
+        let (patch, profile) = (&grids.patches()[body], background.profile(body));
+        let (radial, areas) = (&patch.grid.radial, patch.grid.mesh.areas(Order::Sixth));
+        let volumes = radial.volumes();
+        let on_grid = |layer: usize| {
+            let (nodes, distance) = ((layer..).step_by(radial.count()), radial.distances()[layer]);
+            let own = patch.cutoff().value(distance) * alone(profile.at(distance).potential);
+            volumes[layer]
+                * nodes
+                    .zip(&areas)
+                    .map(|(node, area)| area * (excess(node) - own))
+                    .sum::<f64>()
+        };
+        let exact = profile
+            .potentials()
+            .enumerate()
+            .map(|(node, own)| profile.line.volume(node) * alone(own));
+        (0..radial.count()).map(on_grid).sum::<f64>()
+            + areas.iter().sum::<f64>() * radial.area(0.0) * exact.sum::<f64>()
+    }
+}
+
+impl Field for Solution {
+    fn sample(&self, point: Vector) -> Option<FieldSample> {
+        if !point.iter().all(|x| x.is_finite()) {
+            return None;
+        }
+        let (point, mut inside) = (self.problem.cell.wrap(point), false);
+        self.grids
+            .for_each_near(point, 0.0, |near| inside |= near.distance < -1e-9);
+        (!inside).then(|| self.sample_liquid(point))
+    }
+
+    fn enclosing_surface(&self, sphere: usize, visit: &mut dyn FnMut(SurfaceElement)) {
+        if sphere < self.problem.spheres.len() {
+            self.visit_layer(sphere, self.force_distance(sphere), visit);
+        }
+    }
+
+    fn boundary(&self, boundary: Boundary, visit: &mut dyn FnMut(SurfaceElement)) {
+        let (spheres, slit) = (self.problem.spheres.len(), self.problem.cell.is_slit());
+        match boundary {
+            Boundary::Sphere(sphere) if sphere < spheres => self.visit_layer(sphere, 0.0, visit),
+            Boundary::LowerWall if slit => self.visit_layer(spheres, 0.0, visit),
+            Boundary::UpperWall if slit => self.visit_layer(spheres + 1, 0.0, visit),
+            _ => {}
+        }
+    }
+
+    fn integrate(&self, integrand: &(dyn Fn(f64) -> f64 + Sync)) -> f64 {
+        let [excess] = self
+            .grids
+            .blocks()
+            .sum([], |block, []| [self.integrate_block(block, integrand)]);
+        let ambient = &self.background.ambient;
+        excess + ambient.liquid_volume * integrand(ambient.potential)
+    }
+}
