@@ -7,6 +7,7 @@ mod checkpoint;
 mod command;
 mod configuration;
 mod context;
+pub mod dynamics;
 mod error;
 pub mod figure;
 mod folder;

@@ -1,0 +1,295 @@
+//! The `brownian` stage.
+
+use std::time::Instant;
+
+use bd_integrate::{Distribution, Dynamics, Noise};
+use pb_grid::Vector;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{
+    External, Integrator, Load, Mobility, Moment, Observation, Observer, Sampling, SavedSolver,
+    Setup, Solver, integrator, mobility, place, positions,
+};
+use crate::units::{Dimension, Time};
+use crate::{
+    At, AutoOr, Check, Configuration, Context, Interaction, Result, Stage, State, require,
+};
+
+/// The stiffness of fewer steps is too uncertain to interrupt the user with.
+const FIRST_JUDGED_STEP: u64 = 16;
+
+/// Moves the spheres by Brownian dynamics. A hard core keeps them from overlapping.
+///
+/// It reports `seconds_per_step`, which counts the observers and leaves out the first, cold solve.
+///
+/// ```yaml
+/// type: brownian
+/// steps: 1000
+/// dt: 0.01
+/// integrator: {type: leimkuhler-matthews}
+/// observe:
+///   - {type: msd, every: 10}
+/// ```
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Brownian {
+    /// The number of steps. Raise it and add `--resume` to extend a run.
+    steps: u64,
+    /// The length of a step. `auto` measures the stiffness in a trial run of 24 steps, and then
+    /// keeps one step for the whole stage.
+    #[serde(default)]
+    dt: AutoOr<Time>,
+    /// The rule for a step.
+    #[serde(default = "integrator::default")]
+    integrator: Box<dyn Integrator>,
+    /// The distribution of the random displacements.
+    #[serde(default)]
+    noise: NoiseKind,
+    /// How forces become velocities.
+    #[serde(default = "mobility::default")]
+    mobility: Box<dyn Mobility>,
+    /// What acts on the spheres beside the interaction.
+    #[serde(default)]
+    external: Vec<Box<dyn External>>,
+    /// What is measured or written along the way.
+    #[serde(default)]
+    observe: Vec<Box<dyn Observer>>,
+    /// A step whose forces would move a sphere by more than this many of its radii is subdivided.
+    /// The default is half a radius, or five random steps if that is more.
+    max_move: Option<f64>,
+    /// Writes a checkpoint after every so many steps, beside those by wall time.
+    checkpoint_every: Option<u64>,
+    /// Replaces the pipeline's interaction in this stage.
+    interaction: Option<Box<dyn Interaction>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[schemars(inline)]
+enum NoiseKind {
+    #[default]
+    Gaussian,
+    Uniform,
+}
+
+/// What a checkpoint holds of this stage.
+#[derive(Serialize, Deserialize)]
+struct Saved {
+    origins: Vec<Vector>,
+    state: bd_integrate::State,
+    solver: SavedSolver,
+    observations: Vec<State>,
+    seconds: f64,
+    warned: bool,
+}
+
+crate::document!(Stage, "brownian", Brownian);
+
+#[typetag::serde(name = "brownian")]
+impl Stage for Brownian {
+    fn check(&self, check: &mut Check) -> Result<()> {
+        let start = check.configuration()?;
+        let dynamics = self.dynamics(&start, check.seed())?;
+        let dt = match &self.dt {
+            AutoOr::Given(dt) => dynamics.check_dt(dt.get()).at("dt").map(|()| dt.get())?,
+            AutoOr::Auto => 1.0,
+        };
+        require::within("steps", self.steps, 0..=1 << 53)?;
+        require::positive(
+            "checkpoint_every",
+            self.checkpoint_every.unwrap_or(1) as f64,
+        )?;
+        check.memory("the dynamics", 1e3 * start.spheres.len() as f64)?;
+        check.forces(self.interaction.as_deref())?;
+        let setup = Setup {
+            system: dynamics.system(),
+            start: &start,
+            dt,
+        };
+        for (index, observer) in self.observe.iter().enumerate() {
+            (observer.sampling().check(self.steps))
+                .and_then(|()| observer.check(check, &setup))
+                .at(index)
+                .at("observe")?;
+        }
+        Ok(())
+    }
+
+    fn run(&self, context: &mut Context) -> Result<()> {
+        let mut run = self.open(context)?;
+        let progress = context.progress(run.state.steps(), self.steps);
+        let mut clock = Instant::now();
+        while run.state.steps() < self.steps {
+            run.dynamics.step(&mut run.state, &mut run.solver)?;
+            run.observe()?;
+            progress.advance();
+            let step = run.state.steps();
+            if step >= FIRST_JUDGED_STEP && step.is_power_of_two() {
+                run.judge_dt(context);
+            }
+            let asked = (self.checkpoint_every).is_some_and(|every| step.is_multiple_of(every));
+            if step < self.steps && (asked || context.checkpoint_due()) {
+                run.seconds += clock.elapsed().as_secs_f64();
+                run.checkpoint(context)?;
+                clock = Instant::now();
+            }
+        }
+        run.seconds += clock.elapsed().as_secs_f64();
+        drop(progress);
+        run.checkpoint(context)?;
+        run.close(context)
+    }
+}
+
+impl Brownian {
+    fn dynamics(&self, start: &Configuration, seed: u64) -> Result<Dynamics> {
+        let noise = Noise::new(seed).with_distribution(match self.noise {
+            NoiseKind::Gaussian => Distribution::Gaussian,
+            NoiseKind::Uniform => Distribution::Uniform,
+        });
+        let Load { system, forces } = Load::new(&self.external, start)?;
+        let mut dynamics = Dynamics::new(system, noise);
+        dynamics.set_integrator(self.integrator.build().at("integrator")?);
+        (dynamics.set_mobility(self.mobility.build().at("mobility")?)).at("mobility")?;
+        for force in forces {
+            dynamics.add_external(force);
+        }
+        if let Some(radii) = self.max_move {
+            dynamics.set_max_move(radii).at("max_move")?;
+        }
+        Ok(dynamics)
+    }
+
+    /// The run at its start, or as the checkpoint left it.
+    fn open(&self, context: &mut Context) -> Result<Run> {
+        let saved: Option<Saved> = context.resumed_state()?;
+        let mut solver = Solver::new(context, self.interaction.as_deref())?;
+        let mut start = context.configuration()?.clone();
+        if let Some(saved) = &saved {
+            place(&mut start, &saved.origins);
+        }
+        let origins = positions(&start);
+        let mut dynamics = self.dynamics(&start, context.seed())?;
+        let resumed = saved.is_some();
+        let (state, sums, seconds, warned) = match saved {
+            Some(saved) => {
+                solver.restore(saved.solver)?;
+                (saved.state, saved.observations, saved.seconds, saved.warned)
+            }
+            None => {
+                let dt = match &self.dt {
+                    AutoOr::Given(dt) => dt.get(),
+                    AutoOr::Auto => dynamics.choose_dt(&origins, &mut solver)?,
+                };
+                let state = dynamics.start(origins.clone(), dt, &mut solver)?;
+                solver.iterations = 0;
+                (state, Vec::new(), 0.0, false)
+            }
+        };
+        let setup = Setup {
+            system: dynamics.system(),
+            start: &start,
+            dt: state.dt(),
+        };
+        let mut observations = Vec::new();
+        for (index, observer) in self.observe.iter().enumerate() {
+            let observation = observer.begin(context, &setup, sums.get(index));
+            observations.push((observer.sampling(), observation.at(index).at("observe")?));
+        }
+        let mut run = Run {
+            dynamics,
+            solver,
+            origins,
+            state,
+            observations,
+            seconds,
+            warned,
+        };
+        if !resumed {
+            run.observe()?;
+        }
+        Ok(run)
+    }
+}
+
+struct Run {
+    dynamics: Dynamics,
+    solver: Solver,
+    origins: Vec<Vector>,
+    state: bd_integrate::State,
+    observations: Vec<(Sampling, Box<dyn Observation>)>,
+    /// The wall time of the steps.
+    seconds: f64,
+    /// Whether the user has been told that `dt` is too large.
+    warned: bool,
+}
+
+impl Run {
+    fn observe(&mut self) -> Result<()> {
+        let moment = Moment {
+            system: self.dynamics.system(),
+            state: &self.state,
+            origins: &self.origins,
+            solver: &self.solver,
+        };
+        for (index, (sampling, observation)) in self.observations.iter_mut().enumerate() {
+            if sampling.is_due(self.state.steps()) {
+                observation.sample(&moment).at(index).at("observe")?;
+            }
+        }
+        Ok(())
+    }
+
+    fn judge_dt(&mut self, context: &Context) {
+        if let (false, Some(warning)) = (self.warned, self.dynamics.step_warning(&self.state)) {
+            context.warn(warning.to_string());
+            self.warned = true;
+        }
+    }
+
+    fn checkpoint(&self, context: &mut Context) -> Result<()> {
+        let observations = self.observations.iter().map(|(_, sums)| sums.save());
+        let saved = Saved {
+            origins: self.origins.clone(),
+            state: self.state.clone(),
+            solver: self.solver.save(context)?,
+            observations: observations.collect::<Result<_>>()?,
+            seconds: self.seconds,
+            warned: self.warned,
+        };
+        context.checkpoint(&saved)
+    }
+
+    fn close(mut self, context: &mut Context) -> Result<()> {
+        self.judge_dt(context);
+        let state = &self.state;
+        context.set_configuration(self.solver.solved(state.forces())?);
+        context.result("steps", state.steps(), Dimension::None);
+        context.result("dt", state.dt(), Dimension::Time);
+        context.result("time", state.time(), Dimension::Time);
+        let per_step = |total: f64| total / state.steps().max(1) as f64;
+        context.result(
+            "seconds_per_step",
+            per_step(self.seconds),
+            Dimension::Seconds,
+        );
+        if self.solver.iterations > 0 {
+            let iterations = per_step(self.solver.iterations as f64);
+            context.result("iterations_per_step", iterations, Dimension::None);
+        }
+        context.result(
+            "stiffness_dt",
+            state.stiffness() * state.dt(),
+            Dimension::None,
+        );
+        for (name, count) in [
+            ("force_evaluations", state.force_evaluations()),
+            ("subdivided_steps", state.subdivided_steps()),
+            ("collisions", state.collisions()),
+        ] {
+            context.result(name, count, Dimension::None);
+        }
+        (self.observations.iter()).try_for_each(|(_, observation)| observation.finish(context))
+    }
+}

@@ -1,0 +1,120 @@
+//! The `msd` observer.
+
+use bd_integrate::observe::mean_square_displacement;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::series::{Layout, Series};
+use super::{Moment, Observation, Observer, Sampling, Setup, record, ten, yes};
+use crate::figure::{Curve, Style};
+use crate::units::Dimension;
+use crate::{Context, Result, State};
+
+/// A Yukawa crystal melts when its rms displacement is this fraction of the mean distance.
+const LINDEMANN_LIMIT: f64 = 0.19;
+
+const LAYOUT: Layout = Layout {
+    name: "msd",
+    title: "Mean square displacement",
+    label: "mean square displacement",
+    dimension: Dimension::Area,
+    columns: &[("msd", "from the starting positions")],
+};
+
+/// The mean square displacement from the stage's starting positions, and the Lindemann ratio.
+///
+/// It writes `msd.csv`. `msd_plateau` is the mean over the later half of the run, and
+/// `lindemann_ratio` its root over the mean distance (V/N)^⅓. `plateau_reached` says whether that
+/// half was steady.
+///
+/// ```yaml
+/// {type: msd, every: 10}
+/// ```
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Msd {
+    /// The steps between samples.
+    #[serde(default = "ten")]
+    every: u64,
+    /// Takes out the drift of the centre of mass, every sphere counting alike. Switch it off with
+    /// traps or pinned spheres.
+    #[serde(default = "yes")]
+    remove_drift: bool,
+}
+
+crate::document!(Observer, "msd", Msd);
+
+#[typetag::serde(name = "msd")]
+impl Observer for Msd {
+    fn sampling(&self) -> Sampling {
+        Sampling::new(self.every, 0)
+    }
+
+    fn begin(
+        &self,
+        context: &mut Context,
+        setup: &Setup,
+        saved: Option<&State>,
+    ) -> Result<Box<dyn Observation>> {
+        Ok(Box::new(Displacement {
+            series: Series::open(&LAYOUT, context, saved)?,
+            remove_drift: self.remove_drift,
+            mean_distance: setup.system.mean_distance(),
+        }))
+    }
+}
+
+struct Displacement {
+    series: Series,
+    remove_drift: bool,
+    mean_distance: f64,
+}
+
+impl Observation for Displacement {
+    fn sample(&mut self, moment: &Moment) -> Result<()> {
+        let positions = moment.state.positions();
+        let square = mean_square_displacement(moment.origins, positions, self.remove_drift);
+        self.series.push(moment.state.time(), &[square])
+    }
+
+    fn save(&self) -> Result<State> {
+        self.series.save()
+    }
+
+    fn finish(&self, context: &mut Context) -> Result<()> {
+        let plateau = self.series.averages().late_estimate(0);
+        record(context, "msd_plateau", plateau, Dimension::Area);
+        let ratio = plateau.map(|mut estimate| {
+            let root = estimate.mean.sqrt();
+            estimate.error =
+                (estimate.error.filter(|_| root > 0.0)).map(|error| 0.5 * error / root);
+            estimate.mean = root;
+            estimate.scaled(1.0 / self.mean_distance)
+        });
+        record(context, "lindemann_ratio", ratio, Dimension::None);
+        let steady = plateau.is_some_and(|estimate| estimate.reliable);
+        context.result("plateau_reached", steady, Dimension::None);
+
+        let mut curves = self.series.curves();
+        let limit = (LINDEMANN_LIMIT * self.mean_distance).powi(2);
+        let points = &curves[0].points;
+        let highest = points.iter().map(|point| point.1).fold(0.0, f64::max);
+        // Far from the curve, the limit would only squash it.
+        if let (true, Some(&(end, _))) = ((0.2..20.0).contains(&(highest / limit)), points.last()) {
+            let line = Curve::new(
+                "lindemann",
+                "Lindemann limit, 19%",
+                [(0.0, limit), (end, limit)],
+            );
+            curves.push(line.with_style(Style::Dashed));
+        }
+        context.figure(
+            self.series
+                .figure(curves)
+                .with_caption(match self.remove_drift {
+                    true => "Unwrapped, less the drift of the centre of mass.",
+                    false => "Unwrapped.",
+                }),
+        )
+    }
+}

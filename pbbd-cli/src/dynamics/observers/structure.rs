@@ -1,0 +1,407 @@
+//! Observers of where the spheres are: `pair-distribution`, `structure-factor`, `bond-order` and
+//! `density-profile`.
+
+use std::f64::consts::TAU;
+
+use bd_integrate::observe;
+use pb_grid::PairSearch;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::series::{Layout, Series};
+use super::{
+    Moment, Observation, Observer, Sampling, Setup, curve, record, record_average, resume, ten,
+};
+use crate::figure::{Axis, Content, Figure, Style};
+use crate::units::{Dimension, InverseLength, Length};
+use crate::{At, Check, Context, Result, State, require};
+
+/// Between the shells of fcc (1.12, 1.59), of bcc (1.26, 1.78) and of sc (1, 1.41), in mean distances.
+const BOND_CUTOFF: f64 = 1.38;
+
+fn default_bins() -> usize {
+    120
+}
+
+/// The radial distribution function g(r), of all spheres together.
+///
+/// It writes `pair_distribution.csv`, and reports the highest peak. Where spheres have collided,
+/// `g_contact` is g extrapolated to contact.
+///
+/// ```yaml
+/// {type: pair-distribution, every: 10, skip: 200}
+/// ```
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct PairDistribution {
+    /// The steps between samples.
+    #[serde(default = "ten")]
+    every: u64,
+    /// The steps left out at the start.
+    #[serde(default)]
+    skip: u64,
+    /// The largest distance. The default is half the box, but at most five mean distances.
+    range: Option<Length>,
+    /// The number of points.
+    #[serde(default = "default_bins")]
+    bins: usize,
+}
+
+impl PairDistribution {
+    fn build(&self, setup: &Setup) -> Result<observe::PairDistribution> {
+        let cell = setup.system.cell();
+        let halves = (0..3)
+            .filter(|&axis| cell.is_periodic(axis))
+            .map(|axis| 0.5 * cell.lengths()[axis]);
+        let range = match &self.range {
+            Some(range) => require::positive("range", range)?,
+            None => halves.fold(5.0 * setup.system.mean_distance(), f64::min),
+        };
+        Ok(observe::PairDistribution::new(
+            setup.system,
+            range,
+            self.bins,
+        )?)
+    }
+}
+
+crate::document!(Observer, "pair-distribution", PairDistribution);
+
+#[typetag::serde(name = "pair-distribution")]
+impl Observer for PairDistribution {
+    fn sampling(&self) -> Sampling {
+        Sampling::new(self.every, self.skip)
+    }
+
+    fn check(&self, _: &mut Check, setup: &Setup) -> Result<()> {
+        self.build(setup).map(drop)
+    }
+
+    fn begin(
+        &self,
+        _: &mut Context,
+        setup: &Setup,
+        saved: Option<&State>,
+    ) -> Result<Box<dyn Observation>> {
+        let (distribution, collided) = resume(saved, || Ok((self.build(setup)?, false)))?;
+        Ok(Box::new(Pairs {
+            distribution,
+            collided,
+        }))
+    }
+}
+
+struct Pairs {
+    distribution: observe::PairDistribution,
+    collided: bool,
+}
+
+impl Observation for Pairs {
+    fn sample(&mut self, moment: &Moment) -> Result<()> {
+        self.collided = moment.state.collisions() > 0;
+        Ok(self
+            .distribution
+            .sample(moment.system, moment.state.positions())?)
+    }
+
+    fn save(&self) -> Result<State> {
+        State::of(&(&self.distribution, self.collided))
+    }
+
+    fn finish(&self, context: &mut Context) -> Result<()> {
+        let points = self.distribution.curve();
+        record_peak(
+            context,
+            ["g_peak", "g_peak_distance"],
+            &points,
+            Dimension::Length,
+        );
+        let contact = self.distribution.contact_value().filter(|_| self.collided);
+        record(context, "g_contact", contact, Dimension::None);
+        context.figure(Figure::new(
+            "pair_distribution",
+            "Radial distribution function",
+            Axis::new("r", "distance r", Dimension::Length),
+            Axis::new("g", "g(r)", Dimension::None),
+            Content::Curves(vec![curve("g", "g(r)", &points)]),
+        ))
+    }
+}
+
+/// Records the highest value and its place.
+fn record_peak(
+    context: &mut Context,
+    [height, place]: [&str; 2],
+    points: &[(f64, observe::Estimate)],
+    dimension: Dimension,
+) {
+    if let Some(peak) = points.iter().max_by(|a, b| a.1.mean.total_cmp(&b.1.mean)) {
+        record(context, height, Some(peak.1), Dimension::None);
+        context.result(place, peak.0, dimension);
+    }
+}
+
+/// The static structure factor S(k), on the wave vectors that fit the box.
+///
+/// It writes `structure_factor.csv`, and reports the highest peak. All spheres scatter alike. In a
+/// slit the wave vectors lie in its plane.
+///
+/// ```yaml
+/// {type: structure-factor, every: 50, skip: 200}
+/// ```
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct StructureFactor {
+    /// The steps between samples.
+    #[serde(default = "fifty")]
+    every: u64,
+    /// The steps left out at the start.
+    #[serde(default)]
+    skip: u64,
+    /// The largest wave number. The default is three times 2π over the mean distance.
+    k_max: Option<InverseLength>,
+}
+
+fn fifty() -> u64 {
+    50
+}
+
+impl StructureFactor {
+    fn build(&self, setup: &Setup) -> Result<observe::StructureFactor> {
+        let default = 3.0 * TAU / setup.system.mean_distance();
+        let k_max = self.k_max.as_ref().map_or(default, InverseLength::get);
+        observe::StructureFactor::new(setup.system, k_max).at("k_max")
+    }
+}
+
+crate::document!(Observer, "structure-factor", StructureFactor);
+
+#[typetag::serde(name = "structure-factor")]
+impl Observer for StructureFactor {
+    fn sampling(&self) -> Sampling {
+        Sampling::new(self.every, self.skip)
+    }
+
+    fn check(&self, _: &mut Check, setup: &Setup) -> Result<()> {
+        self.build(setup).map(drop)
+    }
+
+    fn begin(
+        &self,
+        _: &mut Context,
+        setup: &Setup,
+        saved: Option<&State>,
+    ) -> Result<Box<dyn Observation>> {
+        Ok(Box::new(resume(saved, || self.build(setup))?))
+    }
+}
+
+impl Observation for observe::StructureFactor {
+    fn sample(&mut self, moment: &Moment) -> Result<()> {
+        Self::sample(self, moment.state.positions());
+        Ok(())
+    }
+
+    fn save(&self) -> Result<State> {
+        State::of(self)
+    }
+
+    fn finish(&self, context: &mut Context) -> Result<()> {
+        let points = self.curve();
+        record_peak(
+            context,
+            ["s_peak", "s_peak_k"],
+            &points,
+            Dimension::InverseLength,
+        );
+        context.figure(Figure::new(
+            "structure_factor",
+            "Structure factor",
+            Axis::new("k", "wave number k", Dimension::InverseLength),
+            Axis::new("s", "S(k)", Dimension::None),
+            Content::Curves(vec![
+                curve("s", "S(k)", &points).with_style(Style::LineAndPoints),
+            ]),
+        ))
+    }
+}
+
+const BOND_ORDER: Layout = Layout {
+    name: "bond_order",
+    title: "Bond-orientational order",
+    label: "Q6",
+    dimension: Dimension::None,
+    columns: &[("q6", "global Q6"), ("local_q6", "mean local q6")],
+};
+
+/// Steinhardt's Q6, which tells a crystal from a fluid.
+///
+/// It writes `bond_order.csv`. `q6` is over all bonds of the box: 0.575 for perfect fcc, 0.511 for
+/// bcc, and near zero in a fluid. `local_q6` is over one sphere's bonds, averaged over the spheres.
+///
+/// ```yaml
+/// {type: bond-order, every: 10}
+/// ```
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct BondOrder {
+    /// The steps between samples.
+    #[serde(default = "ten")]
+    every: u64,
+    /// The steps left out at the start.
+    #[serde(default)]
+    skip: u64,
+    /// Spheres whose centres are closer are bonded. The default, 1.38 mean distances, gives 12
+    /// neighbours in fcc and 14 in bcc.
+    cutoff: Option<Length>,
+}
+
+impl BondOrder {
+    fn cutoff(&self, setup: &Setup) -> f64 {
+        (self.cutoff.as_ref()).map_or(BOND_CUTOFF * setup.system.mean_distance(), Length::get)
+    }
+}
+
+crate::document!(Observer, "bond-order", BondOrder);
+
+#[typetag::serde(name = "bond-order")]
+impl Observer for BondOrder {
+    fn sampling(&self) -> Sampling {
+        Sampling::new(self.every, self.skip)
+    }
+
+    fn check(&self, _: &mut Check, setup: &Setup) -> Result<()> {
+        let cutoff = require::positive("cutoff", self.cutoff(setup))?;
+        PairSearch::check(setup.system.cell(), setup.system.count(), cutoff).at("cutoff")
+    }
+
+    fn begin(
+        &self,
+        context: &mut Context,
+        setup: &Setup,
+        saved: Option<&State>,
+    ) -> Result<Box<dyn Observation>> {
+        Ok(Box::new(Bonds {
+            series: Series::open(&BOND_ORDER, context, saved)?,
+            cutoff: self.cutoff(setup),
+        }))
+    }
+}
+
+struct Bonds {
+    series: Series,
+    cutoff: f64,
+}
+
+impl Observation for Bonds {
+    fn sample(&mut self, moment: &Moment) -> Result<()> {
+        let order = observe::bond_order(moment.system, moment.state.positions(), self.cutoff)?;
+        self.series
+            .push(moment.state.time(), &[order.global, order.local])
+    }
+
+    fn save(&self) -> Result<State> {
+        self.series.save()
+    }
+
+    fn finish(&self, context: &mut Context) -> Result<()> {
+        self.series.report(context)
+    }
+}
+
+/// The number density of the centres in slabs across the box, as between the walls of a slit.
+///
+/// It writes `density_profile.csv`, and reports the `mean_position` along the axis.
+///
+/// ```yaml
+/// {type: density-profile, every: 10, skip: 200, bins: 50}
+/// ```
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct DensityProfile {
+    /// The steps between samples.
+    #[serde(default = "ten")]
+    every: u64,
+    /// The steps left out at the start.
+    #[serde(default)]
+    skip: u64,
+    /// The axis along which the slabs follow each other.
+    #[serde(default)]
+    axis: Direction,
+    /// The number of slabs.
+    #[serde(default = "default_bins")]
+    bins: usize,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+#[schemars(inline)]
+enum Direction {
+    X,
+    Y,
+    #[default]
+    Z,
+}
+
+impl DensityProfile {
+    fn build(&self, setup: &Setup) -> Result<observe::DensityProfile> {
+        observe::DensityProfile::new(*setup.system.cell(), self.axis as usize, self.bins).at("bins")
+    }
+}
+
+crate::document!(Observer, "density-profile", DensityProfile);
+
+#[typetag::serde(name = "density-profile")]
+impl Observer for DensityProfile {
+    fn sampling(&self) -> Sampling {
+        Sampling::new(self.every, self.skip)
+    }
+
+    fn check(&self, _: &mut Check, setup: &Setup) -> Result<()> {
+        self.build(setup).map(drop)
+    }
+
+    fn begin(
+        &self,
+        _: &mut Context,
+        setup: &Setup,
+        saved: Option<&State>,
+    ) -> Result<Box<dyn Observation>> {
+        Ok(Box::new(Slabs {
+            profile: resume(saved, || self.build(setup))?,
+            axis: ["x", "y", "z"][self.axis as usize],
+        }))
+    }
+}
+
+struct Slabs {
+    profile: observe::DensityProfile,
+    axis: &'static str,
+}
+
+impl Observation for Slabs {
+    fn sample(&mut self, moment: &Moment) -> Result<()> {
+        self.profile.sample(moment.state.positions());
+        Ok(())
+    }
+
+    fn save(&self) -> Result<State> {
+        State::of(&self.profile)
+    }
+
+    fn finish(&self, context: &mut Context) -> Result<()> {
+        record_average(
+            context,
+            "mean_position",
+            self.profile.mean_position(),
+            Dimension::Length,
+        );
+        context.figure(Figure::new(
+            "density_profile",
+            "Density profile",
+            Axis::new(self.axis, self.axis, Dimension::Length),
+            Axis::new("density", "number density of centres", Dimension::Density),
+            Content::Curves(vec![curve("density", "density", &self.profile.curve())]),
+        ))
+    }
+}

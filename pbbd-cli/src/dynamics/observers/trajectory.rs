@@ -1,0 +1,77 @@
+//! The `trajectory` observer.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Moment, Observation, Observer, Sampling, Setup};
+use crate::formats::TrajectoryWriter;
+use crate::{At, Check, Context, Result, State};
+
+/// Writes frames with positions, radii, charges, forces and image counts.
+///
+/// ```yaml
+/// {type: trajectory, every: 100, file: trajectory.gsd}
+/// ```
+#[derive(Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct Trajectory {
+    /// The steps between frames.
+    #[serde(default = "hundred")]
+    every: u64,
+    /// The step of the first frame.
+    #[serde(default)]
+    skip: u64,
+    /// Its extension chooses the format: .xyz, .extxyz, .lammpstrj, .dump or .gsd. The default is
+    /// `trajectory.xyz`.
+    file: Option<String>,
+}
+
+fn hundred() -> u64 {
+    100
+}
+
+crate::document!(Observer, "trajectory", Trajectory);
+
+#[typetag::serde(name = "trajectory")]
+impl Observer for Trajectory {
+    fn sampling(&self) -> Sampling {
+        Sampling::new(self.every, self.skip)
+    }
+
+    fn check(&self, check: &mut Check, _: &Setup) -> Result<()> {
+        match &self.file {
+            Some(file) => TrajectoryWriter::check(file)
+                .and(check.claim(file))
+                .at("file"),
+            None => Ok(()),
+        }
+    }
+
+    fn begin(
+        &self,
+        context: &mut Context,
+        _: &Setup,
+        _: Option<&State>,
+    ) -> Result<Box<dyn Observation>> {
+        let file = context.create(self.file.as_deref().unwrap_or("trajectory.xyz"))?;
+        Ok(Box::new(TrajectoryWriter::new(&file)?))
+    }
+}
+
+impl Observation for TrajectoryWriter {
+    fn sample(&mut self, moment: &Moment) -> Result<()> {
+        self.append(
+            &moment.configuration()?,
+            moment.state.steps(),
+            moment.state.time(),
+        )
+    }
+
+    fn save(&self) -> Result<State> {
+        Ok(State::default())
+    }
+
+    fn finish(&self, _: &mut Context) -> Result<()> {
+        Ok(())
+    }
+}
