@@ -40,7 +40,7 @@ pub use command::{main, main_with, run_file};
 pub use configuration::{Configuration, Species, Wall};
 pub use context::{Check, Context, Environment, Forces, OutputFile, Progress};
 pub use error::{At, Error, ErrorKind, Result, nearest_name};
-pub use interaction::{FieldModel, ForceModel, Interaction};
+pub use interaction::{FieldModel, ForceModel, Interaction, SolverChoice};
 pub use liquid::Liquid;
 use pipeline::Pipeline;
 pub use record::{Finding, RunRecord, StageRecord};

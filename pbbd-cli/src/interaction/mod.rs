@@ -9,8 +9,10 @@ use pb_solve::{Accuracy, Field, Medium, Plan, SolveReport};
 
 pub use field_model::FieldModel;
 pub(crate) use field_model::problem;
+pub use overset::SolverChoice;
 
-use crate::{Configuration, Finding, Liquid, Result, State};
+use crate::units::Force;
+use crate::{At, Configuration, Finding, Liquid, Result, State, require};
 
 /// The settings under `interaction`.
 #[typetag::serde(tag = "type")]
@@ -82,4 +84,16 @@ pub trait ForceModel: Send {
     fn restore(&mut self, _configuration: &Configuration, _state: &State) -> Result<()> {
         Ok(())
     }
+}
+
+fn default_accuracy() -> f64 {
+    Accuracy::default().relative
+}
+
+fn default_force_floor() -> Force {
+    Force::new(Accuracy::default().force_floor)
+}
+
+fn checked_accuracy(relative: f64, force_floor: &Force) -> Result<Accuracy> {
+    Accuracy::new(relative, require::positive("force_floor", force_floor)?).at("accuracy")
 }

@@ -120,18 +120,19 @@ impl Line<'_> {
         (rest, self.sphere - usize::from(self.partner < self.sphere))
     }
 
-    /// The Yukawa law of the cell model.
-    fn law(&self, liquid: &Liquid) -> Result<Dlvo> {
+    /// The cell model's √|Z_A Z_B|, and its Yukawa law.
+    fn law(&self, liquid: &Liquid) -> Result<(f64, Dlvo)> {
         let problem = crate::interaction::problem(liquid, self.configuration)?;
         let cells = Renormalization::new(&problem, liquid.is_closed())?;
         let charges = cells.effective_charges();
         let charges = [charges[self.sphere], charges[self.partner]];
-        Ok(Dlvo::new(
+        let law = Dlvo::new(
             problem.medium.bjerrum_length,
             cells.kappa(),
             charges,
             self.radii(),
-        ))
+        );
+        Ok(((charges[0] * charges[1]).abs().sqrt(), law))
     }
 }
 
@@ -143,7 +144,7 @@ impl Stage for EffectiveForce {
         self.fit.check(&self.distances, line.radii().iter().sum())?;
         let probe = Probe::new(check, self.interaction.as_deref(), &self.force_floor)?;
         let last = self.distances[self.distances.len() - 1].get();
-        let weakest = line.law(check.liquid()?)?.force(last);
+        let weakest = line.law(check.liquid()?)?.1.force(last);
         for distance in &self.distances {
             line.at(distance.get())?;
         }
@@ -166,7 +167,7 @@ impl Stage for EffectiveForce {
         let configuration = context.configuration()?.clone();
         let line = self.line(&configuration)?;
         let probe = Probe::new(context, self.interaction.as_deref(), &self.force_floor)?;
-        let law = line.law(context.liquid()?)?;
+        let (cell_charge, law) = line.law(context.liquid()?)?;
         let mut curve = ForceCurve {
             name: "effective_force",
             title: "Effective force F_AB",
@@ -203,6 +204,8 @@ impl Stage for EffectiveForce {
         }
         drop(progress);
         context.result("partner", line.partner, Dimension::None);
+        context.result("cell_z_eff", cell_charge, Dimension::Charge);
+        context.result("cell_kappa_eff", law.kappa(), Dimension::InverseLength);
         curve.publish(context, &self.fit)
     }
 }

@@ -39,11 +39,14 @@ impl Stage for Forces {
         let mut configuration = context.configuration()?.clone();
         let count = configuration.spheres.len();
         let mut forces = vec![Vector::zeros(); count];
+        let start = std::time::Instant::now();
         let report = model.solve(&configuration, &mut forces)?;
+        let seconds = start.elapsed().as_secs_f64();
 
         context.result("method", report.method, Dimension::None);
         context.result("iterations", report.iterations, Dimension::None);
         context.result("unknowns", report.unknowns, Dimension::None);
+        context.result("solve_seconds", seconds, Dimension::Seconds);
         let squares: f64 = forces.iter().map(Vector::norm_squared).sum();
         context.result(
             "rms_force",
