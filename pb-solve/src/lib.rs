@@ -21,6 +21,7 @@ pub mod overset;
 mod problem;
 mod reservoir;
 mod root;
+pub mod spectral;
 pub mod surface;
 
 pub use cell_model::CellModel;

@@ -1,0 +1,215 @@
+//! The solved field, for those who compute forces, pressures and pictures from it.
+
+use std::sync::OnceLock;
+
+use pb_grid::{CellList, SimulationBox, Vector};
+use rayon::prelude::*;
+
+use super::grid::liquid_potential;
+use super::numerics::lanes::{vectorized, workspace};
+use super::numerics::spline::Spline;
+use super::partition::own_base;
+use super::patch::Patch;
+use super::probe::Probe;
+use super::scratch::{Scratch, with_scratch};
+use super::shell::{Equation, Shell};
+use super::system::System;
+use crate::{Boundary, Field, FieldSample, Medium, Problem, SurfaceElement};
+
+/// A converged system with the problem that it solves.
+pub struct Solution {
+    pub system: System,
+    cell: SimulationBox,
+    medium: Medium,
+    liquid_volume: f64,
+    /// Built by the first sample, since a step of dynamics takes none.
+    sampler: OnceLock<Sampler>,
+}
+
+struct Sampler {
+    smooth: Spline,
+    centres: CellList,
+    reach: f64,
+    series: Vec<Vec<f64>>,
+}
+
+impl Solution {
+    pub fn new(system: System, problem: &Problem) -> Self {
+        Self {
+            system,
+            cell: problem.cell,
+            medium: problem.medium.clone(),
+            liquid_volume: problem.liquid_volume(),
+            sampler: OnceLock::new(),
+        }
+    }
+
+    fn equation(&self) -> Equation<'_> {
+        Equation {
+            background: &self.system.background,
+            medium: &self.medium,
+        }
+    }
+
+    fn sampler(&self) -> &Sampler {
+        self.sampler.get_or_init(|| {
+            let System { grid, shells, .. } = &self.system;
+            let reach =
+                (shells.iter().map(|shell| shell.template.stretch.outer)).fold(0.0, f64::max);
+            let series = shells.iter().map(|shell| {
+                let mut series = shell.series.clone();
+                shell.template.to_series(&shell.state.own, &mut series);
+                series
+            });
+            // The FFT's parallel loops get a thread of their own. On the caller's they could
+            // pick up another task that samples, and that would wait here for ever.
+            let spline = || Spline::through(&grid.smooth, grid.shape, self.cell.lengths());
+            let alone = rayon::ThreadPoolBuilder::new().num_threads(1).build();
+            let smooth = match &alone {
+                Ok(pool) => {
+                    std::thread::scope(|scope| scope.spawn(|| pool.install(spline)).join().ok())
+                }
+                Err(_) => None,
+            };
+            Sampler {
+                smooth: smooth.unwrap_or_else(spline),
+                centres: CellList::new(&self.cell, shells.iter().map(|shell| shell.centre), reach),
+                reach,
+                series: series.collect(),
+            }
+        })
+    }
+}
+
+/// What the grid lacks of a shell's field at `offset` from its centre, by central differences.
+fn short_range(shell: &Shell, series: &[f64], offset: Vector) -> (f64, Vector) {
+    let template = &*shell.template;
+    let step = 0.5 * template.stretch.margin();
+    let sides = (0..6).map(|side| offset + Vector::ith(side / 2, [step, -step][side % 2]));
+    let mut patch = Patch::at(template, sides.chain([offset]));
+    patch.emit(template, series, shell.strengths(&mut Vec::new()));
+    let (points, values) = (patch.probe.len(), &mut patch.outgoing[1]);
+    if template.detail.degree > template.window.degree() {
+        let mut factors = vec![1.0; (template.detail.degree + 1) * points];
+        factors[..(template.window.degree() + 1) * points].fill(0.0);
+        patch
+            .probe
+            .add_field(template.lanes(), series, &factors, values);
+    }
+    (
+        values[6],
+        Vector::from_fn(|axis, _| (values[2 * axis] - values[2 * axis + 1]) / (2.0 * step)),
+    )
+}
+
+impl Field for Solution {
+    fn sample(&self, point: Vector) -> Option<FieldSample> {
+        if !point.iter().all(|x| x.is_finite()) {
+            return None;
+        }
+        let sampler = self.sampler();
+        let (mut potential, mut gradient) = sampler.smooth.at(self.cell.wrap(point));
+        let mut in_liquid = true;
+        sampler
+            .centres
+            .for_each_within(point, sampler.reach, |found| {
+                let (shell, distance) = (&self.system.shells[found.index], found.offset.norm());
+                in_liquid &= distance >= shell.template.stretch.inner * (1.0 - 1e-9);
+                if in_liquid && distance < shell.template.stretch.outer {
+                    let (value, slope) =
+                        short_range(shell, &sampler.series[found.index], -found.offset);
+                    potential += value;
+                    gradient += slope;
+                }
+            });
+        in_liquid.then_some(FieldSample {
+            potential: self.system.background.origin + potential,
+            gradient,
+        })
+    }
+
+    /// The sphere's own surface: the high harmonics that the shell leaves out are weakest there.
+    fn enclosing_surface(&self, sphere: usize, visit: &mut dyn FnMut(SurfaceElement)) {
+        if let Some(shell) = self.system.shells.get(sphere) {
+            shell.visit_surface(self.equation(), visit);
+        }
+    }
+
+    fn boundary(&self, boundary: Boundary, visit: &mut dyn FnMut(SurfaceElement)) {
+        if let Boundary::Sphere(sphere) = boundary {
+            self.enclosing_surface(sphere, visit);
+        }
+    }
+
+    /// Shared out like the source, and for the same reason: what is left to the grid is small.
+    fn integrate(&self, integrand: &(dyn Fn(f64) -> f64 + Sync)) -> f64 {
+        let System {
+            grid,
+            shells,
+            background,
+            ..
+        } = &self.system;
+        let ambient = integrand(background.ambient);
+        let excess = |potential: f64| integrand(potential) - ambient;
+        let over_slices = |potentials: &[f64], values: &mut [f64], _: &mut [f64]| {
+            values
+                .iter_mut()
+                .zip(potentials)
+                .for_each(|(value, &psi)| *value = excess(psi));
+        };
+        let in_shell = |shell: &Shell| {
+            with_scratch(
+                |Scratch {
+                     rows,
+                     values,
+                     spare,
+                     ..
+                 }| {
+                    let (template, partition) = (&*shell.template, &shell.partition);
+                    let (lanes, base) = (template.lanes(), own_base(template, &over_slices));
+                    let potentials = shell.potentials(background.origin, rows, values, spare);
+                    let at_nodes = potentials.iter().enumerate().map(|(at, &potential)| {
+                        let volume = template.angular.weights[at / lanes]
+                            * template.element.volumes[at % lanes];
+                        volume
+                            * (partition.own[at] * excess(potential)
+                                + partition.grid[at] * base[at % lanes])
+                    });
+                    let own: f64 = at_nodes.sum();
+                    let base = workspace(values, shell.patch.probe.len());
+                    vectorized!(Probe::tapered_base(
+                        &shell.patch.probe,
+                        template,
+                        &over_slices,
+                        base,
+                        spare
+                    ));
+                    let taken = shell.patch.grid_indices(grid.area()).zip(&*base);
+                    own - grid.point_volume()
+                        * taken.map(|(at, base)| grid.share[at] * base).sum::<f64>()
+                },
+            )
+        };
+        let in_plane = |(totals, shares): (&[f64], &[f64])| {
+            let points = totals.iter().zip(shares).map(|(total, &share)| {
+                share
+                    * excess(liquid_potential(
+                        background.origin + total,
+                        share,
+                        background.ambient,
+                    ))
+            });
+            grid.point_volume() * points.sum::<f64>()
+        };
+        let planes = grid
+            .total
+            .par_chunks(grid.area())
+            .zip(grid.share.par_chunks(grid.area()));
+        let parts: Vec<f64> = shells
+            .par_iter()
+            .map(in_shell)
+            .chain(planes.map(in_plane))
+            .collect();
+        ambient * self.liquid_volume + parts.iter().sum::<f64>()
+    }
+}

@@ -1,0 +1,81 @@
+//! Sweeps until the forces and the field have settled.
+
+use pb_grid::Vector;
+
+use super::numerics::anderson::DEEPEST;
+use super::shell::ISOTROPIC;
+use super::system::System;
+use crate::{Accuracy, Problem};
+
+const MOST_SWEEPS: usize = 80;
+
+pub fn rms(vectors: impl ExactSizeIterator<Item = Vector>) -> f64 {
+    let count = vectors.len() as f64;
+    (vectors.map(|vector| vector.norm_squared()).sum::<f64>() / count).sqrt()
+}
+
+pub fn rms_difference(first: &[Vector], second: &[Vector]) -> f64 {
+    rms(first.iter().zip(second).map(|(a, b)| a - b))
+}
+
+/// Sweeps until the error that is left is below `share` of what `accuracy` allows. Returns the
+/// residual of each sweep, or `None` if they did not converge.
+///
+/// The residual is a change of potential. Each sweep shows how much the forces moved in answer to
+/// the residual before it, and that ratio turns the present residual into a force error.
+pub fn converge(
+    system: &mut System,
+    problem: &Problem,
+    accuracy: Accuracy,
+    share: f64,
+) -> Option<Vec<f64>> {
+    // A long memory pays for itself only where many sweeps are needed, and it is large.
+    let depth = if system.grid.total.len() > 2_000_000 {
+        4
+    } else {
+        DEEPEST
+    };
+    let (mixer, unknowns) = system.unknowns();
+    mixer.start(&unknowns, depth);
+    let (mut residuals, mut gain): (Vec<f64>, f64) = (Vec::new(), 0.0);
+    for _ in 0..MOST_SWEEPS {
+        let before = system.forces.clone();
+        system.sweep(problem);
+        let moved = rms_difference(&before, &system.forces);
+        let strength = rms(system.forces.iter().copied());
+        let allowed = share * accuracy.allowed_error(strength);
+        // Forces vanish by symmetry in a perfect lattice, where the pressure still needs the field.
+        let allowed_residual =
+            (share * accuracy.relative * ambient_field(system)).max(1e-9 * accuracy.relative);
+
+        let (mixer, mut unknowns) = system.unknowns();
+        let residual = mixer.residual(&unknowns);
+        if !residual.is_finite() || !strength.is_finite() {
+            return None;
+        }
+        let last = residuals.last().copied();
+        residuals.push(residual);
+        if let Some(last) = last {
+            gain = gain.max(moved / last.max(1e-300));
+            let tail = 1.0 / (1.0 - (residual / last).min(0.8));
+            if residual < 1e-13
+                || (gain * residual * tail <= allowed && residual <= allowed_residual)
+            {
+                return Some(residuals);
+            }
+        }
+        mixer.mix(&mut unknowns);
+    }
+    None
+}
+
+/// The size of the potential at the shells' edges, or of 1 kT/e if that is less.
+fn ambient_field(system: &System) -> f64 {
+    let squares = system.shells.iter().map(|shell| {
+        let edge = shell.template.lanes() - 1;
+        ((shell.state.own[edge].abs() + shell.environment[edge].abs()) / ISOTROPIC).powi(2)
+    });
+    (squares.sum::<f64>() / system.shells.len() as f64)
+        .sqrt()
+        .min(1.0)
+}

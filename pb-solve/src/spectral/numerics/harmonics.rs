@@ -1,0 +1,77 @@
+//! Real, orthonormal spherical harmonics.
+//!
+//! Y_lm stands at [`index`]`(l, m)`. It goes with cos mφ for m ≥ 0 and with sin |m|φ for m < 0.
+
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+use super::lanes::{Pack, Simd};
+
+pub const HIGHEST_DEGREE: usize = 48;
+
+#[inline(always)]
+pub const fn index(degree: usize, order: isize) -> usize {
+    (degree * (degree + 1)).wrapping_add_signed(order)
+}
+
+/// The number of harmonics up to `degree`.
+#[inline(always)]
+pub const fn count(degree: usize) -> usize {
+    (degree + 1) * (degree + 1)
+}
+
+/// The harmonics of one degree, as rows of `width` numbers.
+#[inline(always)]
+pub const fn rows(degree: usize, width: usize) -> std::ops::Range<usize> {
+    degree * degree * width..count(degree) * width
+}
+
+/// At `index(l, m)`, the factors of p_l = a z p_{l−1} − b p_{l−2}, where Y_lm = p_l Re (x + iy)^m.
+/// For l = m the first is p_m itself.
+static RECURRENCE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
+    let mut factors = vec![(0.0, 0.0); count(HIGHEST_DEGREE)];
+    let mut diagonal = (0.25 / PI).sqrt();
+    for order in 0..=HIGHEST_DEGREE {
+        let m = order as f64;
+        factors[index(order, order as isize)].0 =
+            diagonal * if order > 0 { 2f64.sqrt() } else { 1.0 };
+        diagonal *= ((2.0 * m + 3.0) / (2.0 * m + 2.0)).sqrt();
+        let mut last = f64::INFINITY;
+        for degree in order + 1..=HIGHEST_DEGREE {
+            let l = degree as f64;
+            let rise = ((4.0 * l * l - 1.0) / (l * l - m * m)).sqrt();
+            factors[index(degree, order as isize)] = (rise, rise / last);
+            last = rise;
+        }
+    }
+    factors
+});
+
+/// Writes the harmonics up to `degree` at the unit vectors `[x, y, z]` to `values`.
+#[inline(always)]
+pub fn evaluate<S: Simd>(degree: usize, [x, y, z]: [Pack<S>; 3], values: &mut [Pack<S>]) {
+    let factors = &RECURRENCE[..];
+    let (mut cosine, mut sine) = (x.filled(1.0), x.filled(0.0));
+    for order in 0..=degree {
+        let m = order as isize;
+        let (mut last, mut before) = (x.filled(factors[index(order, m)].0), x.filled(0.0));
+        for l in order..=degree {
+            if l > order {
+                let (a, b) = factors[index(l, m)];
+                (last, before) = ((before * -b).plus(z * a, last), last);
+            }
+            // At m = 0 the second overwrites the first.
+            values[index(l, -m)] = last * sine;
+            values[index(l, m)] = last * cosine;
+        }
+        (cosine, sine) = (cosine * x - sine * y, (sine * x).plus(cosine, y));
+    }
+}
+
+/// The harmonics up to `degree` at one unit vector.
+pub fn at(degree: usize, direction: [f64; 3]) -> Vec<f64> {
+    let pack = |value| Pack::splat(pulp::Scalar, value);
+    let mut values = vec![pack(0.0); count(degree)];
+    evaluate(degree, direction.map(pack), &mut values);
+    values.into_iter().map(Pack::sum).collect()
+}

@@ -1,0 +1,275 @@
+//! The grid points that a shell covers, and what passes between the two there.
+
+use pb_grid::Vector;
+
+use super::numerics::harmonics::{self, count};
+use super::numerics::lanes::{Pack, Simd, vectorized};
+use super::numerics::polynomial::{MOST_NODES, chebyshev, combine};
+use super::probe::{Probe, degree_sum};
+use super::template::Template;
+
+/// Points that follow each other along z, in a plane of the grid and in the patch.
+#[derive(Clone, Copy)]
+pub struct Run {
+    pub in_plane: u32,
+    pub in_patch: u32,
+    pub len: u32,
+}
+
+#[derive(Default)]
+pub struct Patch {
+    pub probe: Probe,
+    pub runs: Vec<Run>,
+    /// The index along x of each plane that is touched, with its runs.
+    pub planes: Vec<(usize, std::ops::Range<usize>)>,
+    /// ω₀.
+    window: Vec<f64>,
+    /// `[degree][point]`: f_l.
+    smooth: Vec<f64>,
+    /// The sphere's own field Φ.
+    pub own: Vec<f64>,
+    /// Two arrays on their way to the grid.
+    pub outgoing: [Vec<f64>; 2],
+}
+
+impl Patch {
+    /// Any points, at `offsets` from the shell's centre, in place of a grid's.
+    pub fn at(template: &Template, offsets: impl Iterator<Item = Vector>) -> Self {
+        let mut patch = Self::default();
+        offsets.for_each(|offset| patch.probe.push(offset));
+        patch.prepare(template);
+        patch
+    }
+
+    /// Finds the points round `centre`, and leaves the shell's odds in `outgoing[0]`.
+    pub fn place(
+        &mut self,
+        template: &Template,
+        centre: Vector,
+        shape: [usize; 3],
+        steps: [f64; 3],
+    ) {
+        self.probe.clear();
+        self.runs.clear();
+        self.planes.clear();
+        vectorized!(Self::list_points(
+            self,
+            template.stretch.outer,
+            centre,
+            shape,
+            steps
+        ));
+        self.prepare(template);
+    }
+
+    fn prepare(&mut self, template: &Template) {
+        vectorized!(Self::tabulate(self, template));
+    }
+
+    /// Where each point lies on a grid with planes of `area`.
+    pub fn grid_indices(&self, area: usize) -> impl Iterator<Item = usize> {
+        self.planes.iter().flat_map(move |(plane, runs)| {
+            (self.runs[runs.clone()].iter()).flat_map(move |run| {
+                (run.in_plane..run.in_plane + run.len).map(move |at| plane * area + at as usize)
+            })
+        })
+    }
+
+    #[inline(always)]
+    fn list_points(
+        _: impl Simd,
+        this: &mut Self,
+        reach: f64,
+        centre: Vector,
+        shape: [usize; 3],
+        steps: [f64; 3],
+    ) {
+        let inverse = steps.map(f64::recip);
+        let span = |axis: usize, square: f64| {
+            let half = square.max(0.0).sqrt();
+            let first = ((centre[axis] - half) * inverse[axis]).ceil() as i32;
+            first..((centre[axis] + half) * inverse[axis]).ceil() as i32
+        };
+        let offset = |axis: usize, node: i32| f64::from(node) * steps[axis] - centre[axis];
+        let wrapped = |axis: usize, node: i32| match node as usize {
+            inside if inside < shape[axis] => inside,
+            _ => node.rem_euclid(shape[axis] as i32) as usize,
+        };
+        for i in span(0, reach * reach) {
+            let (x, first_run) = (offset(0, i), this.runs.len());
+            for j in span(1, reach * reach - x * x) {
+                let y = offset(1, j);
+                let mut column = span(2, reach * reach - x * x - y * y);
+                while !column.is_empty() {
+                    let start = wrapped(2, column.start);
+                    let len = column.len().min(shape[2] - start);
+                    let [xs, ys, zs] = &mut this.probe.directions;
+                    this.runs.push(Run {
+                        in_plane: (wrapped(1, j) * shape[2] + start) as u32,
+                        in_patch: xs.len() as u32,
+                        len: len as u32,
+                    });
+                    // Writing whole blocks and cutting back is faster than a loop of unknown length.
+                    let end = xs.len() + len;
+                    for block in (0..len as i32).step_by(8) {
+                        let z = offset(2, column.start + block);
+                        xs.extend_from_slice(&[x; 8]);
+                        ys.extend_from_slice(&[y; 8]);
+                        zs.extend_from_slice(
+                            &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0].map(|n| z + n * steps[2]),
+                        );
+                    }
+                    [xs, ys, zs]
+                        .into_iter()
+                        .for_each(|values| values.truncate(end));
+                    column.start += len as i32;
+                }
+            }
+            this.planes
+                .push((wrapped(0, i), first_run..this.runs.len()));
+        }
+    }
+
+    #[inline(always)]
+    fn tabulate<S: Simd>(simd: S, this: &mut Self, template: &Template) {
+        Probe::locate(simd, &mut this.probe, template);
+        let (window, radii, len) = (&*template.window, &this.probe.radii, this.probe.len());
+        for values in [&mut this.window, &mut this.own]
+            .into_iter()
+            .chain(&mut this.outgoing)
+        {
+            values.resize(len, 0.0);
+        }
+        this.smooth.resize(len * window.potentials.len(), 0.0);
+        window.shape(radii, &mut this.window);
+        for (odds, &r) in this.outgoing[0].iter_mut().zip(radii) {
+            *odds = template.odds(r);
+        }
+        let mut basis = [Pack::splat(simd, 0.0); MOST_NODES];
+        let basis = &mut basis[..window.potentials[0].len()];
+        for at in (0..len).step_by(Pack::<S>::WIDTH) {
+            let beyond = (Pack::load(simd, radii, at) - window.inner).at_least(0.0);
+            chebyshev(beyond * (2.0 / (window.outer - window.inner)) - 1.0, basis);
+            for (l, series) in window.potentials.iter().enumerate() {
+                combine(series, basis).store(&mut this.smooth, l * len + at);
+            }
+        }
+    }
+
+    /// The offset of each point from the shell's centre.
+    pub fn offsets(&self) -> impl Iterator<Item = Vector> {
+        let Probe {
+            directions, radii, ..
+        } = &self.probe;
+        (0..radii.len()).map(|at| radii[at] * Vector::from_fn(|axis, _| directions[axis][at]))
+    }
+
+    /// Leaves the smooth source in `outgoing[0]`, and what its field lacks of Φ in `outgoing[1]`.
+    pub fn emit(&mut self, template: &Template, series: &[f64], strengths: &[f64]) {
+        vectorized!(Self::emit_kernel(self, template, series, strengths));
+    }
+
+    #[inline(always)]
+    fn emit_kernel<S: Simd>(
+        simd: S,
+        this: &mut Self,
+        template: &Template,
+        series: &[f64],
+        strengths: &[f64],
+    ) {
+        let (degree, len) = (template.window.degree(), this.probe.len());
+        let zero = Pack::splat(simd, 0.0);
+        let mut packs = vec![zero; template.lanes() + count(degree)];
+        let (basis, angular) = packs.split_at_mut(template.lanes());
+        let inverse_outer = 1.0 / template.window.outer;
+        for at in (0..len).step_by(Pack::<S>::WIDTH) {
+            chebyshev(Pack::load(simd, &this.probe.coordinates, at), basis);
+            harmonics::evaluate(degree, this.probe.direction(simd, at), angular);
+            let rise = Pack::load(simd, &this.probe.radii, at) * inverse_outer;
+            let mut window = Pack::load(simd, &this.window, at);
+            let (mut own, mut source, mut smooth) = (zero, zero, zero);
+            for l in 0..degree + 1 {
+                own = own + degree_sum(l, series, basis, angular);
+                let mut multipole = zero;
+                for harmonic in harmonics::rows(l, 1) {
+                    multipole = multipole.plus_scaled(strengths[harmonic], angular[harmonic]);
+                }
+                source = source.plus(multipole, window);
+                smooth = smooth.plus(multipole, Pack::load(simd, &this.smooth, l * len + at));
+                window = window * rise;
+            }
+            own.store(&mut this.own, at);
+            source.store(&mut this.outgoing[0], at);
+            (own - smooth).store(&mut this.outgoing[1], at);
+        }
+    }
+
+    /// Σ (`total` − `own`) ω_l Y_lm over the points, for `total` on a grid with planes of `area`.
+    pub fn moments(
+        &mut self,
+        template: &Template,
+        total: &[f64],
+        area: usize,
+        moments: &mut [f64],
+    ) {
+        let outside = &mut self.outgoing[0];
+        let mut filled = 0;
+        for (plane, runs) in &self.planes {
+            for run in &self.runs[runs.clone()] {
+                let (from, at) = (plane * area + run.in_plane as usize, run.in_patch as usize);
+                filled = at + run.len as usize;
+                // A whole block is copied where there is room; the next run overwrites the surplus.
+                match (
+                    total[from..].first_chunk::<8>(),
+                    outside[at..].first_chunk_mut::<8>(),
+                ) {
+                    (Some(block), Some(target)) if run.len <= 8 => *target = *block,
+                    _ => outside[at..filled].copy_from_slice(&total[from..][..run.len as usize]),
+                }
+            }
+        }
+        outside[filled..].copy_from_slice(&self.own[filled..]);
+        vectorized!(Self::moment_kernel(self, template, moments));
+    }
+
+    #[inline(always)]
+    fn moment_kernel<S: Simd>(simd: S, this: &Self, template: &Template, moments: &mut [f64]) {
+        let (degree, inverse_outer) = (template.window.degree(), 1.0 / template.window.outer);
+        let mut packs = vec![Pack::splat(simd, 0.0); 2 * count(degree)];
+        let (sums, angular) = packs.split_at_mut(count(degree));
+        for at in (0..this.probe.len()).step_by(Pack::<S>::WIDTH) {
+            harmonics::evaluate(degree, this.probe.direction(simd, at), angular);
+            let rise = Pack::load(simd, &this.probe.radii, at) * inverse_outer;
+            let outside = Pack::load(simd, &this.outgoing[0], at) - Pack::load(simd, &this.own, at);
+            let mut weighted = outside * Pack::load(simd, &this.window, at);
+            for l in 0..degree + 1 {
+                for harmonic in harmonics::rows(l, 1) {
+                    sums[harmonic] = sums[harmonic].plus(weighted, angular[harmonic]);
+                }
+                weighted = weighted * rise;
+            }
+        }
+        for (moment, sum) in moments.iter_mut().zip(sums) {
+            *moment = sum.sum();
+        }
+    }
+}
+
+/// Adds a patch's two arrays of `values` along `runs` to two planes of the grid.
+#[inline(always)]
+pub fn deposit(_: impl Simd, runs: &[Run], values: &[Vec<f64>; 2], planes: [&mut [f64]; 2]) {
+    let ([first, second], [to_first, to_second]) = (values, planes);
+    for run in runs {
+        let (from, to, len) = (
+            run.in_patch as usize,
+            run.in_plane as usize,
+            run.len as usize,
+        );
+        let (first, second) = (&first[from..][..len], &second[from..][..len]);
+        let (to_first, to_second) = (&mut to_first[to..][..len], &mut to_second[to..][..len]);
+        for i in 0..len {
+            to_first[i] += first[i];
+            to_second[i] += second[i];
+        }
+    }
+}

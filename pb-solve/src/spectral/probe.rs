@@ -1,0 +1,176 @@
+//! The field of one shell at any points.
+
+use pb_grid::Vector;
+
+use super::numerics::harmonics::{self, count};
+use super::numerics::lanes::{BLOCK, Pack, Simd, vectorized, workspace};
+use super::numerics::polynomial::{MOST_NODES, chebyshev, combine};
+use super::template::Template;
+use crate::exponential::exp;
+
+/// A function of ψ over slices: potentials, results, and room for whatever else it computes.
+pub type OfPotential<'a> = &'a (dyn Fn(&[f64], &mut [f64], &mut [f64]) + Sync);
+
+/// Points in the coordinates of a shell, padded to whole blocks with points on its edge.
+#[derive(Default)]
+pub struct Probe {
+    /// Unit vectors from the centre.
+    pub directions: [Vec<f64>; 3],
+    pub radii: Vec<f64>,
+    pub coordinates: Vec<f64>,
+}
+
+impl Probe {
+    pub fn at(template: &Template, offsets: impl Iterator<Item = Vector>) -> Self {
+        let mut probe = Self::default();
+        offsets.for_each(|offset| probe.push(offset));
+        vectorized!(Self::locate(&mut probe, template));
+        probe
+    }
+
+    pub fn clear(&mut self) {
+        self.directions.iter_mut().for_each(Vec::clear);
+    }
+
+    /// Adds a point by its offset from the centre. [`Self::locate`] must follow.
+    #[inline(always)]
+    pub fn push(&mut self, offset: Vector) {
+        for (axis, values) in self.directions.iter_mut().enumerate() {
+            values.push(offset[axis]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn locate(_: impl Simd, this: &mut Self, template: &Template) {
+        while !this.directions[0].len().is_multiple_of(BLOCK) {
+            this.push(Vector::new(template.stretch.outer, 0.0, 0.0));
+        }
+        let [x, y, z] = &mut this.directions;
+        this.radii.resize(x.len(), 0.0);
+        this.coordinates.resize(x.len(), 0.0);
+        let stretch = template.stretch;
+        let places = this.radii.iter_mut().zip(&mut this.coordinates);
+        for (((x, y), z), (radius, coordinate)) in x.iter_mut().zip(y).zip(z).zip(places) {
+            // The centre itself has no direction, and needs none.
+            *radius = (*x * *x + *y * *y + *z * *z + 1e-200).sqrt();
+            let inverse = 1.0 / *radius;
+            (*x, *y, *z) = (*x * inverse, *y * inverse, *z * inverse);
+            *coordinate = stretch.coordinate(*radius);
+        }
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.radii.len()
+    }
+
+    #[inline(always)]
+    pub fn direction<S: Simd>(&self, simd: S, at: usize) -> [Pack<S>; 3] {
+        let [x, y, z] = &self.directions;
+        [
+            Pack::load(simd, x, at),
+            Pack::load(simd, y, at),
+            Pack::load(simd, z, at),
+        ]
+    }
+
+    /// `[degree][point]`: k_l(kr)/k_l(kR) beyond the shell, which continues its field, and 1 inside.
+    pub fn decays(&self, template: &Template, k: f64, degree: usize) -> Vec<f64> {
+        let mut decays = vec![0.0; (degree + 1) * self.len()];
+        vectorized!(decay_kernel(
+            &self.radii,
+            template.stretch.outer,
+            k,
+            &mut decays
+        ));
+        decays
+    }
+
+    /// Adds the field with the Chebyshev `series`, times `factors[degree][point]`, to `values`.
+    pub fn add_field(&self, lanes: usize, series: &[f64], factors: &[f64], values: &mut [f64]) {
+        vectorized!(Self::field_kernel(self, lanes, series, factors, values));
+    }
+
+    #[inline(always)]
+    fn field_kernel<S: Simd>(
+        simd: S,
+        this: &Self,
+        lanes: usize,
+        series: &[f64],
+        factors: &[f64],
+        values: &mut [f64],
+    ) {
+        let degree = factors.len() / this.len() - 1;
+        let zero = Pack::splat(simd, 0.0);
+        let (mut basis, mut angular) = ([zero; MOST_NODES], vec![zero; count(degree)]);
+        for at in (0..this.len()).step_by(Pack::<S>::WIDTH) {
+            chebyshev(Pack::load(simd, &this.coordinates, at), &mut basis[..lanes]);
+            harmonics::evaluate(degree, this.direction(simd, at), &mut angular);
+            let mut sum = Pack::load(simd, values, at);
+            for l in 0..=degree {
+                let part = degree_sum(l, series, &basis[..lanes], &angular);
+                sum = sum.plus(part, Pack::load(simd, factors, l * this.len() + at));
+            }
+            sum.store(values, at);
+        }
+    }
+
+    /// `of`(ψ of the shell's cell), tapered to nothing at the shell's edge.
+    #[inline(always)]
+    pub fn tapered_base<S: Simd>(
+        simd: S,
+        this: &Self,
+        template: &Template,
+        of: OfPotential,
+        values: &mut [f64],
+        scratch: &mut Vec<f64>,
+    ) {
+        let (potentials, spare) = workspace(scratch, 2 * this.len()).split_at_mut(this.len());
+        template.base_potentials(simd, &this.coordinates, potentials);
+        of(potentials, values, spare);
+        for (value, &r) in values.iter_mut().zip(&this.radii) {
+            *value *= template.taper(r);
+        }
+    }
+}
+
+/// Σ_m R_lm(r) Y_lm for one degree.
+#[inline(always)]
+pub fn degree_sum<S: Simd>(
+    degree: usize,
+    series: &[f64],
+    basis: &[Pack<S>],
+    angular: &[Pack<S>],
+) -> Pack<S> {
+    let mut sum = basis[0].filled(0.0);
+    let lanes = basis.len();
+    for at in harmonics::rows(degree, 1) {
+        sum = sum.plus(combine(&series[at * lanes..][..lanes], basis), angular[at]);
+    }
+    sum
+}
+
+#[inline(always)]
+fn decay_kernel<S: Simd>(simd: S, radii: &[f64], outer: f64, k: f64, decays: &mut [f64]) {
+    for (decay, r) in decays.iter_mut().zip(radii) {
+        let r = r.max(outer);
+        *decay = exp(k * (outer - r)) * outer / r;
+    }
+    let degrees = decays.len() / radii.len();
+    for at in (0..radii.len()).step_by(Pack::<S>::WIDTH) {
+        let one = Pack::splat(simd, 1.0);
+        let inverse = one / (Pack::load(simd, radii, at).at_least(outer) * k);
+        // k_{l+1}(x) = k_{l−1}(x) + (2l + 1) k_l(x)/x, with both sides over their value at the edge.
+        let (mut last, mut before) = (Pack::load(simd, decays, at), Pack::load(simd, decays, at));
+        let mut edge_ratio = 1.0;
+        for l in 1..degrees {
+            let (rise, fall) = ((2 * l - 1) as f64, 1.0 / edge_ratio);
+            edge_ratio = fall + rise / (k * outer);
+            (last, before) = (
+                (before * fall).plus(inverse * rise, last) * (1.0 / edge_ratio),
+                last,
+            );
+            last.store(decays, l * radii.len() + at);
+        }
+    }
+}
