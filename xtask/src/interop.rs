@@ -1,10 +1,58 @@
-//! Other programs read the files that pbbd writes.
+//! Other programs read the files that pbbd writes, and pbbd reads theirs as they do.
+
+use std::path::PathBuf;
+use std::process::Command;
 
 use crate::Outcome;
+use crate::program::{Program, fresh_folder, installed, root, succeed};
 
 #[derive(clap::Args)]
-pub struct Options {}
+pub struct Options {
+    /// Also read every particle file in this folder, and compare with ASE, MDAnalysis or gsd
+    #[arg(long, value_name = "FOLDER")]
+    compare: Option<PathBuf>,
+    /// Use this Python, which has the readers, and install nothing
+    #[arg(long, value_name = "PATH")]
+    python: Option<PathBuf>,
+}
 
-pub fn run(_: &Options) -> Outcome {
-    Err("no check is registered".into())
+pub fn run(options: &Options) -> Outcome {
+    let lammps = installed("lmp")
+        .ok_or("LAMMPS is not installed: no `lmp` is on the path; on Debian, install `lammps`")?;
+    let python = options.python.clone().map_or_else(install_readers, Ok)?;
+    let program = Program::build()?;
+    let folder = root().join("out/interop");
+    fresh_folder(&folder)?;
+    let script = |name: &str| {
+        let mut command = Command::new(&python);
+        command
+            .arg(root().join("xtask/interop").join(name))
+            .args([&program.path, &folder]);
+        command
+    };
+    succeed(script("written.py").arg(lammps))?;
+    options
+        .compare
+        .iter()
+        .try_for_each(|files| succeed(script("foreign.py").arg(files)))
+}
+
+/// Puts the readers in a virtual environment under `target`, and returns its Python.
+fn install_readers() -> Outcome<PathBuf> {
+    let environment = root().join("target/interop-python");
+    let python = environment.join("bin/python");
+    if !python.exists() {
+        succeed(
+            Command::new("python3")
+                .args(["-m", "venv"])
+                .arg(&environment),
+        )?;
+    }
+    let requirements = root().join("xtask/interop/requirements.txt");
+    succeed(
+        Command::new(&python)
+            .args(["-m", "pip", "install", "--quiet", "--requirement"])
+            .arg(requirements),
+    )?;
+    Ok(python)
 }

@@ -1,5 +1,12 @@
 //! Speed and memory, as ratios of things measured side by side in one run.
 
+mod apbs;
+mod case;
+mod multigrid;
+mod paper;
+mod reading;
+mod solvers;
+mod step;
 mod sweep;
 mod table;
 
@@ -16,10 +23,44 @@ struct Section {
     run: fn(&Bench) -> Outcome<Vec<Table>>,
 }
 
-const SECTIONS: &[Section] = &[Section {
-    name: "sweep",
-    run: sweep::run,
-}];
+const SECTIONS: &[Section] = &[
+    Section {
+        name: "step",
+        run: step::standard,
+    },
+    Section {
+        name: "scaling",
+        run: step::scaling,
+    },
+    Section {
+        name: "solvers",
+        run: solvers::run,
+    },
+    Section {
+        name: "paper-scheme",
+        run: paper::scheme,
+    },
+    Section {
+        name: "multigrid",
+        run: multigrid::run,
+    },
+    Section {
+        name: "apbs",
+        run: apbs::run,
+    },
+    Section {
+        name: "default-method",
+        run: paper::default_method,
+    },
+    Section {
+        name: "reading",
+        run: reading::run,
+    },
+    Section {
+        name: "sweep",
+        run: sweep::run,
+    },
+];
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -32,6 +73,21 @@ pub struct Options {
     /// Measure this binary, such as your own build of pbbd with more registered types
     #[arg(long, value_name = "PATH")]
     program: Option<PathBuf>,
+    /// One more interaction for the sections `solvers` and `apbs`, such as
+    /// '{type: overset, solver: {type: mine}}'. It must take `accuracy`
+    #[arg(long, value_name = "YAML", value_parser = parse_interaction)]
+    interaction: Vec<serde_json::Value>,
+    /// Multiplies the time after which a slow method is refined no further
+    #[arg(long, default_value_t = 1.0)]
+    patience: f64,
+}
+
+fn parse_interaction(text: &str) -> Outcome<serde_json::Value> {
+    let interaction: serde_json::Value = serde_yaml::from_str(text)?;
+    match interaction["type"].is_string() {
+        true => Ok(interaction),
+        false => Err("an interaction needs a `type`".into()),
+    }
 }
 
 /// What a section works with.

@@ -2,6 +2,25 @@
 
 use std::fmt;
 
+use crate::program::Usage;
+
+/// A measured number, to three digits.
+pub fn brief(value: f64) -> String {
+    let decimals = (2.0 - value.abs().log10().floor()).clamp(0.0, 6.0);
+    format!(
+        "{value:.*}",
+        if value == 0.0 { 0 } else { decimals as usize }
+    )
+}
+
+/// The peak memory in MB, where it is known.
+pub fn megabytes(usage: Usage) -> String {
+    usage
+        .peak_bytes
+        .map(|bytes| brief(bytes / 1e6))
+        .unwrap_or_default()
+}
+
 /// A titled table with remarks under it.
 pub struct Table {
     title: String,
