@@ -8,6 +8,7 @@ use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::FileError;
+use super::numbers::count_in;
 
 const MAX_LINE_BYTES: usize = 1 << 20;
 
@@ -133,6 +134,30 @@ impl Lines {
             }
         }
         Ok(false)
+    }
+
+    /// Joins the next lines to this one for as long as a double quote is open.
+    pub fn close_quote(&mut self) -> Result<(), FileError> {
+        let is_odd = |text: &str| memchr::memchr_iter(b'"', text.as_bytes()).count() % 2 == 1;
+        if !is_odd(&self.line) {
+            return Ok(());
+        }
+        let (first, mut joined) = (self.number, self.line.clone());
+        // A quote that was never closed must not swallow rows.
+        while joined.len() <= MAX_LINE_BYTES
+            && self.advance()?
+            && (is_odd(&self.line) || count_in(&self.line) < 3)
+        {
+            joined = joined + " " + &self.line;
+            if is_odd(&self.line) {
+                self.line = joined;
+                return Ok(());
+            }
+        }
+        Err(FileError::at(
+            first,
+            "a double quote is not closed; close or remove it",
+        ))
     }
 
     /// Makes the next move stay on this line.

@@ -203,11 +203,17 @@ impl Rows {
         Ok(())
     }
 
-    /// Sorts the rows by id, if all have one. LAMMPS writes zeros where it keeps none.
+    /// Sorts the rows by id, if ids are whole numbers. LAMMPS writes zeros where it keeps none.
     fn sort(&mut self) -> Result<(), FileError> {
         let ids = || self.rows.iter().map(|row| row.id);
-        if ids().any(|id| id.is_none()) || ids().all(|id| id == Some(0)) {
+        if ids().all(|id| id.is_none()) || ids().all(|id| id == Some(0)) {
             return Ok(());
+        }
+        if let Some(row) = self.rows.iter().find(|row| row.id.is_none()) {
+            return Err(FileError::at(
+                row.line,
+                "the id is no whole number, unlike those of other rows; mend or remove the row",
+            ));
         }
         self.rows.sort_by_key(|row| row.id);
         match self.rows.windows(2).find(|pair| pair[0].id == pair[1].id) {

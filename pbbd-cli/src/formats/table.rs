@@ -6,12 +6,16 @@ use std::path::Path;
 use super::columns::{Columns, Name, length_unit};
 use super::error::quote;
 use super::lines::{Lines, split, words};
-use super::numbers::{Numbers, count_in, parse, parse_whole};
+use super::numbers::{Numbers, parse, parse_whole};
 use super::snapshot::Rows;
 use super::{FileError, MAX_PREAMBLE, ReadOptions, Snapshot};
 
 /// In the order in which they are tried: a comma may be a decimal mark, and a space part of a name.
 const DELIMITERS: [char; 5] = [';', '\t', '|', ',', ' '];
+
+const MAX_NUMERIC_TITLES: usize = 3;
+/// What spreadsheets call a row that they add under a table.
+const SUMMARY_WORDS: [&str; 4] = ["total", "sum", "mean", "average"];
 
 fn cells(line: &str, delimiter: char) -> Vec<&str> {
     match delimiter {
@@ -45,15 +49,14 @@ pub(super) fn is_header(line: &str) -> bool {
     header(line).is_some()
 }
 
-/// The delimiter of a row with at least three numbers that are most of its cells.
+/// The delimiter of a line whose cells are mostly numbers.
 fn row_delimiter(line: &str) -> Option<char> {
-    let mut delimiters = DELIMITERS.into_iter().filter(|&delimiter| {
+    DELIMITERS.into_iter().find(|&delimiter| {
         let cells = cells(line, delimiter);
         let filled = cells.iter().filter(|cell| !cell.is_empty()).count();
         let numbers = cells.into_iter().filter_map(parse).count();
-        numbers >= 3 && 2 * numbers > filled
-    });
-    delimiters.next()
+        numbers >= 2 && 2 * numbers > filled
+    })
 }
 
 /// A table, open at its first row.
@@ -66,77 +69,103 @@ struct Table {
 impl Table {
     fn open(path: &Path, options: &ReadOptions) -> Result<Self, FileError> {
         let mut lines = Lines::open(path)?;
-        // A title may mention x, y and z too, so the header is the last such line above the rows.
-        let mut found: Option<(Vec<String>, char, u64)> = None;
-        let mut units = Vec::new();
-        let mut first_row = None;
-        for _ in 0..MAX_PREAMBLE {
-            if !lines.next_filled()? {
-                break;
+        // A title may hold numbers, but not line after line.
+        let (mut seen, mut numeric) = (0, 0);
+        while seen < MAX_PREAMBLE && numeric <= MAX_NUMERIC_TITLES && lines.next_filled()? {
+            if let Some(header) = header(lines.untrimmed()) {
+                return Self::under_header(lines, header, options);
             }
-            let (line, is_comment) = (lines.untrimmed(), lines.text().starts_with('#'));
-            if let Some((names, delimiter)) = header(line) {
-                found = Some((names, delimiter, lines.number()));
-            } else if is_comment {
-                continue;
-            } else if let Some((names, delimiter, _)) = &found {
-                let row = cells(line, *delimiter);
-                let mut coordinates = names
-                    .iter()
-                    .zip(&row)
-                    .filter(|(name, _)| Name::new(name).is_coordinate());
-                if coordinates.any(|(_, cell)| parse(cell).is_some()) || count_in(line) >= 3 {
-                    first_row = Some(*delimiter);
+            seen += 1;
+            numeric += usize::from(
+                !lines.text().starts_with('#') && row_delimiter(lines.text()).is_some(),
+            );
+        }
+        Self::without_header(Lines::open(path)?, options)
+    }
+
+    fn under_header(
+        mut lines: Lines,
+        mut found: (Vec<String>, char),
+        options: &ReadOptions,
+    ) -> Result<Self, FileError> {
+        let (mut line, mut units) = (lines.number(), Vec::new());
+        loop {
+            if !lines.next_filled()? {
+                return Err(FileError::at(line, "no particles stand under this header"));
+            }
+            // A title may mention x, y and z too, so the header is the last such line above the rows.
+            if let Some(later) = header(lines.untrimmed()) {
+                (found, line) = (later, lines.number());
+            } else if !lines.text().starts_with('#') {
+                let row = cells(lines.untrimmed(), found.1);
+                let is_number = |cell: &&str| parse(cell).is_some();
+                if row.len() > 1 && row.iter().any(is_number)
+                    || row_delimiter(lines.text()).is_some()
+                {
                     break;
                 }
                 units = row
                     .iter()
                     .map(|cell| length_unit(&cell.to_lowercase()))
                     .collect();
-            } else if let Some(delimiter) = row_delimiter(line) {
-                first_row = Some(delimiter);
-                break;
             }
         }
-        let delimiter = first_row.ok_or_else(|| {
-            FileError::new(
-                "no particles were found; give XYZ, a LAMMPS dump or data file, GSD, or a table with the columns x, y and z",
-            )
-        })?;
         lines.hold();
-        let columns = match (&options.columns, found) {
-            (Some(names), _) => Columns::new(names).map_err(FileError::new)?,
-            (None, Some((mut names, _, line))) => {
-                while names.last().is_some_and(String::is_empty) {
-                    names.pop();
-                }
-                let mut columns =
-                    Columns::new(&names).map_err(|cause| FileError::at(line, cause))?;
-                columns
-                    .take_unit(&units)
-                    .map_err(|cause| FileError::at(line, cause))?;
-                columns
-            }
-            (None, None)
-                if cells(lines.untrimmed(), delimiter)
-                    .iter()
-                    .filter(|cell| !cell.is_empty())
-                    .count()
-                    == 3 =>
-            {
-                Columns::new(&["x", "y", "z"]).map_err(FileError::new)?
-            }
-            (None, None) => {
-                return Err(lines.error(
-                    "no header above this row names x, y and z; add one, or name all columns with `columns`, such as [id, x, y, z]",
-                ));
-            }
-        };
+        let (mut names, delimiter) = found;
+        while names.last().is_some_and(String::is_empty) {
+            names.pop();
+        }
+        let in_header = |cause| FileError::at(line, cause);
+        let mut columns =
+            Columns::new(options.columns.as_ref().unwrap_or(&names)).map_err(in_header)?;
+        columns.take_unit(&units).map_err(in_header)?;
         Ok(Self {
             lines,
             delimiter,
             columns,
         })
+    }
+
+    fn without_header(mut lines: Lines, options: &ReadOptions) -> Result<Self, FileError> {
+        while lines.number() < MAX_PREAMBLE as u64 && lines.next_content()? {
+            let Some(delimiter) = row_delimiter(lines.untrimmed()) else {
+                continue;
+            };
+            lines.hold();
+            let width = cells(lines.untrimmed(), delimiter)
+                .iter()
+                .filter(|cell| !cell.is_empty())
+                .count();
+            let columns = match &options.columns {
+                Some(names) => Columns::new(names),
+                None if width == 3 => Columns::new(&["x", "y", "z"]),
+                None => Err("no header above this row names x, y and z; add one, or name all columns with `columns`, such as [id, x, y, z]".into()),
+            };
+            let columns = columns.map_err(|cause| lines.error(cause))?;
+            return Ok(Self {
+                lines,
+                delimiter,
+                columns,
+            });
+        }
+        Err(FileError::new(
+            "no particles were found; give XYZ, a LAMMPS dump or data file, GSD, or a table with the columns x, y and z",
+        ))
+    }
+
+    /// Moves to the next row, which a quoted cell may carry over several lines.
+    fn next_row(&mut self) -> Result<bool, FileError> {
+        let found = self.lines.next_content()?;
+        // A quote inside a word, as in 5", opens no cell.
+        let text = self.lines.untrimmed();
+        if text.starts_with('"')
+            || text
+                .match_indices('"')
+                .any(|(at, _)| text[..at].ends_with(self.delimiter))
+        {
+            self.lines.close_quote()?;
+        }
+        Ok(found)
     }
 
     /// The cells of the current row.
@@ -175,7 +204,7 @@ impl Table {
         let wanted = options.frame();
         let kept = wanted.unsigned_abs() + u64::from(wanted >= 0);
         let mut frames = BTreeSet::new();
-        while self.lines.next_content()? {
+        while self.next_row()? {
             frames.extend(self.frame(&self.row())?);
             if frames.len() as u64 > kept {
                 _ = if wanted < 0 {
@@ -194,8 +223,18 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
     let wanted = Table::open(path, options)?.wanted_frame(options)?;
     let mut table = Table::open(path, options)?;
     let mut rows = Rows::new(table.columns.clone(), Numbers::default());
-    while table.lines.next_content()? {
+    while table.next_row()? {
         let row = table.row();
+        if let Some(word) = row.iter().find(|cell| {
+            SUMMARY_WORDS
+                .iter()
+                .any(|word| cell.eq_ignore_ascii_case(word))
+        }) {
+            return Err(table.lines.error(format!(
+                "the row {} sums up the others and is no particle; remove it",
+                quote(word)
+            )));
+        }
         if table.frame(&row)?.is_none_or(|frame| Some(frame) == wanted) {
             rows.push(&table.lines, &row)?;
         }

@@ -103,6 +103,8 @@ fn tables_come_in_many_shapes() {
     for text in [
         "1.5 2.25 0.001\n14.5 5 6\n",
         "# x y z\n1.5 2.25 0.001\n14.5 5 6\n",
+        "298 0.1 50\nx,y,z\n1.5,2.25,0.001\n14.5,5,6\n",
+        "id,note,x,y,z\n1,\"two\nlines\",1.5,2.25,0.001\n2,,14.5,5,6\n",
         "2\nx,y,z\n1.5,2.25,0.001\n14.5,5,6\n",
         "Positions in x, y and z\nsep=;\nZ;Y;X;\n0,001;2,25;1,5;\n;;;\n6;5;14,5;\n",
         ",Position X,pos_y,\"z\",note\n0,\"1,5\",2.25,0.001,\"a, b\"\n1,14.5,5,6,\n",
@@ -232,6 +234,21 @@ fn faults_are_named_with_their_line() {
         ),
         (TABLE.replace("charge", "Z"), "`z` and `Z` both mean `z`"),
         (TABLE.replace("x,y,z", "x/um,y/um,z/nm"), "both um and nm"),
+        (
+            "x,y,z,note\n1,2,3,\n1,2,3,Total\n".into(),
+            "file:3: the row `Total` sums up",
+        ),
+        (
+            TABLE.replace("\n2,", "\nall,"),
+            "file:3: the id is no whole number",
+        ),
+        (TABLE.replace("1.5,2.25,0.001", "a,b,c"), "file:2: x is `a`"),
+        (
+            TABLE.replace("-40", "\"-40"),
+            "file:2: a double quote is not closed",
+        ),
+        ("1,?,3\n4,5,6\n".into(), "file:1: y is `?`"),
+        ("x,y,z\n".into(), "file:1: no particles stand"),
         ("1 2 3 4\n".into(), "`columns`"),
         ("1\n\n0.5 2 3 1\n".into(), "begins with a coordinate"),
         ("x".repeat(2 << 20), "longer than the limit"),

@@ -1,4 +1,5 @@
 //! Tests of the binary.
 
 mod bad;
+mod configurations;
 mod support;

@@ -1,0 +1,6 @@
+# error: pair forces have no field
+medium: {bjerrum_length: 0.012, kappa: 1.5}
+interaction: {type: yukawa}
+stages:
+  - {type: lattice, cells: 2, volume_fraction: 0.03, charge: 100}
+  - {type: write, file: psi.dx}

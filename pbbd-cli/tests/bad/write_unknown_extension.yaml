@@ -1,0 +1,6 @@
+# error: stages.1.file: the extension names no format
+medium: {bjerrum_length: 0.012, kappa: 1.5}
+interaction: {type: yukawa}
+stages:
+  - {type: lattice, cells: 2, volume_fraction: 0.03, charge: 100}
+  - {type: write, file: end.pdb}
