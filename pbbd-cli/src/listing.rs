@@ -98,9 +98,10 @@ impl Catalogue {
                         "required".into()
                     }
                     Value::Null => String::new(),
+                    Value::Object(map) if map.values().all(Value::is_null) => String::new(),
                     default => format!(
                         "`{}`",
-                        default
+                        crate::pipeline::without_unset(default.clone())
                             .to_string()
                             .replace('"', "")
                             .replace(':', ": ")

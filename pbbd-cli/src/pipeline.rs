@@ -166,9 +166,9 @@ fn read(tree: &Value) -> Result<(Units, Option<Liquid>, Settings)> {
 }
 
 fn fill(settings: &Settings) -> Result<Value> {
-    let mut filled = serde_json::to_value(settings).map_err(Error::failure)?;
-    drop_unset(&mut filled);
-    Ok(filled)
+    serde_json::to_value(settings)
+        .map(without_unset)
+        .map_err(Error::failure)
 }
 
 /// A stored pipeline with today's defaults filled in.
@@ -179,13 +179,13 @@ pub(crate) fn refill(stored: &Value) -> Result<Value> {
     }
 }
 
-fn drop_unset(value: &mut Value) {
+/// `value` without its null keys, at any depth.
+pub(crate) fn without_unset(value: Value) -> Value {
     match value {
-        Value::Object(map) => {
-            map.retain(|_, value| !value.is_null());
-            map.values_mut().for_each(drop_unset);
-        }
-        Value::Array(items) => items.iter_mut().for_each(drop_unset),
-        _ => {}
+        Value::Object(map) => (map.into_iter().filter(|(_, value)| !value.is_null()))
+            .map(|(key, value)| (key, without_unset(value)))
+            .collect(),
+        Value::Array(items) => items.into_iter().map(without_unset).collect(),
+        other => other,
     }
 }

@@ -7,7 +7,7 @@ use schemars::{Schema, SchemaGenerator};
 
 /// A trait whose implementations a pipeline chooses by `type`. See [`family!`](crate::family).
 pub trait Family {
-    /// Its name in the listing and the schema.
+    /// Its name in the listing and the schema, in kebab-case.
     const NAME: &'static str;
 }
 

@@ -141,6 +141,10 @@ impl Outputs {
             self.marks.len() - 1
         });
         let FileMark { name, length, .. } = self.marks[index].clone();
+        if resumed.is_some() {
+            // The folder may have been copied without its hidden manifest.
+            self.folder.adopt(&name)?;
+        }
         let path = self.folder.admit(&name)?;
         let file = open_at(&path, length).map_err(|cause| Error::writing(&path, cause))?;
         let writer = Arc::new(Mutex::new(BufWriter::with_capacity(1 << 16, file)));

@@ -21,7 +21,7 @@ pub trait External: std::fmt::Debug + Send + Sync {
     ) -> Result<Option<Box<dyn ExternalForce>>>;
 }
 
-crate::family!(External, "external force");
+crate::family!(External, "external-force");
 
 /// The spheres of a stage, with all that its `external` list does to them.
 pub(crate) struct Load {

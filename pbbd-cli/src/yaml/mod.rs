@@ -5,6 +5,8 @@
 //! ```
 
 mod encoding;
+#[cfg(test)]
+mod properties;
 mod reader;
 mod source;
 mod syntax;

@@ -184,9 +184,10 @@ impl<'de> Deserializer<'de> for Reader<'_> {
                 (_, Some(whole)) => visitor.visit_i64(whole),
                 _ => visitor.visit_f64(number.as_f64().unwrap_or_default()),
             },
-            Value::String(text) => match parse_number(text) {
-                Some(number) => visitor.visit_f64(number),
-                None => visitor.visit_str(text),
+            Value::String(text) => match (text.parse(), parse_number(text)) {
+                (Ok(whole), _) => visitor.visit_i64(whole),
+                (_, Some(number)) => visitor.visit_f64(number),
+                _ => visitor.visit_str(text),
             },
             Value::Array(items) => {
                 let mut list = List {
