@@ -6,7 +6,7 @@ use std::process::Command;
 use crate::support::{Outcome, PBBD, Sandbox, repository};
 
 /// Runs `file` with 4 GB of address space and 5 seconds of processor time.
-fn run_within_limits(sandbox: &Sandbox, file: &Path) -> Outcome {
+pub fn run_within_limits(sandbox: &Sandbox, file: &Path) -> Outcome {
     let mut command = Command::new("sh");
     command.args([
         "-c",

@@ -2,4 +2,10 @@
 
 mod bad;
 mod configurations;
+mod loading;
+mod manual;
+mod results;
+mod resume;
 mod support;
+mod sweeps;
+mod units;

@@ -55,6 +55,30 @@ impl Sandbox {
             self.path(folder.unwrap_or(&"out")),
         )
     }
+
+    /// The summary of a run that must succeed.
+    #[track_caller]
+    pub fn run_and_keep_summary(self, pipeline: impl AsRef<[u8]>, arguments: &[&str]) -> Value {
+        self.run(pipeline, arguments).succeeded().summary()
+    }
+}
+
+/// Waits for what a running process is about to do.
+#[track_caller]
+pub fn wait_until(mut happened: impl FnMut() -> bool) {
+    let start = std::time::Instant::now();
+    while !happened() {
+        assert!(start.elapsed().as_secs() < 300, "it never happened");
+        std::thread::sleep(std::time::Duration::from_millis(2));
+    }
+}
+
+/// Sends the signal called `name` to a process.
+pub fn signal(process: u32, name: &str) {
+    let status = Command::new("sh")
+        .args(["-c", &format!("kill -{name} {process}")])
+        .status();
+    assert!(status.unwrap().success());
 }
 
 /// How a run ended. Its files last as long as the [`Sandbox`].

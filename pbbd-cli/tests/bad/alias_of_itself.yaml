@@ -1,0 +1,2 @@
+# error: nesting is deeper
+stages: &a [*a]

@@ -1,0 +1,6 @@
+# error: medium.kappa: `1,5` has a comma
+medium:
+  bjerrum_length: 0.012
+  kappa: 1,5
+stages:
+  - {type: cell-model, charge: 500, volume_fraction: 0.03}

@@ -1,0 +1,7 @@
+# error: stage 1 already writes `final.xyz`
+medium: {bjerrum_length: 0.012, kappa: 1.5}
+stages:
+  - {type: lattice, structure: fcc, cells: 2, volume_fraction: 0.03, charge: 500}
+  - {type: write, file: final.xyz}
+  - {type: brownian, steps: 100000000, dt: 0.01}
+  - {type: write, file: ./final.xyz}

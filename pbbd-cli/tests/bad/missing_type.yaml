@@ -1,0 +1,3 @@
+# error: stages.0: the key `type` is missing
+stages:
+  - {charge: 3}

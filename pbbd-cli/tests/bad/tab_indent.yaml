@@ -1,0 +1,3 @@
+# error: use spaces
+medium:
+	kappa: 1
