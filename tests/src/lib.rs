@@ -1,1 +1,3 @@
 //! Tests across crates and of the binary.
+
+pub mod reference;
