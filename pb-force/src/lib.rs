@@ -20,3 +20,4 @@ pub use renormalize::Renormalization;
 pub use solution::Solution;
 pub use stress::forces;
 pub use yukawa::{Yukawa, YukawaError, YukawaSums};
+pub use {pb_grid, pb_solve};

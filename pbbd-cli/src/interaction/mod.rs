@@ -2,6 +2,7 @@
 
 mod field_model;
 mod overset;
+mod spectral;
 mod yukawa;
 
 use pb_grid::Vector;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use pb_solve::Accuracy;
 use pb_solve::overset::{self, NewtonMultigrid, Solver, Sor};
+use pb_solve::{Accuracy, Method};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -60,6 +60,12 @@ fn settings(accuracy: Accuracy) -> overset::Settings {
     let mut settings = overset::Settings::new(accuracy);
     settings.memory_limit = limits::memory();
     settings
+}
+
+/// The method to which another hands a solve that it cannot do.
+pub(super) fn fallback(accuracy: Accuracy) -> Result<Box<dyn Method>> {
+    let solver = Box::new(NewtonMultigrid::new());
+    Ok(Box::new(overset::Overset::new(settings(accuracy), solver)?))
 }
 
 crate::document!(Interaction, "overset", Overset);
