@@ -1,0 +1,394 @@
+//! Melting: the paper's fifth result, and the line in the (κa, Z) plane.
+
+use std::path::{Path, PathBuf};
+
+use pbbd_cli::figure::{Axis, Style};
+use pbbd_cli::units::Dimension;
+use serde_json::Value;
+
+use super::paper::{line as curve, plot};
+use super::rows::{self, Summary};
+use super::{Findings, Session};
+use crate::Outcome;
+use crate::program::root;
+
+const LINDEMANN_RATIO: f64 = 0.19;
+/// No crystal has twice the mean square displacement of Lindemann's limit.
+const MELTED_RATIO: f64 = 0.27;
+/// Below this ratio a crystal is harmonic, and settles quickly.
+const COLD_RATIO: f64 = 0.14;
+/// The charge of the runs with two steps: a crystal close to melting at the first κa.
+const HALVED_AT: f64 = 600.0;
+const PAPER_TEMPERATURE: f64 = 5.1e-3;
+const RUN_COLUMNS: &[&str] = &[
+    "Forces",
+    "κa",
+    "Z",
+    "λ",
+    "10³ T̃",
+    "Time",
+    "Lindemann ratio",
+    "State",
+    "Seconds",
+];
+
+/// An example whose stages are a lattice, its melting parameters and its dynamics.
+struct Example {
+    file: PathBuf,
+    pipeline: Value,
+}
+
+/// One point of an example, run until its state is clear.
+struct Trace {
+    charge: f64,
+    summary: Summary,
+    msd: Vec<(f64, f64)>,
+}
+
+impl Example {
+    fn open(file: &str) -> Outcome<Self> {
+        let file = root().join("examples").join(file);
+        let pipeline = serde_yaml::from_str(&std::fs::read_to_string(&file)?)?;
+        Ok(Self { file, pipeline })
+    }
+
+    fn swept(&self, key: &str) -> Outcome<Vec<f64>> {
+        Ok(serde_json::from_value(self.pipeline["sweep"][key].clone())?)
+    }
+
+    /// Runs one point, at the example's step or at half of `halved`. A melt and a cold crystal stop
+    /// early. A run that is not steady at the example's length goes on for up to four times that.
+    fn trace(
+        &self,
+        session: &Session,
+        findings: &mut Findings,
+        (forces, kappa, charge): (&str, f64, f64),
+        halved: Option<f64>,
+    ) -> Outcome<Trace> {
+        let mut name = format!("{forces}-{kappa}-{charge}");
+        let mut length = self.pipeline["stages"][2]["steps"]
+            .as_f64()
+            .ok_or("the example has no `steps`")?;
+        let mut changes = vec![
+            "sweep=null".into(),
+            format!("medium.kappa={kappa}"),
+            format!("stages.0.charge={charge}"),
+        ];
+        if forces == "yukawa" {
+            changes.push("interaction={type: yukawa, renormalize: true}".into());
+        }
+        if let Some(dt) = halved {
+            changes.push(format!("stages.2.dt={}", 0.5 * dt));
+            name += "-half";
+            length *= 2.0;
+        }
+        let mut last = Trace::read(&session.folder.join(&name), charge).ok();
+        for steps in
+            [0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0].map(|share| (share * length).round())
+        {
+            if let Some(trace) = &last {
+                let done = trace.summary.get(2, "steps");
+                let enough = if trace.ratio() < COLD_RATIO {
+                    0.5 * length
+                } else {
+                    length
+                };
+                if trace.is_melted() || done >= enough && trace.is_steady() {
+                    break;
+                } else if done >= steps {
+                    continue;
+                }
+            }
+            let changes = [&changes[..], &[format!("stages.2.steps={steps}")]].concat();
+            last = Some(Trace::read(
+                &session.run(&self.file, &name, &changes)?,
+                charge,
+            )?);
+        }
+        let trace = last.ok_or("nothing was run")?;
+        let state = match (trace.is_melted(), trace.is_steady()) {
+            (true, _) => "melted",
+            (_, true) => "plateau",
+            _ => "undecided",
+        };
+        findings.require(
+            state != "undecided",
+            format!("{name} is neither steady nor melted"),
+        );
+        let error = trace.summary.get(2, "lindemann_ratio_error");
+        findings.row(
+            RUN_COLUMNS,
+            [
+                format!("{forces}, dt = {:.4}", trace.summary.get(2, "dt")),
+                kappa.to_string(),
+                charge.to_string(),
+                format!("{:.2}", trace.summary.get(1, "lambda")),
+                format!("{:.2}", 1e3 * trace.temperature()),
+                format!("{:.0}", trace.time()),
+                match trace.is_melted() {
+                    true => "grows".into(),
+                    false => format!("{:.4} ± {error:.4}", trace.ratio()),
+                },
+                state.into(),
+                format!("{:.0}", trace.summary.get(2, "seconds")),
+            ],
+        );
+        Ok(trace)
+    }
+}
+
+impl Trace {
+    fn read(folder: &Path, charge: f64) -> Outcome<Self> {
+        let summary = Summary::read(folder)?;
+        if summary.get(2, "lindemann_ratio").is_nan() {
+            return Err(format!("{} has no Lindemann ratio", folder.display()).into());
+        }
+        let msd = rows::curve(&rows::read(folder.join("msd.csv"))?, "time", "msd");
+        Ok(Self {
+            charge,
+            summary,
+            msd,
+        })
+    }
+
+    fn time(&self) -> f64 {
+        self.msd.last().map_or(0.0, |point| point.0)
+    }
+
+    fn ratio(&self) -> f64 {
+        self.summary.get(2, "lindemann_ratio")
+    }
+
+    fn temperature(&self) -> f64 {
+        self.summary.get(1, "t_tilde")
+    }
+
+    /// The mean square displacement over one quarter of the run.
+    fn quarter(&self, index: usize) -> f64 {
+        let part = &self.msd[index * self.msd.len() / 4..(index + 1) * self.msd.len() / 4];
+        part.iter().map(|point| point.1).sum::<f64>() / part.len() as f64
+    }
+
+    fn is_melted(&self) -> bool {
+        let limit = MELTED_RATIO * self.summary.get(1, "mean_distance");
+        self.quarter(3) > limit * limit && self.quarter(3) > 1.2 * self.quarter(2)
+    }
+
+    /// Diffusion would make the last quarter more than twice the second.
+    fn is_steady(&self) -> bool {
+        self.quarter(3) < 1.15 * self.quarter(1)
+    }
+}
+
+/// The `value` at which the ratio passes Lindemann's between two runs, with its uncertainty. Between
+/// two plateaus it is interpolated, with their standard errors. Beside a melt it is a bracket.
+fn crossing(hot: &Trace, cold: &Trace, value: fn(&Trace) -> f64) -> (f64, f64) {
+    let (share, spread) = if hot.is_melted() {
+        (0.5, 0.5)
+    } else {
+        let rise = hot.ratio() - cold.ratio();
+        let share = (LINDEMANN_RATIO - cold.ratio()) / rise;
+        let [hot, cold] = [hot, cold].map(|trace| trace.summary.get(2, "lindemann_ratio_error"));
+        (share, (share * hot).hypot((1.0 - share) * cold) / rise)
+    };
+    let span = value(hot) - value(cold);
+    (value(cold) + share * span, spread * span.abs())
+}
+
+pub fn paper(session: &Session, findings: &mut Findings) -> Outcome {
+    let example = Example::open("paper/melting.yaml")?;
+    let mut charges = example.swept("stages.0.charge")?;
+    if session.options.quick {
+        charges.retain(|charge| [100.0, 400.0, HALVED_AT, 1000.0, 4000.0].contains(charge));
+    }
+    let mut temperatures = Vec::new();
+    for kappa in example.swept("medium.kappa")? {
+        let traces: Vec<_> = (charges.iter())
+            .map(|&charge| example.trace(session, findings, ("spectral", kappa, charge), None))
+            .collect::<Outcome<_>>()?;
+        findings.figures.push(msd_figure(kappa, &traces));
+        let Some([hot, cold]) = (traces.array_windows())
+            .rfind(|[hot, _]| hot.ratio() > LINDEMANN_RATIO)
+            .filter(|[_, cold]| cold.ratio() <= LINDEMANN_RATIO)
+        else {
+            findings.fail(format!(
+                "at κa = {kappa} no two runs bracket the Lindemann ratio"
+            ));
+            continue;
+        };
+        let (melting, spread) = crossing(hot, cold, Trace::temperature);
+        let [lambda, yukawa] = ["lambda", "t_tilde_melting"].map(|name| cold.summary.get(1, name));
+        findings.row(
+            &[
+                "κa",
+                "Z between",
+                "λ",
+                "Melting 10³ T̃",
+                "Yukawa line",
+                "Paper",
+            ],
+            [
+                kappa.to_string(),
+                format!("{} and {}", hot.charge, cold.charge),
+                format!("{lambda:.2}"),
+                format!("{:.2} ± {:.2}", 1e3 * melting, 1e3 * spread),
+                format!("{:.2}", 1e3 * yukawa),
+                format!("{:.1} ± 10%", 1e3 * PAPER_TEMPERATURE),
+            ],
+        );
+        // The line is a fit for point particles, and its authors' runs scatter about it.
+        findings.require(
+            (melting - yukawa).abs() < spread + 0.15 * yukawa,
+            format!(
+                "at κa = {kappa} the melting T̃ of {melting:.2e} is far from the line's {yukawa:.2e}"
+            ),
+        );
+        temperatures.push((kappa, traces));
+    }
+
+    let (kappa, traces) = temperatures.first().ok_or("no crystal was found")?;
+    let whole = traces
+        .iter()
+        .find(|trace| trace.charge == HALVED_AT)
+        .ok_or("the run to repeat is missing")?;
+    let half = example.trace(
+        session,
+        findings,
+        ("spectral", *kappa, whole.charge),
+        Some(whole.summary.get(2, "dt")),
+    )?;
+    let [errors, plateaus] = ["msd_plateau_error", "msd_plateau"]
+        .map(|name| [&half, whole].map(|t| t.summary.get(2, name)));
+    let allowed = 3.0 * errors[0].hypot(errors[1]) / plateaus[1];
+    findings.compare(
+        "the plateau at half the step, within three errors",
+        plateaus[0],
+        plateaus[1],
+        allowed,
+    );
+    Ok(())
+}
+
+fn msd_figure(kappa: f64, traces: &[Trace]) -> pbbd_cli::figure::Figure {
+    let limit = (LINDEMANN_RATIO * traces[0].summary.get(1, "mean_distance")).powi(2);
+    let mut curves: Vec<_> = (traces.iter())
+        .map(|trace| {
+            let label = format!(
+                "Z = {}, 10³ T̃ = {:.1}",
+                trace.charge,
+                1e3 * trace.temperature()
+            );
+            let shown = trace
+                .msd
+                .iter()
+                .copied()
+                .take_while(|point| point.1 < 3.0 * limit);
+            curve(&label, Style::Line, shown)
+        })
+        .collect();
+    let end = curves
+        .iter()
+        .flat_map(|c| &c.points)
+        .fold(0.0, |end, point| point.0.max(end));
+    curves.push(curve(
+        "Lindemann limit",
+        Style::Dashed,
+        [(0.0, limit), (end, limit)],
+    ));
+    plot(
+        &format!("melting_kappa_{}", kappa.to_string().replace('.', "_")),
+        &format!("Mean square displacement of 108 spheres at κa = {kappa}, η = 0.03"),
+        Axis::new("time", "time", Dimension::Time),
+        Axis::new("msd", "mean square displacement", Dimension::Area),
+        curves,
+    )
+}
+
+/// Walks the `charges` from `start` until it has a melted run, the first crystal by Lindemann's
+/// criterion, and all runs between them. Returns those, and the index of the crystal.
+fn bracket(
+    charges: &[f64],
+    start: usize,
+    mut run: impl FnMut(f64) -> Outcome<Trace>,
+) -> Outcome<(Vec<Trace>, usize)> {
+    let mut at = |index: usize| {
+        run(*charges
+            .get(index)
+            .ok_or("the charges do not bracket the line")?)
+    };
+    let is_crystal = |trace: &Trace| !trace.is_melted() && trace.ratio() <= LINDEMANN_RATIO;
+    let (mut first, mut traces) = (start, vec![at(start)?]);
+    while !traces.iter().any(is_crystal) {
+        traces.push(at(first + traces.len())?);
+    }
+    while !traces.iter().any(Trace::is_melted) {
+        first = first.wrapping_sub(1);
+        traces.insert(0, at(first)?);
+    }
+    let melted = traces.iter().rposition(Trace::is_melted).unwrap_or(0);
+    let crystal = melted
+        + traces[melted..]
+            .iter()
+            .position(is_crystal)
+            .ok_or("no crystal lies above the melt")?;
+    Ok((traces.drain(melted..=crystal).collect(), first + crystal))
+}
+
+pub fn line(session: &Session, findings: &mut Findings) -> Outcome {
+    let example = Example::open("melting_line.yaml")?;
+    let charges = example.swept("stages.0.charge")?;
+    let kinds = [
+        ("yukawa", "renormalized Yukawa"),
+        ("spectral", "Poisson–Boltzmann"),
+    ];
+    let mut brackets = kinds.map(|(_, label)| curve(label, Style::Points, []).with_errors([]));
+    let mut lines =
+        kinds.map(|(_, label)| curve(&format!("Lindemann, {label}"), Style::Dashed, []));
+    // Each search starts where the last one ended, so that the costly one needs few runs.
+    let mut start = 0;
+    for kappa in example.swept("medium.kappa")? {
+        for (kind, (forces, label)) in kinds.into_iter().enumerate() {
+            let run = |charge| example.trace(session, findings, (forces, kappa, charge), None);
+            let (traces, end) = bracket(&charges, start, run)?;
+            start = end;
+            let [.., hot, crystal] = &traces[..] else {
+                return Err("a bracket needs two runs".into());
+            };
+            let (low, high) = (traces[0].charge, crystal.charge);
+            let (charge, spread) = crossing(hot, crystal, |trace| trace.charge);
+            brackets[kind].points.push((kappa, 0.5 * (low + high)));
+            brackets[kind]
+                .errors
+                .get_or_insert_default()
+                .push(0.5 * (high - low));
+            lines[kind].points.push((kappa, charge));
+            findings.row(
+                &[
+                    "Forces",
+                    "κa",
+                    "Melted at Z",
+                    "Crystal at Z",
+                    "Lindemann ratio 0.19 at Z",
+                ],
+                [
+                    label.into(),
+                    kappa.to_string(),
+                    low.to_string(),
+                    high.to_string(),
+                    format!("{charge:.0} ± {spread:.0}"),
+                ],
+            );
+        }
+    }
+    let figure = plot(
+        "melting_line",
+        "Melting line of 108 spheres on fcc at η = 0.03",
+        Axis::new("kappa", "κa", Dimension::None),
+        Axis::new("charge", "bare charge Z", Dimension::Charge),
+        [brackets, lines].concat(),
+    );
+    findings
+        .figures
+        .push(figure.with_caption("Each bar runs from a melted run up to a crystalline one."));
+    Ok(())
+}
