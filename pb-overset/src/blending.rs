@@ -50,7 +50,7 @@ struct Link<const N: usize> {
     node: u32,
     stencil: Stencil,
     cutoff: f64,
-    /// The factors in the derived quantity: of the value, then of its last N − 1 derivatives.
+    /// The factors in the derived quantity: of the value, then of its derivatives.
     factors: [f64; N],
 }
 
@@ -88,7 +88,18 @@ impl Blending {
         derived.fill(0.0);
         for run in &links.runs {
             let (donor, nodes) = donor(composite, run.patch);
-            gather_run(run, donor, &field[nodes], values, derived);
+            let field = &field[nodes];
+            donor.interpolate(field, points(&run.inner), |link, [value]| {
+                values[link.node as usize] += link.cutoff * value;
+            });
+            donor.interpolate(field, points(&run.planar), |link, found: [f64; 2]| {
+                values[link.node as usize] += link.cutoff * found[0];
+                derived[link.node as usize] += link.derive(&found);
+            });
+            donor.interpolate(field, points(&run.surface), |link, found: [f64; 4]| {
+                values[link.node as usize] += link.cutoff * found[0];
+                derived[link.node as usize] += link.derive(&found);
+            });
         }
     }
 
@@ -110,7 +121,7 @@ impl Blending {
                     let (row, column) = (link.node as usize, nodes.start + other);
                     values.add_triplet(row, column, link.cutoff * weights[0]);
                     if link.factors != [0.0; 4] {
-                        derived.add_triplet(row, column, link.derive(weights));
+                        derived.add_triplet(row, column, link.derive(&weights));
                     }
                 });
             }
@@ -118,27 +129,31 @@ impl Blending {
         [values.to_csr(), derived.to_csr()]
     }
 
-    /// f and ∇f at a point outside the solids.
-    pub fn sample(composite: &Composite, field: &[f64], point: Vector) -> (f64, Vector) {
+    /// f and ∇f at a point outside the solids. `nearby` must hold every shell that the point lies in.
+    pub fn sample(
+        composite: &Composite,
+        field: &[f64],
+        point: Vector,
+        nearby: &[Meeting],
+    ) -> (f64, Vector) {
         let (grid, (smooth, nodes)) = (composite.cartesian(), donor(composite, None));
-        let [mut value, slopes @ ..] =
-            smooth.gradient(&field[nodes], &smooth.stencil(grid.coordinates(point)));
-        let mut gradient = Vector::from_fn(|axis, _| slopes[axis] / grid.spacings()[axis]);
-        composite.for_each_near(point, composite.widest_shell(), |near| {
+        let [mut value, z, x, y] = smooth.sample(&field[nodes], grid.coordinates(point));
+        let mut gradient = Vector::new(x, y, z).component_div(&Vector::from(grid.spacings()));
+        for near in nearby {
             let patch = &composite.patches()[near.patch];
+            if near.distance >= patch.grid.radial.width() {
+                continue;
+            }
             let (cutoff, shell) = (patch.cutoff(), Donor::shell(patch));
             let coordinates = patch.coordinates(near.offset, near.distance);
             let own = &field[composite.patch_nodes(near.patch)];
-            let [part, slopes @ ..] = shell.gradient(own, &shell.stencil(coordinates));
+            let [part, outward, across, along] = shell.sample(own, coordinates);
             let frame = patch.frame(coordinates, near.distance);
             let fade = cutoff.value(near.distance);
             value += fade * part;
-            gradient += fade
-                * (0..3)
-                    .map(|axis| slopes[axis] * frame[axis])
-                    .sum::<Vector>()
+            gradient += fade * (across * frame[0] + along * frame[1] + outward * frame[2])
                 + cutoff.derivatives(near.distance)[0] * part * patch.normal(near.offset);
-        });
+        }
         (value, gradient)
     }
 }
@@ -168,22 +183,18 @@ impl<const N: usize> Link<N> {
     }
 
     fn widened(&self) -> Link<4> {
-        let factors = match self.factors[..] {
-            [value, along] => [value, 0.0, 0.0, along],
-            _ => [0.0; 4],
-        };
+        let factors = std::array::from_fn(|term| self.factors.get(term).copied().unwrap_or(0.0));
         Link::new(self.node as usize, self.stencil, self.cutoff, factors)
+    }
+
+    #[inline(always)]
+    fn derive(&self, found: &[f64; N]) -> f64 {
+        (0..N).map(|term| self.factors[term] * found[term]).sum()
     }
 }
 
-impl Link<4> {
-    fn derive(&self, sampled: [f64; 4]) -> f64 {
-        self.factors
-            .iter()
-            .zip(sampled)
-            .map(|(factor, term)| factor * term)
-            .sum()
-    }
+fn points<const N: usize>(links: &[Link<N>]) -> impl Iterator<Item = (&Link<N>, Stencil)> {
+    links.iter().map(|link| (link, link.stencil))
 }
 
 impl Links {
@@ -229,7 +240,7 @@ impl Links {
             let [x, y, z] = std::array::from_fn(|axis| direction[axis] / grid.spacings()[axis]);
             let first = column * layers.len();
             run.surface
-                .push(Link::new(first, stencil(0.0), 1.0, [0.0, x, y, z]));
+                .push(Link::new(first, stencil(0.0), 1.0, [0.0, z, x, y]));
             for layer in (1..layers.len()).filter(|&layer| shares[layer] > 0.0) {
                 run.inner
                     .push(Link::new(first + layer, stencil(layers[layer]), 1.0, []));
@@ -279,25 +290,8 @@ impl Links {
                 let [a, b, c] = frame.map(|axis| cutoff * axis.dot(&direction));
                 let fading = slope * patch.normal(near.offset).dot(&direction);
                 run.surface
-                    .push(Link::new(node, stencil, cutoff, [fading, a, b, c]));
+                    .push(Link::new(node, stencil, cutoff, [fading, c, a, b]));
             }
         }
-    }
-}
-
-#[multiversion::multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+fma", "x86_64+avx2+fma"))]
-fn gather_run(run: &Run, donor: Donor, field: &[f64], values: &mut [f64], derived: &mut [f64]) {
-    for link in &run.inner {
-        values[link.node as usize] += link.cutoff * donor.value(field, &link.stencil).0;
-    }
-    for link in &run.planar {
-        let (value, slope) = donor.value(field, &link.stencil);
-        values[link.node as usize] += link.cutoff * value;
-        derived[link.node as usize] += link.factors[0] * value + link.factors[1] * slope;
-    }
-    for link in &run.surface {
-        let sampled = donor.gradient(field, &link.stencil);
-        values[link.node as usize] += link.cutoff * sampled[0];
-        derived[link.node as usize] += link.derive(sampled);
     }
 }

@@ -128,8 +128,14 @@ impl Composite {
         }
     }
 
-    /// Visits every image of every body whose surface is within `reach` of `point`, or that holds it.
-    pub fn for_each_near(&self, point: Vector, reach: f64, mut visit: impl FnMut(Meeting)) {
+    /// Every image of every body whose surface is within `reach` of `point`, or that holds it.
+    pub fn near(&self, point: Vector, reach: f64) -> Vec<Meeting> {
+        let mut nearby = Vec::new();
+        self.for_each_near(point, reach, |near| nearby.push(near));
+        nearby
+    }
+
+    fn for_each_near(&self, point: Vector, reach: f64, mut visit: impl FnMut(Meeting)) {
         let mut meet = |patch: usize, offset: Vector| {
             let meeting = self.meeting(patch, offset);
             if meeting.distance < reach {
@@ -153,8 +159,9 @@ impl Composite {
         }
     }
 
+    /// The meeting of a patch with the point at `offset` from its origin.
     #[inline]
-    fn meeting(&self, patch: usize, offset: Vector) -> Meeting {
+    pub fn meeting(&self, patch: usize, offset: Vector) -> Meeting {
         Meeting {
             patch,
             offset,

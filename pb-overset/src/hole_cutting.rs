@@ -37,8 +37,7 @@ impl HoleCutting {
             if width < 3.7 * step {
                 return Err(CouplingError::ThinShell { patch: index });
             }
-            let mut bodies = 0;
-            composite.for_each_near(patch.origin(), patch.radius() + width, |_| bodies += 1);
+            let bodies = composite.near(patch.origin(), patch.radius() + width).len();
             if bodies > 1 || !patch.grid.mesh.is_spherical() {
                 return Err(CouplingError::NoRoom { patch: index });
             }
@@ -78,12 +77,19 @@ impl HoleCutting {
         }
     }
 
-    /// The field and its gradient at a point outside the spheres.
-    pub fn sample(&self, composite: &Composite, field: &[f64], point: Vector) -> (f64, Vector) {
+    /// The field and its gradient at a point outside the spheres. `nearby` must hold every shell
+    /// that the point lies in.
+    pub fn sample(
+        &self,
+        composite: &Composite,
+        field: &[f64],
+        point: Vector,
+        nearby: &[Meeting],
+    ) -> (f64, Vector) {
         let mut hole = None;
-        composite.for_each_near(point, composite.widest_shell(), |near| {
-            self.choose(composite, &mut hole, near)
-        });
+        nearby
+            .iter()
+            .for_each(|&near| self.choose(composite, &mut hole, near));
         let mut sums = [0.0; 4];
         let coordinates = donors(composite, point, hole, |donor, weights| {
             sums = std::array::from_fn(|term| sums[term] + weights[term] * field[donor]);

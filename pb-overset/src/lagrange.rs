@@ -4,6 +4,7 @@
 //! 288 donors of a point are 36 vector loads.
 
 use pb_grid::SurfaceMesh;
+use pulp::{Arch, Scalar, Simd, WithSimd};
 
 use crate::{Composite, Patch};
 
@@ -41,32 +42,44 @@ const fn basis<const N: usize>() -> [Lanes; N] {
 const ACROSS: [Lanes; 6] = basis();
 const ALONG: [Lanes; 8] = basis();
 
+/// sum + factor · terms, in the widest registers that the processor has.
 #[inline(always)]
-fn add_scaled(sum: Lanes, factor: f64, terms: &Lanes) -> Lanes {
-    std::array::from_fn(|lane| factor.mul_add(terms[lane], sum[lane]))
-}
-
-#[inline(always)]
-fn dot(a: Lanes, b: Lanes) -> f64 {
-    let half: [f64; 4] =
-        std::array::from_fn(|lane| a[lane].mul_add(b[lane], a[lane + 4] * b[lane + 4]));
-    (half[0] + half[2]) + (half[1] + half[3])
-}
-
-#[inline(always)]
-fn values<const N: usize>(basis: &[Lanes; N], x: f64) -> Lanes {
-    let mut sum = basis[N - 1];
-    for power in (0..N - 1).rev() {
-        sum = add_scaled(basis[power], x, &sum);
+fn add_scaled<S: Simd>(simd: S, mut sum: Lanes, factor: f64, terms: &Lanes) -> Lanes {
+    let (sums, terms) = (S::as_mut_simd_f64s(&mut sum).0, S::as_simd_f64s(terms).0);
+    for part in 0..sums.len() {
+        sums[part] = simd.mul_add_e_f64s(simd.splat_f64s(factor), terms[part], sums[part]);
     }
     sum
 }
 
 #[inline(always)]
-fn slopes<const N: usize>(basis: &[Lanes; N], x: f64) -> Lanes {
-    let mut sum = [0.0; 8];
-    for power in (1..N).rev() {
-        sum = add_scaled(basis[power].map(|term| term * power as f64), x, &sum);
+fn dot<S: Simd>(simd: S, a: &Lanes, b: &Lanes) -> f64 {
+    let (a, b, mut sum) = (
+        S::as_simd_f64s(a).0,
+        S::as_simd_f64s(b).0,
+        simd.splat_f64s(0.0),
+    );
+    for part in 0..a.len() {
+        sum = simd.mul_add_e_f64s(a[part], b[part], sum);
+    }
+    simd.reduce_sum_f64s(sum)
+}
+
+#[inline(always)]
+fn values<S: Simd, const N: usize>(simd: S, basis: &[Lanes; N], x: f64) -> Lanes {
+    let mut sum = basis[N - 1];
+    for power in (0..N - 1).rev() {
+        sum = add_scaled(simd, basis[power], x, &sum);
+    }
+    sum
+}
+
+#[inline(always)]
+fn slopes<S: Simd, const N: usize>(simd: S, basis: &[Lanes; N], x: f64) -> Lanes {
+    let (mut sum, mut lower) = ([0.0; 8], 1.0);
+    for (power, terms) in basis.iter().enumerate().skip(1) {
+        sum = add_scaled(simd, sum, power as f64 * lower, terms);
+        lower *= x;
     }
     sum
 }
@@ -77,6 +90,8 @@ pub(crate) struct Donor<'a> {
     mesh: &'a SurfaceMesh,
     /// Nodes in a column.
     height: usize,
+    /// Nodes in all columns.
+    nodes: usize,
     periodic: bool,
 }
 
@@ -93,6 +108,7 @@ impl<'a> Donor<'a> {
         Self {
             mesh: &composite.footprint,
             height: composite.cartesian().counts()[2],
+            nodes: composite.cartesian().nodes(),
             periodic: true,
         }
     }
@@ -101,6 +117,7 @@ impl<'a> Donor<'a> {
         Self {
             mesh: &patch.grid.mesh,
             height: patch.grid.radial.count(),
+            nodes: patch.grid.nodes(),
             periodic: false,
         }
     }
@@ -139,60 +156,87 @@ impl<'a> Donor<'a> {
 
     /// The weighted sum of the 36 columns of a stencil.
     #[inline(always)]
-    fn column(&self, field: &[f64], stencil: &Stencil, rows: Lanes, places: Lanes) -> Lanes {
+    fn column<S: Simd>(
+        &self,
+        simd: S,
+        field: &[f64],
+        stencil: &Stencil,
+        weights: [&Lanes; 2],
+    ) -> Lanes {
         let (lowest, top) = (stencil.corner[2] as usize, self.height - 8);
-        let sum = self.column_from(field, stencil, lowest.min(top), rows, places);
+        let sum = self.column_from(simd, field, stencil, lowest.min(top), weights);
         if lowest <= top {
             return sum;
         }
         // The stencil crosses the periodic end of the columns.
-        let both = [sum, self.column_from(field, stencil, 0, rows, places)];
-        std::array::from_fn(|lane| both.as_flattened()[lowest - top + lane])
+        let both = [sum, self.column_from(simd, field, stencil, 0, weights)];
+        *both.as_flattened()[lowest - top..]
+            .first_chunk()
+            .expect("eight nodes")
     }
 
+    /// Checking each of the 36 loads would cost more than the arithmetic.
+    #[allow(unsafe_code)]
     #[inline(always)]
-    fn column_from(
+    fn column_from<S: Simd>(
         &self,
+        simd: S,
         field: &[f64],
         stencil: &Stencil,
         lowest: usize,
-        rows: Lanes,
-        places: Lanes,
+        [rows, places]: [&Lanes; 2],
     ) -> Lanes {
+        assert!(lowest + 8 <= self.height && self.nodes <= field.len());
         let mut sum = [0.0; 8];
         for (row, &row_weight) in rows[..6].iter().enumerate() {
             let mut along = [0.0; 8];
-            for (&column, &weight) in self.columns(stencil, row).iter().zip(&places) {
-                let start = column as usize * self.height + lowest;
-                let nodes = field[start..start + 8].try_into().expect("eight nodes");
-                along = add_scaled(along, weight, nodes);
+            for (&column, &weight) in self.columns(stencil, row).iter().zip(places) {
+                // SAFETY: a mesh's window holds only its own columns, so the eight nodes end by
+                // (column + 1) · height ≤ `self.nodes`, and the assertion puts that inside `field`.
+                let nodes = unsafe {
+                    &*field
+                        .as_ptr()
+                        .add(column as usize * self.height + lowest)
+                        .cast()
+                };
+                along = add_scaled(simd, along, weight, nodes);
             }
-            sum = add_scaled(sum, row_weight, &along);
+            sum = add_scaled(simd, sum, row_weight, &along);
         }
         sum
     }
 
-    /// The value, and its derivative in the coordinate along the columns.
-    #[inline(always)]
-    pub fn value(&self, field: &[f64], stencil: &Stencil) -> (f64, f64) {
-        let [row, place, layer] = stencil.place;
-        let column = self.column(field, stencil, values(&ACROSS, row), values(&ACROSS, place));
-        (
-            dot(column, values(&ALONG, layer)),
-            dot(column, slopes(&ALONG, layer)),
-        )
+    /// Interpolates `field` at each stencil, and hands `take` the first `N` of: the value, and its
+    /// derivatives along the columns, across the rows and along the rows.
+    pub fn interpolate<T, const N: usize>(
+        &self,
+        field: &[f64],
+        points: impl IntoIterator<Item = (T, Stencil)>,
+        take: impl FnMut(T, [f64; N]),
+    ) {
+        Arch::new().dispatch(Batch {
+            donor: *self,
+            field,
+            points,
+            take,
+        });
     }
 
-    /// The value, and its derivatives in the three coordinates.
-    pub fn gradient(&self, field: &[f64], stencil: &Stencil) -> [f64; 4] {
-        gradient(*self, field, stencil)
+    /// The value and the three derivatives at one point.
+    pub fn sample(&self, field: &[f64], coordinates: [f64; 3]) -> [f64; 4] {
+        let mut sample = [0.0; 4];
+        self.interpolate(field, [((), self.stencil(coordinates))], |(), found| {
+            sample = found
+        });
+        sample
     }
 
     /// Visits each donor with its weights for the value and for the three derivatives.
     pub fn weights(&self, stencil: &Stencil, mut visit: impl FnMut(usize, [f64; 4])) {
-        let [row, place, layer] = stencil.place;
-        let [rows, places] = [row, place].map(|x| (values(&ACROSS, x), slopes(&ACROSS, x)));
-        let layers = (values(&ALONG, layer), slopes(&ALONG, layer));
+        let (simd, [row, place, layer]) = (Scalar::new(), stencil.place);
+        let [rows, places] =
+            [row, place].map(|x| (values(simd, &ACROSS, x), slopes(simd, &ACROSS, x)));
+        let layers = (values(simd, &ALONG, layer), slopes(simd, &ALONG, layer));
         for i in 0..6 {
             for (j, &column) in self.columns(stencil, i).iter().enumerate() {
                 for k in 0..8 {
@@ -202,9 +246,9 @@ impl<'a> Donor<'a> {
                             + (stencil.corner[2] as usize + k) % self.height,
                         [
                             a * b * c,
+                            a * b * layers.1[k],
                             rows.1[i] * b * c,
                             a * places.1[j] * c,
-                            a * b * layers.1[k],
                         ],
                     );
                 }
@@ -213,25 +257,50 @@ impl<'a> Donor<'a> {
     }
 }
 
-#[multiversion::multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+fma", "x86_64+avx2+fma"))]
-fn gradient(donor: Donor, field: &[f64], stencil: &Stencil) -> [f64; 4] {
-    let [row, place, layer] = stencil.place;
-    let (rows, places, layers) = (
-        values(&ACROSS, row),
-        values(&ACROSS, place),
-        values(&ALONG, layer),
-    );
-    let column = donor.column(field, stencil, rows, places);
-    [
-        dot(column, layers),
-        dot(
-            donor.column(field, stencil, slopes(&ACROSS, row), places),
-            layers,
-        ),
-        dot(
-            donor.column(field, stencil, rows, slopes(&ACROSS, place)),
-            layers,
-        ),
-        dot(column, slopes(&ALONG, layer)),
-    ]
+struct Batch<'a, Points, Take, const N: usize> {
+    donor: Donor<'a>,
+    field: &'a [f64],
+    points: Points,
+    take: Take,
+}
+
+impl<T, Points, Take, const N: usize> WithSimd for Batch<'_, Points, Take, N>
+where
+    Points: IntoIterator<Item = (T, Stencil)>,
+    Take: FnMut(T, [f64; N]),
+{
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let (donor, field) = (self.donor, self.field);
+        for (point, stencil) in self.points {
+            let [row, place, layer] = stencil.place;
+            let (rows, places) = (values(simd, &ACROSS, row), values(simd, &ACROSS, place));
+            let (column, layers) = (
+                donor.column(simd, field, &stencil, [&rows, &places]),
+                values(simd, &ALONG, layer),
+            );
+            let mut found = [dot(simd, &column, &layers), 0.0, 0.0, 0.0];
+            if N > 1 {
+                found[1] = dot(simd, &column, &slopes(simd, &ALONG, layer));
+            }
+            if N > 2 {
+                let across = donor.column(
+                    simd,
+                    field,
+                    &stencil,
+                    [&slopes(simd, &ACROSS, row), &places],
+                );
+                let along = donor.column(
+                    simd,
+                    field,
+                    &stencil,
+                    [&rows, &slopes(simd, &ACROSS, place)],
+                );
+                (found[2], found[3]) = (dot(simd, &across, &layers), dot(simd, &along, &layers));
+            }
+            (self.take)(point, *found.first_chunk().expect("at most four results"));
+        }
+    }
 }

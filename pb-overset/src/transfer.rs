@@ -16,7 +16,7 @@ pub fn transfer(from: &Composite, field: &[f64], onto: &Composite, result: &mut 
             Block::Plane(_) => {
                 let (grid, donor) = (from.cartesian(), Donor::cartesian(from));
                 let stencil = |node| donor.stencil(grid.coordinates(onto.position(block, node)));
-                interpolate(donor, field, &stencil, result);
+                interpolate(donor, field, stencil, result);
             }
             Block::Patch(patch) => {
                 let (old, new) = (&from.patches()[patch], &onto.patches()[patch].grid);
@@ -39,7 +39,7 @@ pub fn transfer(from: &Composite, field: &[f64], onto: &Composite, result: &mut 
                 {
                     let [row, place, _] = old.coordinates(*foot, 0.0);
                     let stencil = |layer: usize| donor.stencil([row, place, layers[layer]]);
-                    interpolate(donor, field, &stencil, result);
+                    interpolate(donor, field, stencil, result);
                 }
             }
         });
@@ -52,14 +52,15 @@ fn add(result: &mut [f64], field: &[f64]) {
         .for_each(|(result, value)| *result += value);
 }
 
-#[multiversion::multiversion(targets("x86_64+avx2+fma"))]
 fn interpolate(
     donor: Donor,
     field: &[f64],
-    stencil: &dyn Fn(usize) -> Stencil,
+    stencil: impl Fn(usize) -> Stencil,
     result: &mut [f64],
 ) {
-    for (node, result) in result.iter_mut().enumerate() {
-        *result += donor.value(field, &stencil(node)).0;
-    }
+    let points = result
+        .iter_mut()
+        .enumerate()
+        .map(|(node, result)| (result, stencil(node)));
+    donor.interpolate(field, points, |result, [value]| *result += value);
 }

@@ -22,14 +22,15 @@ pub(super) struct Kind {
     pub height: f64,
     /// The shortest screening length in its double layer.
     pub layer: f64,
-    /// The integral of its own field over its cell, per area.
+    /// The integral of ψ − ψ̄ over its cell, per area.
     pub content: f64,
 }
 
 /// The potential ψ̄ that all other bodies make where one body sits.
 ///
 /// Give every surface a cell of one thickness, so that the cells' volumes add up to the liquid's.
-/// ψ̄ is where the cells are neutral with the potential ψ̄ + b in each, b being the body's own field.
+/// ψ̄ is where the cells are neutral: where the flux of the bodies' own fields through the cells'
+/// edges cancels that of the others' field, which rises from ψ̄ at the surface.
 /// With much salt it is zero; with little or none it carries the Donnan potential.
 #[derive(Clone, Debug)]
 pub(super) struct Ambient {
@@ -45,16 +46,11 @@ pub(super) struct Ambient {
 
 impl Ambient {
     pub fn new(problem: &Problem) -> Result<Self, SolveError> {
-        let solid: f64 = problem
-            .spheres
-            .iter()
-            .map(|s| 4.0 / 3.0 * PI * s.radius.powi(3))
-            .sum();
         let (kinds, kind_of) = sort_bodies(problem);
         let mut ambient = Self {
             potential: 0.0,
             screening: 0.0,
-            liquid_volume: problem.cell.volume() - solid,
+            liquid_volume: problem.liquid_volume(),
             kinds,
             kind_of,
         };
@@ -94,7 +90,7 @@ impl Ambient {
         (0..40).fold(1.0, |d: f64, _| d * (self.liquid_volume / volume(d)).cbrt())
     }
 
-    /// Moves to the ambient `potential`, and gives the ions' charge that the surfaces do not balance.
+    /// Moves to the ambient `potential`, and gives the density of the ions' charge that the surfaces do not balance.
     fn excess_charge(
         &mut self,
         problem: &Problem,
@@ -110,27 +106,35 @@ impl Ambient {
             let line = body.line(range, 3.0);
             let field = body.solve(&line)?;
             let slopes = field.iter().map(|b| electrolyte.source(potential + b).1);
+            let volume = body.screened_volume(range);
+            let own = field
+                .iter()
+                .enumerate()
+                .map(|(node, b)| line.volume(node) * (b - source / screening));
             let solved = Kind {
                 height: field[0],
                 layer: slopes.fold(screening, f64::max).sqrt().recip(),
-                content: field
-                    .iter()
-                    .enumerate()
-                    .map(|(node, b)| line.volume(node) * b)
-                    .sum(),
+                content: own.sum::<f64>() + volume * source / screening,
                 ..kind.clone()
             };
             let edge = kind.area * line.area(line.intervals as f64);
-            Ok((solved, edge * body.decay(range) * field[line.intervals]))
+            Ok((
+                solved,
+                [
+                    edge * body.decay(range) * field[line.intervals],
+                    kind.area * volume,
+                ],
+            ))
         };
-        let solved: Vec<(Kind, f64)> = self
+        let solved: Vec<(Kind, [f64; 2])> = self
             .kinds
             .par_iter()
             .map(solve)
             .collect::<Result<_, SolveError>>()?;
-        let fluxes: Vec<f64>;
-        (self.kinds, fluxes) = solved.into_iter().unzip();
-        Ok(self.liquid_volume * source - fluxes.iter().sum::<f64>())
+        let terms: Vec<[f64; 2]>;
+        (self.kinds, terms) = solved.into_iter().unzip();
+        let [flux, volume] = [0, 1].map(|term| terms.iter().map(|terms| terms[term]).sum::<f64>());
+        Ok(source - flux / volume.max(self.liquid_volume))
     }
 }
 

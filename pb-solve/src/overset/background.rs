@@ -1,10 +1,11 @@
 //! The sum of the bodies' own fields.
 
 use pb_grid::Vector;
-use pb_overset::Composite;
+use pb_overset::{Composite, Meeting};
 use rayon::prelude::*;
 
 use super::ambient::Ambient;
+use super::layout::Layout;
 use super::profile::Profile;
 use crate::{FieldSample, Problem, SolveError};
 
@@ -23,12 +24,13 @@ pub(super) struct Background {
 }
 
 impl Background {
-    /// The background for shells of `width`. Each b_p fades out over a longer way than a shell
+    /// The background for the shells of `layout`. Each b_p fades out over a longer way than a shell
     /// does, so that the Cartesian grid takes up its tail with little error.
-    pub fn new(problem: &Problem, ambient: Ambient, width: f64) -> Result<Self, SolveError> {
+    pub fn new(problem: &Problem, ambient: Ambient, layout: &Layout) -> Result<Self, SolveError> {
+        let width = layout.width().unwrap_or(1.0);
         let range = 2.5 * width;
         let profiles: Vec<Profile> = (ambient.kinds.par_iter())
-            .map(|kind| Profile::new(&ambient.lone_body(problem, kind), 0.4 * width, range))
+            .map(|kind| Profile::new(&ambient.lone_body(problem, kind), 0.8 * width, range))
             .collect::<Result<_, _>>()?;
         let mut level = ambient.potential;
         for (kind, profile) in ambient.kinds.iter().zip(&profiles) {
@@ -52,17 +54,17 @@ impl Background {
         &self.profiles[self.ambient.kind_of[body]]
     }
 
-    /// B and ∇B at a point in the liquid.
-    pub fn sample(&self, grids: &Composite, point: Vector) -> FieldSample {
+    /// B and ∇B at a point in the liquid, given the bodies within the range.
+    pub fn sample(&self, grids: &Composite, nearby: &[Meeting]) -> FieldSample {
         let mut sample = FieldSample {
             potential: self.level,
             gradient: Vector::zeros(),
         };
-        grids.for_each_near(point, self.range, |near| {
+        for near in nearby {
             let own = self.profile(near.patch).at(near.distance);
             sample.potential += own.potential;
             sample.gradient += own.slope * grids.patches()[near.patch].normal(near.offset);
-        });
+        }
         sample
     }
 }

@@ -9,10 +9,7 @@ use pb_grid::Vector;
 use pb_overset::Block;
 
 use super::{Solver, System};
-use crate::{Accuracy, SolveError};
-
-/// The share of the promised error that the iteration may use.
-const ITERATION_SHARE: f64 = 0.25;
+use crate::SolveError;
 
 /// The rms error of ψ may be this times the accuracy, in units of the surface potential or of 1.
 const POTENTIAL_SHARE: f64 = 0.1;
@@ -32,11 +29,11 @@ pub(super) fn rms(forces: impl ExactSizeIterator<Item = Vector>) -> f64 {
 pub(super) fn converge(
     system: &mut System,
     solver: &mut dyn Solver,
-    accuracy: Accuracy,
+    [tolerance, force_floor]: [f64; 2],
     rms_force: Option<f64>,
     history: &mut Vec<f64>,
 ) -> Result<Vec<Vector>, SolveError> {
-    let (rule, tolerance) = (Rule::new(system), ITERATION_SHARE * accuracy.relative);
+    let rule = Rule::new(system);
     let mut rms_force = rms_force.unwrap_or_else(|| rms(system.solution.forces().into_iter()));
     let (mut iterations, mut work, mut best, mut idle) = (0, 0, f64::INFINITY, 0);
     solver.start(system);
@@ -44,7 +41,7 @@ pub(super) fn converge(
         let [force_error, potential_error] = rule.errors(system);
         let scaled = |rms_force: f64| match force_error + potential_error {
             sum if sum.is_finite() => {
-                (force_error / rms_force.max(accuracy.force_floor)).max(potential_error)
+                (force_error / rms_force.max(force_floor)).max(potential_error)
             }
             _ => f64::INFINITY,
         };

@@ -17,6 +17,7 @@ mod newton;
 mod profile;
 mod relaxation;
 mod resolution;
+mod run;
 mod settings;
 mod solution;
 mod solver;

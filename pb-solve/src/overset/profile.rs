@@ -66,6 +66,21 @@ impl LoneBody<'_> {
         self.screening() + self.radius.map_or(0.0, |radius| 1.0 / (radius + distance))
     }
 
+    /// The other bodies' field has ∇² = g(ψ̄) + k²(ψ − ψ̄), and is ψ̄ with no slope at this surface.
+    /// This is its flux at `distance` over g(ψ̄), per unit of surface. For small k it is the volume.
+    pub fn screened_volume(&self, distance: f64) -> f64 {
+        let x = self.screening() * distance;
+        let slab = distance * x.sinh() / x;
+        let cone = if x < 1e-2 {
+            1.0 / 3.0
+        } else {
+            (x * x.cosh() - x.sinh()) / x.powi(3)
+        };
+        self.radius.map_or(slab, |a| {
+            slab * (1.0 + distance / a) + cone * distance.powi(3) / (a * a)
+        })
+    }
+
     /// Nodes out to `range`, with about `density` of them in the thinnest layer.
     pub fn line(&self, range: f64, density: f64) -> Line {
         let steepness = match self.surface.condition(self.ambient) {
@@ -238,7 +253,7 @@ impl Profile {
     }
 
     /// Cubic interpolation at a `distance` within the range. Inside the solid it gives the surface's values.
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, distance: f64) -> ProfileValue {
         let line = &self.line;
         let place = ((distance.max(0.0) + line.scale).sqrt() - line.root_scale) / line.step;
@@ -252,10 +267,13 @@ impl Profile {
             inner * (x + 1.0),
         ];
         let rows = &self.table[node as usize - 1..][..4];
-        let [potential, slope, nonlinear, tail] = std::array::from_fn(|column| {
-            (weights[0] * rows[0][column] + weights[1] * rows[1][column])
-                + (weights[2] * rows[2][column] + weights[3] * rows[3][column])
-        });
+        let mut sums = [0.0; 4];
+        for (row, weight) in rows.iter().zip(weights) {
+            for column in 0..4 {
+                sums[column] += weight * row[column];
+            }
+        }
+        let [potential, slope, nonlinear, tail] = sums;
         ProfileValue {
             potential,
             slope,

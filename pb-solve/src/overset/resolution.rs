@@ -28,11 +28,11 @@ struct Surroundings {
 
 /// What the choice of grids depends on.
 pub(super) struct Survey<'a> {
-    problem: &'a Problem,
-    settings: &'a Settings,
-    ambient: &'a Ambient,
+    pub problem: &'a Problem,
+    pub settings: &'a Settings,
+    pub ambient: &'a Ambient,
     bodies: Vec<Surroundings>,
-    /// The narrowest gap over the harmonic mean of the two radii, or over the radius at a wall.
+    /// The narrowest gap, over the smaller of the two radii.
     pub closeness: f64,
     /// The width of the blended shells, unless `shell_radius` is set.
     width: f64,
@@ -116,7 +116,7 @@ impl<'a> Survey<'a> {
         // In a large box, thin double layers must not force a huge Cartesian grid.
         let affordable = (0.08 * cell.volume().cbrt()).min(12.0 * largest);
         let narrowest = cell.lengths().into_iter().fold(f64::INFINITY, f64::min);
-        let width = (0.35 * spacing).min((3.5 * decay).max(affordable).max(largest));
+        let width = (0.42 * spacing).min((3.5 * decay).max(affordable).max(largest));
         let width = width.min(30.0 * largest).min(0.7 * narrowest);
         width.max(4.0 * self.settings.grid_step.unwrap_or(0.0).min(0.25 * narrowest))
     }
@@ -159,7 +159,7 @@ impl<'a> Survey<'a> {
         let empty = self.problem.spheres.is_empty();
         // The field of an empty slit depends on z alone, so fine grids cost nothing.
         let level = if empty { level + 6 } else { level };
-        let usual_step = narrowest / 5.5;
+        let usual_step = narrowest / 6.2;
         let fineness =
             (self.settings.grid_step).map_or(REFINEMENT.powi(level), |step| usual_step / step);
         let mut lengths = self.problem.cell.lengths();
@@ -193,7 +193,7 @@ impl<'a> Survey<'a> {
             Some(step) => RadialGrid::rounded_count((span * scale / step + 1.0).ceil() as usize),
             // Rounding must not make two levels alike, or comparing them would show no error.
             None => (-1..=level).fold(0, |coarser, step| {
-                let wanted = 4.2 * span * fineness * REFINEMENT.powi(step - level);
+                let wanted = 4.8 * span * fineness * REFINEMENT.powi(step - level);
                 RadialGrid::rounded_count(
                     (wanted as usize)
                         .saturating_sub(1)
@@ -224,9 +224,9 @@ impl<'a> Survey<'a> {
             scale,
             force_distance: self.force_distance(
                 body,
-                (0.25 * width)
-                    .min(0.25 * near.gap)
-                    .min(0.5 * kind.radius.unwrap_or(0.0)),
+                (0.4 * width)
+                    .min(0.45 * near.gap)
+                    .min(0.8 * kind.radius.unwrap_or(0.0)),
             ),
         }
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pb_grid::{Order, Vector};
-use pb_overset::{Blending, Block, Composite, HoleCutting};
+use pb_overset::{Blending, Block, Composite, HoleCutting, Meeting};
 use rayon::prelude::*;
 
 use super::background::Background;
@@ -92,15 +92,16 @@ impl Solution {
             .collect()
     }
 
-    fn sample_liquid(&self, point: Vector) -> FieldSample {
+    /// The field at a point, given the bodies within the background's range of it.
+    fn sample_liquid(&self, point: Vector, nearby: &[Meeting]) -> FieldSample {
         let (base, (potential, gradient)) = match &self.holes {
             Some(holes) => (
                 FieldSample::default(),
-                holes.sample(&self.grids, &self.unknowns, point),
+                holes.sample(&self.grids, &self.unknowns, point, nearby),
             ),
             None => (
-                self.background.sample(&self.grids, point),
-                Blending::sample(&self.grids, &self.unknowns, point),
+                self.background.sample(&self.grids, nearby),
+                Blending::sample(&self.grids, &self.unknowns, point, nearby),
             ),
         };
         FieldSample {
@@ -119,7 +120,12 @@ impl Solution {
 
     /// Visits the nodes of a shell's mesh at `distance` from the surface.
     fn visit_layer(&self, body: usize, distance: f64, visit: &mut dyn FnMut(SurfaceElement)) {
-        let patch = &self.grids.patches()[body];
+        let (grids, range) = (&self.grids, self.background.range);
+        let patch = &grids.patches()[body];
+        // One search serves all points round a sphere.
+        let around = (patch.grid.mesh.is_spherical())
+            .then(|| grids.near(patch.origin(), patch.radius() + distance + range));
+        let mut nearby = Vec::new();
         for (column, area) in patch
             .grid
             .mesh
@@ -127,8 +133,17 @@ impl Solution {
             .into_iter()
             .enumerate()
         {
-            let normal = patch.direction(column);
-            let mut field = self.sample_liquid(patch.origin() + patch.offset(column, distance));
+            let (normal, offset) = (patch.direction(column), patch.offset(column, distance));
+            nearby.clear();
+            match &around {
+                Some(around) => nearby.extend(
+                    (around.iter())
+                        .map(|near| grids.meeting(near.patch, near.offset + offset))
+                        .filter(|near| near.distance < range),
+                ),
+                None => nearby = grids.near(patch.origin() + offset, range),
+            }
+            let mut field = self.sample_liquid(patch.origin() + offset, &nearby);
             // On the surface the boundary condition is better than a one-sided difference.
             if distance == 0.0
                 && let Condition::Charge { density, .. } =
@@ -193,10 +208,10 @@ impl Field for Solution {
         if !point.iter().all(|x| x.is_finite()) {
             return None;
         }
-        let (point, mut inside) = (self.problem.cell.wrap(point), false);
-        self.grids
-            .for_each_near(point, 0.0, |near| inside |= near.distance < -1e-9);
-        (!inside).then(|| self.sample_liquid(point))
+        let point = self.problem.cell.wrap(point);
+        let nearby = self.grids.near(point, self.background.range);
+        (nearby.iter().all(|near| near.distance > -1e-9))
+            .then(|| self.sample_liquid(point, &nearby))
     }
 
     fn enclosing_surface(&self, sphere: usize, visit: &mut dyn FnMut(SurfaceElement)) {

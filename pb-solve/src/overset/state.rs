@@ -3,38 +3,29 @@
 use std::sync::Arc;
 
 use pb_grid::RadialGrid;
-use pb_overset::Composite;
 
+use super::ambient::Ambient;
+use super::background::Background;
 use super::layout::{Layout, ShellLayout};
+use super::run::{Outcome, Snapshot};
 use super::solution::Solution;
+use super::{Settings, System};
 use crate::{Problem, SolveError};
-
-/// The unknowns of a solve, with their grids.
-pub(super) struct Snapshot {
-    pub layout: Layout,
-    pub grids: Arc<Composite>,
-    pub unknowns: Vec<f64>,
-}
-
-impl From<Solution> for Snapshot {
-    fn from(solution: Solution) -> Self {
-        Self {
-            layout: solution.layout,
-            grids: solution.grids,
-            unknowns: solution.unknowns,
-        }
-    }
-}
 
 const VERSION: usize = 1;
 
-/// The next level, and the grids and unknowns of each solve, as little-endian doubles.
-pub(super) fn encode<'a>(
-    level: i32,
-    solves: impl Iterator<Item = (&'a Layout, &'a [f64])>,
-) -> Vec<u8> {
-    let mut words = vec![VERSION as f64, f64::from(level)];
-    for (layout, unknowns) in solves {
+/// A header, then the layout and the unknowns of each solve, all as little-endian doubles.
+pub(super) fn encode(outcome: &Outcome) -> Vec<u8> {
+    let mut words = vec![
+        VERSION as f64,
+        f64::from(outcome.extra_levels),
+        outcome.rms_force,
+    ];
+    let coarse = outcome
+        .coarse
+        .iter()
+        .map(|coarse| (&coarse.layout, &coarse.unknowns));
+    for (layout, unknowns) in coarse.chain([(&outcome.fine.layout, &outcome.fine.unknowns)]) {
         words.push(f64::from(layout.holes));
         words.extend(layout.counts.map(|count| count as f64));
         for shell in &layout.shells {
@@ -49,7 +40,12 @@ pub(super) fn encode<'a>(
 }
 
 /// The inverse of [`encode`].
-pub(super) fn decode(problem: &Problem, bytes: &[u8]) -> Result<(i32, Vec<Snapshot>), SolveError> {
+pub(super) fn decode(
+    problem: &Problem,
+    settings: &Settings,
+    ambient: Ambient,
+    bytes: &[u8],
+) -> Result<Outcome, SolveError> {
     let (words, rest) = bytes.as_chunks::<8>();
     let words: Vec<f64> = words.iter().map(|&word| f64::from_le_bytes(word)).collect();
     let mut reader = Reader(&words);
@@ -57,7 +53,11 @@ pub(super) fn decode(problem: &Problem, bytes: &[u8]) -> Result<(i32, Vec<Snapsh
     {
         return Err(SolveError::BadState);
     }
-    let (level, mut snapshots) = (reader.count(0)?.min(100) as i32, Vec::new());
+    let (extra_levels, rms_force) = (
+        reader.count(0)?.min(100) as i32,
+        reader.number(|force| force >= 0.0)?,
+    );
+    let mut snapshots = Vec::new();
     while !reader.0.is_empty() {
         let layout = reader.layout(problem)?;
         let unknowns = reader.take(layout.nodes(problem) as usize)?.to_vec();
@@ -68,7 +68,19 @@ pub(super) fn decode(problem: &Problem, bytes: &[u8]) -> Result<(i32, Vec<Snapsh
             unknowns,
         });
     }
-    Ok((level, snapshots))
+    let fine = snapshots.pop().ok_or(SolveError::BadState)?;
+    let background = Arc::new(Background::new(problem, ambient, &fine.layout)?);
+    let solution =
+        Solution::new(problem, fine.layout, background).map_err(|_| SolveError::BadState)?;
+    let system = System::new(solution, settings.difference_order(), |solution| {
+        solution.unknowns = fine.unknowns
+    });
+    Ok(Outcome {
+        fine: system.solution,
+        coarse: snapshots.pop(),
+        extra_levels,
+        rms_force,
+    })
 }
 
 struct Reader<'a>(&'a [f64]);

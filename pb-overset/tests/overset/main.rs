@@ -1,0 +1,5 @@
+//! Tests of the public interface.
+
+mod blending;
+mod hole_cutting;
+mod scene;

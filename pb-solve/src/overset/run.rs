@@ -1,0 +1,273 @@
+//! Solving one problem on finer and finer grids, until the promise is kept.
+
+use std::sync::Arc;
+
+use pb_grid::Vector;
+use pb_overset::{Composite, transfer};
+
+use super::background::Background;
+use super::driver::{converge, rms};
+use super::layout::Layout;
+use super::resolution::Survey;
+use super::solution::Solution;
+use super::{Settings, Solver, System};
+use crate::{SolveError, SolveReport};
+
+/// Gaps narrower than this, in radii, are not resolved, so finer grids would not show the error.
+const CONTACT: f64 = 0.04;
+
+/// Below this gap, in radii, the shells are large already and are refined less often.
+const NARROW: f64 = 0.15;
+
+/// The share of the promised error that the bound on the iteration's error may reach.
+const ITERATION_SHARE: f64 = 0.5;
+
+const CONTACT_WARNING: &str = "some surfaces are closer than 0.04 radii, so the accuracy of the \
+    forces is lower than `accuracy` promises";
+const LIMIT_WARNING: &str = "the accuracy of the forces may be lower than `accuracy` promises, \
+    even on the finest grids that are affordable; the cause is a narrow gap, a small `accuracy` \
+    or `force_floor`, or the limit on memory";
+const FIXED_WARNING: &str = "`order: 2`, `grid_step` and `radial_step` fix the grids, so the \
+    accuracy of the forces is not checked and may be lower than `accuracy` promises";
+const NO_ROOM_WARNING: &str = "the paper's shells have no room, because of a wall or a narrow \
+    gap, so `order: 2` blends its grids instead of cutting holes";
+const FORCE_RADIUS_WARNING: &str =
+    "`force_radius` would reach another surface, and is reduced for the spheres where it does";
+
+/// The level of refinement that usually keeps the promise.
+pub(super) fn usual_level(settings: &Settings) -> i32 {
+    let wanted = (1e-2 / settings.accuracy.relative).ln() / 4f64.ln();
+    if settings.is_adaptive() {
+        (wanted + 0.2).clamp(0.0, 6.0) as i32
+    } else {
+        0
+    }
+}
+
+/// A finished solve, and all that the next one takes from it.
+pub(super) struct Outcome {
+    pub fine: Solution,
+    /// The solve that checked it, if there was one.
+    pub coarse: Option<Snapshot>,
+    /// The levels of refinement that the next solve adds to the usual one.
+    pub extra_levels: i32,
+    pub rms_force: f64,
+}
+
+/// Unknowns with their grids.
+pub(super) struct Snapshot {
+    pub layout: Layout,
+    pub grids: Arc<Composite>,
+    pub unknowns: Vec<f64>,
+}
+
+impl From<Solution> for Snapshot {
+    fn from(solution: Solution) -> Self {
+        Self {
+            layout: solution.layout,
+            grids: solution.grids,
+            unknowns: solution.unknowns,
+        }
+    }
+}
+
+/// The solves of one problem.
+pub(super) struct Run<'a> {
+    survey: &'a Survey<'a>,
+    solver: &'a mut dyn Solver,
+    background: Arc<Background>,
+    has_holes: bool,
+    /// For the scaled residual.
+    tolerance: f64,
+    report: SolveReport,
+    /// Of the latest solve.
+    forces: Vec<Vector>,
+    rms_force: Option<f64>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(survey: &'a Survey<'a>, solver: &'a mut dyn Solver) -> Result<Self, SolveError> {
+        let layout = survey.layout(usual_level(survey.settings))?;
+        let background = Background::new(survey.problem, survey.ambient.clone(), &layout)?;
+        Ok(Self {
+            survey,
+            solver,
+            background: Arc::new(background),
+            has_holes: layout.holes,
+            tolerance: ITERATION_SHARE * survey.settings.accuracy.relative,
+            report: SolveReport::default(),
+            forces: Vec::new(),
+            rms_force: None,
+        })
+    }
+
+    /// Solves, starting from the `last` outcome if that is near enough.
+    pub fn finish(mut self, last: Option<Outcome>) -> Result<(Outcome, SolveReport), SolveError> {
+        let (settings, usual) = (self.survey.settings, usual_level(self.survey.settings));
+        let extra_levels = last.as_ref().map_or(0, |last| last.extra_levels);
+        let last = last.filter(|last| self.is_near(&last.fine));
+        self.rms_force = last.as_ref().map(|last| last.rms_force);
+        let (old_fine, old_coarse) =
+            last.map_or((None, None), |last| (Some(last.fine.into()), last.coarse));
+
+        let outcome = if !settings.is_adaptive() {
+            self.warn(true, FIXED_WARNING);
+            self.warn(
+                settings.order == Some(2) && !self.has_holes,
+                NO_ROOM_WARNING,
+            );
+            self.solve_unchecked(usual, old_fine)?
+        } else if self.survey.closeness < CONTACT {
+            // The errors in the contacts are larger than any that finer work would remove.
+            self.warn(true, CONTACT_WARNING);
+            self.tolerance *= 5.0;
+            self.solve_unchecked(usual - 1, old_fine)?
+        } else {
+            self.solve_checked(usual, extra_levels, old_fine, old_coarse)?
+        };
+        self.warn(self.survey.crowds_force_radius(), FORCE_RADIUS_WARNING);
+        self.report.method = "overset";
+        self.report.iterations = self.report.residuals.len();
+        self.report.unknowns = outcome.fine.unknowns.len();
+        Ok((outcome, self.report))
+    }
+
+    fn solve_unchecked(
+        &mut self,
+        level: i32,
+        start: Option<Snapshot>,
+    ) -> Result<Outcome, SolveError> {
+        let system = self.system(self.survey.layout(level)?, &[start.as_ref()])?;
+        let fine = self.converge(system)?;
+        Ok(self.outcome(fine, None, 0))
+    }
+
+    fn solve_checked(
+        &mut self,
+        usual: i32,
+        extra: i32,
+        old_fine: Option<Snapshot>,
+        old_coarse: Option<Snapshot>,
+    ) -> Result<Outcome, SolveError> {
+        let survey = self.survey;
+        let most = if survey.closeness < NARROW { 2 } else { 4 };
+        let fits = |&extra: &i32| extra <= most && survey.layout(usual + extra).is_ok();
+        let mut extra = (0..=extra).rfind(fits).unwrap_or(0);
+
+        let start = old_coarse.as_ref().or(old_fine.as_ref());
+        let system = self.system(survey.layout(usual + extra - 1)?, &[start])?;
+        let begun = system.solution.unknowns.clone();
+        let mut coarse = Snapshot::from(self.converge(system)?);
+        let mut system = match old_coarse.and(old_fine) {
+            // The finer grids start from their own past, plus what the coarser found to have changed.
+            Some(old_fine) => {
+                let change = Snapshot {
+                    layout: coarse.layout.clone(),
+                    grids: coarse.grids.clone(),
+                    unknowns: coarse
+                        .unknowns
+                        .iter()
+                        .zip(begun)
+                        .map(|(end, begun)| end - begun)
+                        .collect(),
+                };
+                self.system(
+                    survey.layout(usual + extra)?,
+                    &[Some(&old_fine), Some(&change)],
+                )?
+            }
+            None => self.system(survey.layout(usual + extra)?, &[Some(&coarse)])?,
+        };
+        loop {
+            let before = std::mem::take(&mut self.forces);
+            let fine = self.converge(system)?;
+            let change = rms(self
+                .forces
+                .iter()
+                .zip(before)
+                .map(|(now, before)| now - before));
+            let excess = change
+                / survey
+                    .settings
+                    .accuracy
+                    .allowed_error(rms(self.forces.iter().copied()));
+            if excess <= 1.0 || !fits(&(extra + 1)) {
+                self.warn(excess > 1.0, LIMIT_WARNING);
+                return Ok(self.outcome(
+                    fine,
+                    Some(coarse),
+                    extra - i32::from(extra > 0 && excess < 0.2),
+                ));
+            }
+            (coarse, extra) = (fine.into(), extra + 1);
+            system = self.system(survey.layout(usual + extra)?, &[Some(&coarse)])?;
+        }
+    }
+
+    /// The equations on `layout`, starting from the sum of `starts` or else from the background.
+    fn system(&self, layout: Layout, starts: &[Option<&Snapshot>]) -> Result<System, SolveError> {
+        let solution = Solution::new(self.survey.problem, layout, self.background.clone())?;
+        Ok(System::new(
+            solution,
+            self.survey.settings.difference_order(),
+            |solution| {
+                if starts.iter().any(Option::is_some) {
+                    solution.unknowns.fill(0.0);
+                }
+                for start in starts.iter().flatten() {
+                    transfer(
+                        &start.grids,
+                        &start.unknowns,
+                        &solution.grids,
+                        &mut solution.unknowns,
+                    );
+                }
+            },
+        ))
+    }
+
+    fn converge(&mut self, mut system: System) -> Result<Solution, SolveError> {
+        let goal = [self.tolerance, self.survey.settings.accuracy.force_floor];
+        self.forces = converge(
+            &mut system,
+            self.solver,
+            goal,
+            self.rms_force,
+            &mut self.report.residuals,
+        )?;
+        self.rms_force = Some(rms(self.forces.iter().copied()));
+        Ok(system.solution)
+    }
+
+    fn outcome(&self, fine: Solution, coarse: Option<Snapshot>, extra_levels: i32) -> Outcome {
+        Outcome {
+            fine,
+            coarse,
+            extra_levels,
+            rms_force: self.rms_force.unwrap_or(0.0),
+        }
+    }
+
+    /// Whether the `last` solution is a better start than the background alone.
+    fn is_near(&self, last: &Solution) -> bool {
+        let problem = self.survey.problem;
+        let (old, new) = (&last.problem.spheres, &problem.spheres);
+        let moves = old
+            .iter()
+            .zip(new)
+            .map(|(old, new)| problem.cell.nearest_image(new.position - old.position) / new.radius);
+        last.problem.cell == problem.cell
+            && last.layout.holes == self.has_holes
+            && old
+                .iter()
+                .map(|s| s.radius)
+                .eq(new.iter().map(|s| s.radius))
+            && rms(moves) < 0.5
+    }
+
+    fn warn(&mut self, when: bool, warning: &str) {
+        if when {
+            self.report.warnings.push(warning.into());
+        }
+    }
+}
