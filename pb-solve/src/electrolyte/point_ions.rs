@@ -125,6 +125,14 @@ impl Electrolyte for PointIons {
     }
 
     fn pressure(&self, potential: f64) -> f64 {
+        if let (&[z, opposite], &[c, other]) = (&self.valencies[..], &self.densities[..])
+            && z == -opposite
+            && c == other
+        {
+            // 2c(cosh zψ − 1) from one exponential, and without cancellation at a small ψ.
+            let rise = (z * potential).abs().exp_m1();
+            return c * rise * (rise / (1.0 + rise)).min(1.0);
+        }
         let excess = if self.has_salt() {
             f64::exp_m1
         } else {

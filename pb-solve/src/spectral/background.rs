@@ -40,6 +40,8 @@ pub struct Kind {
     pub radius: f64,
     /// The potential of the surface, if that is held.
     pub held: Option<f64>,
+    /// ψ at the surface less that at the edge of the cell.
+    pub layer_drop: f64,
     /// −∂ψ/∂r at the surface.
     pub surface_field: f64,
     stretch: Stretch,
@@ -108,6 +110,7 @@ impl Background {
                 Condition::Potential(held) => Some(held),
                 Condition::Charge { .. } => None,
             },
+            layer_drop: cell.potentials[0] - ambient,
             surface_field: cell.surface_field,
             stretch: cell.stretch,
             profile: cell.element.rule.series(cell.potentials.as_slice()),

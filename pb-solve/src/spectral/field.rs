@@ -131,7 +131,7 @@ impl Field for Solution {
     /// The sphere's own surface: the high harmonics that the shell leaves out are weakest there.
     fn enclosing_surface(&self, sphere: usize, visit: &mut dyn FnMut(SurfaceElement)) {
         if let Some(shell) = self.system.shells.get(sphere) {
-            shell.visit_surface(self.equation(), visit);
+            with_scratch(|scratch| shell.visit_surface(self.equation(), &mut scratch.spare, visit));
         }
     }
 

@@ -9,7 +9,7 @@ use pb_grid::Vector;
 use super::numerics::angular::Rings;
 use super::numerics::harmonics::{self, count, index};
 use super::numerics::lanes::{Pack, Simd, vectorized, workspace, zeroed};
-use super::numerics::polynomial::{MOST_NODES, chebyshev, combine};
+use super::numerics::polynomial::{MOST_NODES, chebyshev, combine_rows};
 use super::numerics::rotation::Frame;
 use super::patch::Patch;
 use super::probe::{OfPotential, Probe};
@@ -103,7 +103,9 @@ impl Link {
                 *factor = 0.0;
             }
         }
-        let orders = degree.min(template.detail.degree);
+        // The two spheres meet near their common axis, where the highest orders are weak.
+        let shared = degree.min(template.detail.degree);
+        let orders = shared.min(3 + shared / 2);
         let mut ring_factors = Vec::new();
         vectorized!(tabulate(&rings, neighbour, orders, &mut ring_factors));
         Self {
@@ -200,21 +202,27 @@ impl Link {
         let zero = Pack::splat(simd, 0.0);
         let mut basis = [zero; MOST_NODES];
         let (basis, mut next) = (&mut basis[..lanes], 0);
-        let row = |l: usize, m: isize| &series[index(l, m) * lanes..][..lanes];
-        for at in (0..points).step_by(Pack::<S>::WIDTH) {
+        let width = Pack::<S>::WIDTH;
+        for at in (0..points).step_by(width) {
             chebyshev(Pack::load(simd, &this.ring_coordinates, at), basis);
             for order in 0..this.orders + 1 {
-                let (mut even, mut odd) = (zero, zero);
-                for l in order..this.degree + 1 {
-                    let factor = Pack::load(simd, &this.ring_factors, next);
-                    next += Pack::<S>::WIDTH;
-                    even = even.plus(combine(row(l, order as isize), basis), factor);
-                    if order > 0 {
-                        odd = odd.plus(combine(row(l, -(order as isize)), basis), factor);
-                    }
+                let factors = &this.ring_factors[next..];
+                next += (this.degree + 1 - order) * width;
+                for &m in &[order as isize, -(order as isize)][..order.min(1) + 1] {
+                    let value = combine_rows(
+                        series,
+                        basis,
+                        order..this.degree + 1,
+                        #[inline(always)]
+                        |l| {
+                            (
+                                index(l, m) * lanes,
+                                Pack::load(simd, factors, (l - order) * width),
+                            )
+                        },
+                    );
+                    value.store(spectra, middle.wrapping_add_signed(m) * points + at);
                 }
-                odd.store(spectra, (middle - order) * points + at);
-                even.store(spectra, (middle + order) * points + at);
             }
         }
     }

@@ -5,7 +5,7 @@ use pb_grid::Vector;
 use super::numerics::harmonics::{self, count};
 use super::numerics::lanes::{Pack, Simd, vectorized};
 use super::numerics::polynomial::{MOST_NODES, chebyshev, combine};
-use super::probe::{Probe, degree_sum};
+use super::probe::{Probe, field_value};
 use super::template::Template;
 
 /// Points that follow each other along z, in a plane of the grid and in the patch.
@@ -115,9 +115,11 @@ impl Patch {
                         let z = offset(2, column.start + block);
                         xs.extend_from_slice(&[x; 8]);
                         ys.extend_from_slice(&[y; 8]);
-                        zs.extend_from_slice(
-                            &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0].map(|n| z + n * steps[2]),
-                        );
+                        let mut heights = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+                        for height in &mut heights {
+                            *height = z + *height * steps[2];
+                        }
+                        zs.extend_from_slice(&heights);
                     }
                     [xs, ys, zs]
                         .into_iter()
@@ -187,9 +189,8 @@ impl Patch {
             harmonics::evaluate(degree, this.probe.direction(simd, at), angular);
             let rise = Pack::load(simd, &this.probe.radii, at) * inverse_outer;
             let mut window = Pack::load(simd, &this.window, at);
-            let (mut own, mut source, mut smooth) = (zero, zero, zero);
+            let (own, mut source, mut smooth) = (field_value(series, basis, angular), zero, zero);
             for l in 0..degree + 1 {
-                own = own + degree_sum(l, series, basis, angular);
                 let mut multipole = zero;
                 for harmonic in harmonics::rows(l, 1) {
                     multipole = multipole.plus_scaled(strengths[harmonic], angular[harmonic]);

@@ -4,7 +4,7 @@ use pb_grid::Vector;
 
 use super::numerics::harmonics::{self, count};
 use super::numerics::lanes::{BLOCK, Pack, Simd, vectorized, workspace};
-use super::numerics::polynomial::{MOST_NODES, chebyshev, combine};
+use super::numerics::polynomial::{MOST_NODES, chebyshev, combine_rows};
 use super::template::Template;
 use crate::exponential::exp;
 
@@ -106,12 +106,14 @@ impl Probe {
         for at in (0..this.len()).step_by(Pack::<S>::WIDTH) {
             chebyshev(Pack::load(simd, &this.coordinates, at), &mut basis[..lanes]);
             harmonics::evaluate(degree, this.direction(simd, at), &mut angular);
-            let mut sum = Pack::load(simd, values, at);
-            for l in 0..=degree {
-                let part = degree_sum(l, series, &basis[..lanes], &angular);
-                sum = sum.plus(part, Pack::load(simd, factors, l * this.len() + at));
+            for l in 0..degree + 1 {
+                let factor = Pack::load(simd, factors, l * this.len() + at);
+                for value in &mut angular[harmonics::rows(l, 1)] {
+                    *value = *value * factor;
+                }
             }
-            sum.store(values, at);
+            (Pack::load(simd, values, at) + field_value(series, &basis[..lanes], &angular))
+                .store(values, at);
         }
     }
 
@@ -134,20 +136,16 @@ impl Probe {
     }
 }
 
-/// Σ_m R_lm(r) Y_lm for one degree.
+/// Σ R_lm(r) Y_lm, with the Chebyshev `series` of each R_lm and the `angular` values Y_lm.
 #[inline(always)]
-pub fn degree_sum<S: Simd>(
-    degree: usize,
-    series: &[f64],
-    basis: &[Pack<S>],
-    angular: &[Pack<S>],
-) -> Pack<S> {
-    let mut sum = basis[0].filled(0.0);
-    let lanes = basis.len();
-    for at in harmonics::rows(degree, 1) {
-        sum = sum.plus(combine(&series[at * lanes..][..lanes], basis), angular[at]);
-    }
-    sum
+pub fn field_value<S: Simd>(series: &[f64], basis: &[Pack<S>], angular: &[Pack<S>]) -> Pack<S> {
+    combine_rows(
+        series,
+        basis,
+        0..angular.len(),
+        #[inline(always)]
+        |at| (at * basis.len(), angular[at]),
+    )
 }
 
 #[inline(always)]

@@ -187,24 +187,23 @@ impl Resolution {
         let kind = |sphere: usize| &background.kinds[background.kind_of[sphere]];
         let radius = kind(sphere).radius;
         let linked = neighbours.iter().filter(|other| other.gap < self.width);
-        // The gap doubles within this angle from the line of centres.
-        let angle = |other: &Neighbour| {
-            let curvature = 1.0 / radius + 1.0 / kind(other.sphere).radius;
+        let degree_for = |other: &Neighbour| {
+            let (this, that) = (kind(sphere), kind(other.sphere));
+            let curvature = 1.0 / radius + 1.0 / that.radius;
             let gap = other.gap + 0.1 / curvature;
-            (2.0 * gap / curvature)
-                .sqrt()
-                .min(2.0 * kind(other.sphere).radius + gap)
-                / radius
+            // The gap doubles within this angle from the line of centres.
+            let angle = (2.0 * gap / curvature).sqrt().min(2.0 * that.radius + gap) / radius;
+            // Strong double layers have sharper features than their geometry alone.
+            let strength = this.layer_drop.abs().max(that.layer_drop.abs()).min(6.0);
+            1.0 + (1.1 + 0.67 * strength) / angle
         };
-        match linked.map(angle).reduce(f64::min) {
+        match linked.map(degree_for).reduce(f64::max) {
             None => Detail {
                 degree: self.degree,
                 nodes: level.nodes,
             },
-            Some(angle) => {
-                let wanted = (level.contact * (2.0 + 3.0 / angle))
-                    .ceil()
-                    .min(HIGHEST_DEGREE as f64);
+            Some(degree) => {
+                let wanted = (level.contact * degree).ceil().min(HIGHEST_DEGREE as f64);
                 // Few different degrees mean few tables, and few changes during a run.
                 let degree = (wanted as usize).max(self.degree + 1);
                 let degree = degree.next_multiple_of(if degree > 16 { 4 } else { 2 });

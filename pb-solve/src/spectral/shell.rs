@@ -438,7 +438,12 @@ impl Shell {
     }
 
     /// Visits the nodes on the sphere's surface.
-    pub fn visit_surface(&self, equation: Equation, mut visit: impl FnMut(SurfaceElement)) {
+    pub fn visit_surface(
+        &self,
+        equation: Equation,
+        scratch: &mut Vec<f64>,
+        mut visit: impl FnMut(SurfaceElement),
+    ) {
         let template = &*self.template;
         let (angular, radius) = (template.angular, template.stretch.inner);
         let mut held_slopes = Vec::new();
@@ -446,6 +451,7 @@ impl Shell {
             held_slopes.resize(angular.len(), 0.0);
             angular.with_gradient(
                 |at| self.surface_slopes[at],
+                scratch,
                 |node, slope, _| held_slopes[node] = slope,
             );
         }
@@ -453,7 +459,7 @@ impl Shell {
             let at = harmonic * template.lanes();
             self.state.own[at] + self.environment[at] + self.near.rows.get(at).unwrap_or(&0.0)
         };
-        angular.with_gradient(coefficient, |node, value, tangent| {
+        angular.with_gradient(coefficient, scratch, |node, value, tangent| {
             let (potential, normal) =
                 (equation.background.origin + value, angular.directions[node]);
             let slope = match self.surface.condition(potential) {
@@ -465,17 +471,18 @@ impl Shell {
                 area: radius * radius * angular.weights[node],
                 field: FieldSample {
                     potential,
-                    gradient: slope * normal + tangent / radius,
+                    gradient: slope * normal + tangent * radius.recip(),
                 },
             });
         });
     }
 
     /// The force on the sphere, by which the iteration and the resolution are judged.
-    pub fn force(&self, equation: Equation) -> Vector {
+    pub fn force(&self, equation: Equation, scratch: &mut Scratch) -> Vector {
         let mut force = Vector::zeros();
         self.visit_surface(
             equation,
+            &mut scratch.spare,
             |SurfaceElement {
                  normal,
                  area,

@@ -304,8 +304,8 @@ impl System {
                         }
                     }
                     shell.update_distant_source(scratch);
+                    *force = shell.force(equation, scratch);
                 });
-                *force = shell.force(equation);
             });
     }
 }

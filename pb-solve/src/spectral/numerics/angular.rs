@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use pb_grid::Vector;
 
 use super::harmonics::{self, HIGHEST_DEGREE, count, index};
-use super::lanes::{Pack, Simd, multiply, vectorized, workspace};
+use super::lanes::{BLOCK, Pack, Simd, multiply, vectorized, workspace, zeroed};
 use super::polynomial::gauss;
 
 /// Gauss–Legendre rings. Their spectra are stored as `[order + degree][ring][lane]`.
@@ -124,6 +124,8 @@ pub struct AngularGrid {
     pub directions: Vec<Vector>,
     /// The solid angle of each node.
     pub weights: Vec<f64>,
+    /// ∇θ and ∇φ at each node.
+    tangents: Vec<[Vector; 2]>,
     /// d/dθ of `rings.polar`.
     polar_slope: Vec<f64>,
     /// `[meridian][order + degree]`.
@@ -163,13 +165,20 @@ impl AngularGrid {
         let shifted = |by: f64| polar_table(degree, rings.nodes.iter().map(|n| n.0.acos() + by));
         let step = 2e-3 / (degree + 1) as f64;
         let [far_low, low, high, far_high] = [-2.0, -1.0, 1.0, 2.0].map(|n| shifted(n * step));
+        let directions: Vec<_> = nodes()
+            .map(|(j, &(z, _))| {
+                let (across, phi) = ((1.0 - z * z).sqrt(), longitude(j));
+                Vector::new(across * phi.cos(), across * phi.sin(), z)
+            })
+            .collect();
         Self {
-            directions: nodes()
-                .map(|(j, &(z, _))| {
-                    let (across, phi) = ((1.0 - z * z).sqrt(), longitude(j));
-                    Vector::new(across * phi.cos(), across * phi.sin(), z)
+            tangents: (directions.iter())
+                .map(|normal| {
+                    let east = Vector::z().cross(normal);
+                    [east.cross(normal).normalize(), east / east.norm_squared()]
                 })
                 .collect(),
+            directions,
             weights: nodes()
                 .map(|(_, node)| node.1 * TAU / meridians as f64)
                 .collect(),
@@ -227,37 +236,37 @@ impl AngularGrid {
     pub fn with_gradient(
         &self,
         coefficient: impl Fn(usize) -> f64,
+        scratch: &mut Vec<f64>,
         mut visit: impl FnMut(usize, f64, Vector),
     ) {
         let (degree, rings) = (self.rings.degree, self.rings.nodes.len());
-        let orders = 2 * degree + 1;
-        let mut spectrum = [[0.0; 3]; 2 * HIGHEST_DEGREE + 1];
-        for (ring, &(z, _)) in self.rings.nodes.iter().enumerate() {
-            let inverse_sine = 1.0 / (1.0 - z * z).sqrt();
-            for slot in 0..orders {
-                let m = slot as isize - degree as isize;
-                let (mut value, mut slope) = (0.0, 0.0);
-                for at in (m.unsigned_abs()..degree + 1).map(|l| index(l, m)) {
-                    value += coefficient(at) * self.rings.polar[at * rings + ring];
-                    slope += coefficient(at) * self.polar_slope[at * rings + ring];
+        // Each row holds the value, d/dθ and d/dφ on all rings.
+        let (orders, width) = (2 * degree + 1, (3 * rings).next_multiple_of(BLOCK));
+        let (spectra, rows) =
+            zeroed(scratch, (orders + 2 * rings) * width).split_at_mut(orders * width);
+        for slot in 0..orders {
+            let m = slot as isize - degree as isize;
+            for at in (m.unsigned_abs()..degree + 1).map(|l| index(l, m)) {
+                let (coefficient, tables) = (coefficient(at), at * rings..(at + 1) * rings);
+                let polar = self.rings.polar[tables.clone()]
+                    .iter()
+                    .zip(&self.polar_slope[tables]);
+                for (ring, (value, slope)) in polar.enumerate() {
+                    spectra[slot * width + 3 * ring] += coefficient * value;
+                    spectra[slot * width + 3 * ring + 1] += coefficient * slope;
+                    // d/dφ turns a cosine into a sine and back.
+                    spectra[(orders - 1 - slot) * width + 3 * ring + 2] -=
+                        m as f64 * coefficient * value;
                 }
-                (spectrum[slot][0], spectrum[slot][1]) = (value, slope);
-                // d/dφ turns a cosine into a sine and back.
-                spectrum[orders - 1 - slot][2] = -m as f64 * value * inverse_sine;
             }
-            for (meridian, waves) in self.waves.chunks_exact(orders).enumerate() {
-                let mut sums = [0.0; 3];
-                for (wave, terms) in waves.iter().zip(&spectrum) {
-                    sums = [0, 1, 2].map(|part| sums[part] + wave * terms[part]);
-                }
-                let node = meridian * rings + ring;
-                let normal = self.directions[node];
-                let east = Vector::new(-normal.y, normal.x, 0.0) * inverse_sine;
-                visit(
-                    node,
-                    sums[0],
-                    sums[1] * east.cross(&normal) + sums[2] * east,
-                );
+        }
+        multiply(rows, &self.waves, spectra, width);
+        for (meridian, row) in rows.chunks_exact(width).enumerate() {
+            for (node, &[value, south, east]) in
+                (meridian * rings..).zip(&row.as_chunks().0[..rings])
+            {
+                let [to_south, to_east] = self.tangents[node];
+                visit(node, value, south * to_south + east * to_east);
             }
         }
     }
@@ -290,6 +299,7 @@ mod tests {
         let step = Vector::new(3e-6, -2e-6, 1e-6);
         grid.with_gradient(
             |at| rows[at * lanes],
+            &mut Vec::new(),
             |node, value, gradient| {
                 let here = grid.directions[node];
                 let change = 0.5 * (field(here + step) - field(here - step));

@@ -13,15 +13,15 @@ macro_rules! vectorized {
     ($($kernel:ident)::+($($argument:expr),* $(,)?)) => {
         match pulp::Arch::new() {
             #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V4(simd) => simd.vectorize(
+            pulp::Arch::V4(simd) => simd.vectorize($crate::spectral::numerics::lanes::once(
                 #[inline(always)]
                 || $($kernel)::+(simd, $($argument),*),
-            ),
+            )),
             #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V3(simd) => simd.vectorize(
+            pulp::Arch::V3(simd) => simd.vectorize($crate::spectral::numerics::lanes::once(
                 #[inline(always)]
                 || $($kernel)::+(simd, $($argument),*),
-            ),
+            )),
             #[cfg(target_arch = "aarch64")]
             pulp::Arch::Neon(simd) => $($kernel)::+(simd, $($argument),*),
             _ => $($kernel)::+(pulp::Scalar, $($argument),*),
@@ -29,6 +29,13 @@ macro_rules! vectorized {
     };
 }
 pub(crate) use vectorized;
+
+/// Makes a closure `FnOnce` only. Any other is called through a shim that may not be inlined, and
+/// its body would then be compiled for the plainest instructions.
+#[inline(always)]
+pub fn once<T, F: FnOnce() -> T>(closure: F) -> F {
+    closure
+}
 
 /// One vector register of numbers.
 #[derive(Clone, Copy)]

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use nalgebra::DMatrix;
 
-use super::lanes::{Pack, Simd};
+use super::lanes::{BLOCK, Pack, Simd};
 
 /// The most nodes that a [`Lobatto`] rule, and the most terms that a series, may have.
 pub const MOST_NODES: usize = 64;
@@ -132,6 +132,33 @@ pub fn combine<S: Simd>(series: &[f64], basis: &[Pack<S>]) -> Pack<S> {
             .plus_scaled(terms[3], values[3]);
     }
     even + odd
+}
+
+/// Σ_i weight_i Σ_n `series[start_i + n] * basis[n]`, where `term(i)` gives `(start_i, weight_i)`.
+#[inline(always)]
+pub fn combine_rows<S: Simd>(
+    series: &[f64],
+    basis: &[Pack<S>],
+    terms: std::ops::Range<usize>,
+    term: impl Fn(usize) -> (usize, Pack<S>),
+) -> Pack<S> {
+    let zero = basis[0].filled(0.0);
+    let mut total = zero;
+    // Summing over the rows first keeps a block of independent sums in registers.
+    for (block, basis) in basis.as_chunks::<BLOCK>().0.iter().enumerate() {
+        let (series, mut sums) = (&series[block * BLOCK..], [zero; BLOCK]);
+        for i in terms.clone() {
+            let (start, weight) = term(i);
+            let row = &series[start..start + BLOCK];
+            for n in 0..BLOCK {
+                sums[n] = sums[n].plus_scaled(row[n], weight);
+            }
+        }
+        for n in 0..BLOCK {
+            total = total.plus(sums[n], basis[n]);
+        }
+    }
+    total
 }
 
 #[cfg(test)]
