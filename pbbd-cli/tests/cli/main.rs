@@ -1,5 +1,6 @@
 //! Tests of the binary.
 
+mod analysis;
 mod bad;
 mod configurations;
 mod loading;

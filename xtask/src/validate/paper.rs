@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use pb_force::Dlvo;
 use pbbd_cli::figure::{Axis, Content, Curve, Figure, Style};
 use pbbd_cli::text::number;
 use pbbd_cli::units::Dimension;
@@ -100,7 +101,7 @@ pub fn pair_force(session: &Session, findings: &mut Findings) -> Outcome {
 }
 
 /// Runs an example with the five lines, checks them, and plots the forces and their ratio to the
-/// cell model's. Returns each line's ratios.
+/// fit of the first line. Returns each line's ratios.
 fn five_lines(
     session: &Session,
     findings: &mut Findings,
@@ -111,7 +112,14 @@ fn five_lines(
     let mut reference = rows::reference("effective_force.csv")?;
     reference.append(&mut rows::reference("effective_force_directions.csv")?);
     reference.retain(|row| [row.get("charge"), row.get("kappa")] == [charge, kappa]);
-    let (mut forces, mut ratios, mut yukawa) = (Vec::new(), Vec::new(), Vec::new());
+    let fit = Summary::read(&folder)?;
+    let fit = Dlvo::new(
+        0.012,
+        fit.get(1, "kappa_eff"),
+        [fit.get(1, "z_eff"); 2],
+        [1.0; 2],
+    );
+    let (mut forces, mut ratios, mut farthest) = (Vec::new(), Vec::new(), 0.0);
     for (index, (stage, lattice, direction)) in LINES.into_iter().enumerate() {
         let copy = if index == 0 {
             String::new()
@@ -137,21 +145,17 @@ fn five_lines(
             );
         }
         add_fit(findings, &label, &folder, stage)?;
-        let ratio = |row: &Row| {
-            (
-                row.get("distance"),
-                row.get("force") / row.get("cell_model"),
-            )
-        };
-        ratios.push(line(&label, Style::LineAndPoints, table.iter().map(ratio)));
+        let ratio = points.iter().map(|&(r, force)| (r, force / fit.force(r)));
+        let errors = table
+            .iter()
+            .map(|row| row.get("force_error") / fit.force(row.get("distance")));
+        ratios.push(line(&label, Style::LineAndPoints, ratio).with_errors(errors));
+        farthest = points.iter().fold(farthest, |r, point| point.0.max(r));
         forces.push(line(&label, Style::Points, points));
-        if table.len() > yukawa.len() || index == 1 {
-            yukawa.extend(curve(&table, "distance", "cell_model"));
-        }
     }
-    yukawa.sort_by(|a, b| a.0.total_cmp(&b.0));
-    yukawa.dedup_by_key(|point| point.0);
-    forces.push(line("Yukawa, from the cell model", Style::Dashed, yukawa));
+    let distances = (0..=40).map(|step| 4.0 + (farthest - 4.0) * f64::from(step) / 40.0);
+    let yukawa = distances.map(|r| (r, fit.force(r)));
+    forces.push(line("Yukawa fit to fcc [110]", Style::Dashed, yukawa));
     let found = ratios.iter().map(|ratio| ratio.points.clone()).collect();
     let state = format!("Z = {charge}, κa = {kappa}, η = 0.03");
     findings.figures.extend([
@@ -163,8 +167,8 @@ fn five_lines(
         ),
         against_distance(
             &format!("{name}_ratio"),
-            &format!("F_AB over the cell model's Yukawa force at {state}"),
-            Axis::new("ratio", "F_AB / Yukawa force", Dimension::None),
+            &format!("F_AB over the Yukawa fit to fcc [110] at {state}"),
+            Axis::new("ratio", "F_AB / fit", Dimension::None),
             ratios,
         ),
     ]);

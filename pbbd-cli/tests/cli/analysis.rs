@@ -1,0 +1,183 @@
+//! The interactions and the analysis stages.
+
+use crate::support::{Outcome, Sandbox};
+
+const SCREENED: &str = "medium: {bjerrum_length: 0.012, kappa: 2}\n";
+const CRYSTAL: &str =
+    "{type: lattice, structure: fcc, cells: 1, volume_fraction: 0.03, charge: 3000}";
+
+#[track_caller]
+fn assert_close(found: f64, expected: f64, tolerance: f64) {
+    let error = (found / expected - 1.0).abs();
+    assert!(error < tolerance, "{found} is not {expected}");
+}
+
+fn result(outcome: &Outcome, stage: usize, name: &str) -> f64 {
+    (outcome.summary()["stages"][stage][name].as_f64()).unwrap_or_else(|| panic!("no {name}"))
+}
+
+#[test]
+fn every_method_gives_the_pressure_of_a_lattice_and_one_free_energy() {
+    let sandbox = Sandbox::new();
+    let pipeline = format!(
+        "{SCREENED}stages:
+- {CRYSTAL}
+- {{type: forces}}
+- {{type: forces, interaction: {{solver: {{type: newton-multigrid}}, type: overset}}}}
+- {{type: forces, interaction: {{type: spectral}}}}"
+    );
+    let outcome = sandbox.run(pipeline, &[]).succeeded();
+    assert!(
+        outcome
+            .file("forces.csv")
+            .starts_with("id,x,y,z,fx,fy,fz\n0,")
+    );
+    for (stage, method) in [(1, "overset"), (2, "overset"), (3, "spectral")] {
+        assert_eq!(outcome.summary()["stages"][stage]["method"], method);
+        assert_close(result(&outcome, stage, "pressure"), 0.020_055, 0.01);
+        assert_close(
+            result(&outcome, stage, "free_energy"),
+            result(&outcome, 1, "free_energy"),
+            1e-3,
+        );
+    }
+}
+
+#[test]
+fn the_cell_model_and_the_melting_parameters_have_their_known_values() {
+    let sandbox = Sandbox::new();
+    let pipeline = "medium: {bjerrum_length: 0.012, kappa: 1.5}
+stages:
+- {type: cell-model, charge: -4000, volume_fraction: 0.03}
+- {type: lattice, structure: fcc, cells: 1, volume_fraction: 0.03, charge: 4000}
+- {type: melting-parameters}";
+    let outcome = sandbox.run(pipeline, &[]).succeeded();
+    assert_close(result(&outcome, 0, "z_eff"), -933.2341, 1e-6);
+    assert_close(result(&outcome, 0, "psi_edge"), -0.124_652_7, 1e-6);
+    assert_close(result(&outcome, 2, "lambda"), 7.812, 1e-3);
+    assert_close(result(&outcome, 2, "t_tilde"), 4.48e-3, 2e-3);
+}
+
+#[test]
+fn a_weak_pair_force_is_resolved_and_its_fit_is_exported() {
+    let sandbox = Sandbox::new();
+    let pipeline = "medium: {bjerrum_length: 0.012, kappa: 0.5}
+interaction: {type: spectral}
+stages: [{type: pair-force, charge: 4, distances: [3, 5, 6.5, 8], direction: [3, 1, 2], fit: {from: 5}}]";
+    let outcome = sandbox.run(pipeline, &[]).succeeded();
+    let forces = outcome.column("pair_force.csv", "force");
+    assert_close(forces[0], 0.016_004_09, 0.01);
+    assert_close(forces[3], 0.000_332_417_2, 0.01);
+
+    let script = outcome.file("pair_force.lammps");
+    let words = script
+        .lines()
+        .filter(|line| !line.starts_with('#'))
+        .flat_map(str::split_whitespace);
+    let [kappa, _, prefactor] = words.flat_map(str::parse).collect::<Vec<f64>>()[..] else {
+        panic!("{script}");
+    };
+    assert_close(
+        prefactor * (-5.0 * kappa).exp() * (kappa + 0.2) / 5.0,
+        forces[1],
+        0.01,
+    );
+}
+
+#[test]
+fn with_pair_forces_the_effective_force_is_the_pair_force() {
+    let sandbox = Sandbox::new();
+    let pipeline = "medium: {bjerrum_length: 0.02, kappa: 1.2}
+interaction: {type: yukawa, cutoff: 9}
+stages:
+- {type: lattice, structure: bcc, cells: 3, volume_fraction: 0.03, charge: 250, radius: 1.2, displacement: 0.2}
+- {type: effective-force, sphere: 30, distances: [3, 4, 5, 6]}";
+    let outcome = sandbox.run(pipeline, &[]).succeeded();
+    assert_close(result(&outcome, 1, "z_eff"), 250.0, 1e-6);
+    assert_close(result(&outcome, 1, "kappa_eff"), 1.2, 1e-6);
+    assert_eq!(outcome.summary()["stages"][1]["is_yukawa"], true);
+}
+
+#[test]
+fn a_surface_that_sets_its_charge_reports_it() {
+    let sandbox = Sandbox::new();
+    let pipeline = "medium: {bjerrum_length: 0.012, kappa: 1}
+interaction: {type: spectral}
+stages:
+- type: pair-force
+  distances: [2.5]
+  surface: {type: charge-regulation, ph: 5, acid: {count: 2000, pk: 6.30103}}
+- {type: particles, box: [14, 11, 11], positions: [[1, 2, 3], [5, 2, 3]], surface: {type: constant-potential, potential: 3}}
+- {type: forces}";
+    let outcome = sandbox.run(pipeline, &[]).succeeded();
+    assert_close(
+        outcome.column("pair_force.csv", "force")[0],
+        4.519_389,
+        0.01,
+    );
+    assert_close(
+        outcome.column("pair_charges.csv", "second")[0],
+        -63.277_91,
+        0.01,
+    );
+    assert_close(outcome.column("charges.csv", "charge")[1], 572.3465, 0.01);
+}
+
+#[test]
+fn a_closed_crystal_keeps_its_salt_and_agrees_with_its_cell() {
+    let sandbox = Sandbox::new();
+    let pipeline = "medium: {bjerrum_length: 0.012, kappa: 0.4, closed: true}
+interaction: {type: spectral}
+stages:
+- {type: lattice, structure: fcc, cells: 1, volume_fraction: 0.05, charge: -400}
+- {type: forces}
+- {type: cell-model, charge: -400, volume_fraction: 0.05}";
+    let outcome = sandbox.run(pipeline, &[]).succeeded();
+    let salt = 0.16 / (8.0 * std::f64::consts::PI * 0.012);
+    assert_close(result(&outcome, 1, "salt_inside"), salt, 1e-3);
+    for name in ["pressure", "donnan_potential", "reservoir_kappa"] {
+        assert_close(result(&outcome, 1, name), result(&outcome, 2, name), 0.01);
+    }
+}
+
+#[test]
+fn fields_are_empty_inside_spheres_and_follow_boltzmann_outside() {
+    let sandbox = Sandbox::new();
+    let pipeline = format!(
+        "{SCREENED}interaction: {{type: spectral}}
+stages:
+- {CRYSTAL}
+- {{type: field-line, from: [0, 0, 0], to: [0, -2.4, 0], points: 5, cell_model: true}}
+- {{type: field-plane, right: [0, -2.4, 0], up: [0, 0, 1.2], points: 5}}"
+    );
+    let outcome = sandbox.run(pipeline, &[]).succeeded();
+    let line = outcome.column("line_potential.csv", "psi");
+    assert!(line[1].is_nan());
+    assert_close(
+        line[2],
+        outcome.column("line_potential.csv", "cell_model")[2],
+        0.01,
+    );
+    let reservoir = 4.0 / (8.0 * std::f64::consts::PI * 0.012);
+    assert_close(
+        outcome.column("line_ions.csv", "ion_1")[3],
+        reservoir * line[3].exp(),
+        1e-9,
+    );
+    let plane = outcome.column("plane_psi.csv", "psi");
+    assert_eq!(plane.len(), 15);
+    assert_close(plane[3], line[3], 1e-9);
+}
+
+#[test]
+fn strong_coupling_and_a_curve_that_is_not_yukawa_are_reported() {
+    let sandbox = Sandbox::new();
+    let pipeline = "medium: {bjerrum_length: 0.012, kappa: 1}
+interaction: {type: spectral}
+stages:
+- {type: cell-model, charge: 20000, volume_fraction: 0.03}
+- {type: pair-force, charge: [300, -60], distances: [2.2, 2.6, 4]}";
+    let outcome = sandbox.run(pipeline, &[]).ended(0, "mean-field theory");
+    assert_eq!(outcome.summary()["stages"][1]["is_yukawa"], false);
+    outcome.ended(0, "not of Yukawa form");
+}
