@@ -188,7 +188,7 @@ impl Arguments {
                 let pipeline = Arc::new(Pipeline::new(source)?);
                 let output = request.output_of(&pipeline)?;
                 match self.check {
-                    true => print(run::describe(&pipeline, &output, &messages)?),
+                    true => print(run::describe(&pipeline, &output, self.resume, &messages)?),
                     false => run::run(
                         &pipeline,
                         &output,

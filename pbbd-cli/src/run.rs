@@ -164,22 +164,24 @@ fn shield_inputs(pipeline: &Pipeline, checked: &mut Checked, output: &Path) -> R
 pub(crate) fn describe(
     pipeline: &Arc<Pipeline>,
     output: &Path,
+    resume: bool,
     messages: &Messages,
 ) -> Result<String> {
     let mut checked = Check::all(pipeline)?;
     shield_inputs(pipeline, &mut checked, output)?;
+    if resume {
+        Checkpoints::check_pipeline(output, &pipeline.filled(output)?)
+            .map_err(|error| pipeline.source.place(error))?;
+    }
     checked
         .warnings
         .iter()
         .for_each(|warning| messages.warn(warning));
-    let mut lines: Vec<String> = Vec::new();
-    if let Some(liquid) = pipeline
-        .liquid
-        .as_ref()
-        .filter(|liquid| !liquid.is_salt_free())
-    {
-        lines.push(format!("medium: κa = {}", text::number(liquid.kappa())));
-    }
+    let mut lines = vec![match &pipeline.liquid {
+        None => "no medium".to_string(),
+        Some(liquid) if liquid.is_salt_free() => "medium: counterions alone".into(),
+        Some(liquid) => format!("medium: κa = {}", text::number(liquid.kappa())),
+    }];
     let derived = pipeline.derived();
     lines.extend(
         derived

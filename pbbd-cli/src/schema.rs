@@ -64,3 +64,71 @@ pub(crate) fn family(family: &str, generator: &mut SchemaGenerator) -> Schema {
     }
     json_schema!({ "oneOf": choices })
 }
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+
+    use super::*;
+    use crate::units::Units;
+    use crate::yaml::Source;
+
+    /// Each registered type, with its family and its schema.
+    fn types() -> Vec<(&'static FamilyEntry, Value)> {
+        let schema = pipeline();
+        let of = |family: &'static FamilyEntry| {
+            let choices = schema["definitions"][family.name]["oneOf"]
+                .as_array()
+                .unwrap()
+                .clone();
+            choices.into_iter().map(move |choice| (family, choice))
+        };
+        inventory::iter::<FamilyEntry>().flat_map(of).collect()
+    }
+
+    #[test]
+    fn the_schema_has_the_keys_that_the_program_accepts() {
+        for (family, schema) in types() {
+            let mut accepted = vec!["type"];
+            let probe = json!({"type": schema["title"], "": 0});
+            let read = yaml::read(&probe, |reader| {
+                (family.read)(reader).inspect_err(|error| accepted.extend(error.valid))
+            });
+            assert!(
+                read.unwrap_err().to_string().contains("unknown key"),
+                "{probe}"
+            );
+            let documented: Vec<_> = schema["properties"].as_object().unwrap().keys().collect();
+            assert_eq!(documented, accepted, "{probe}");
+        }
+    }
+
+    #[test]
+    fn the_examples_in_the_reference_are_valid() {
+        let units = Units {
+            radius: Some(5e-8),
+            temperature: Some(298.0),
+            viscosity: Some(1e-3),
+        };
+        let mut examples = 0;
+        for (family, schema) in types() {
+            for rest in schema["description"]
+                .as_str()
+                .unwrap()
+                .split("```yaml\n")
+                .skip(1)
+            {
+                let text = rest.split("```").next().unwrap();
+                let tree = Source::parse(Path::new("example"), text).unwrap().tree;
+                let filled = units.scope(|| yaml::read(&tree, family.read));
+                assert_eq!(
+                    filled.map(|filled| filled["type"].clone()),
+                    Ok(schema["title"].clone()),
+                    "{text}"
+                );
+                examples += 1;
+            }
+        }
+        assert!(examples > 10);
+    }
+}

@@ -84,6 +84,7 @@ impl Sweep {
             run::describe(
                 &Arc::new(self.pipeline(0)?),
                 &self.folder(&job.output, 0),
+                request.resume,
                 messages
             )?,
         ))

@@ -205,6 +205,9 @@ fn a_changed_pipeline_is_named_and_nothing_is_touched() {
         assert_eq!(outcome.file("summary.json"), summary);
     }
     sandbox
+        .run(cheap(19), &["--resume", "--check"])
+        .refused("the pipeline has changed");
+    sandbox
         .run(
             cheap(20),
             &["--resume", "--set", "stages.2.checkpoint_every=3"],
