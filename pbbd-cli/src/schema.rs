@@ -89,15 +89,14 @@ mod tests {
     #[test]
     fn the_schema_has_the_keys_that_the_program_accepts() {
         for (family, schema) in types() {
-            let mut accepted = vec!["type"];
             let probe = json!({"type": schema["title"], "": 0});
-            let read = yaml::read(&probe, |reader| {
-                (family.read)(reader).inspect_err(|error| accepted.extend(error.valid))
-            });
-            assert!(
-                read.unwrap_err().to_string().contains("unknown key"),
-                "{probe}"
-            );
+            let message = yaml::read(&probe, family.read).unwrap_err().to_string();
+            assert!(message.contains("unknown key"), "{probe}: {message}");
+            let valid = message
+                .split("valid here: ")
+                .skip(1)
+                .flat_map(|keys| keys.split(", "));
+            let accepted: Vec<_> = ["type"].into_iter().chain(valid).collect();
             let documented: Vec<_> = schema["properties"].as_object().unwrap().keys().collect();
             assert_eq!(documented, accepted, "{probe}");
         }
