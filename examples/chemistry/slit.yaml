@@ -12,7 +12,7 @@ stages:
   - {type: forces}
   - {type: field-plane, origin: [0, 2, 0], right: [9, 0, 0], up: [0, 0, 6], points: 121}
   - type: brownian
-    steps: 40
-    dt: 0.01
+    steps: 30
+    dt: 0.004
     observe:
       - {type: density-profile, every: 2}

@@ -11,6 +11,7 @@ use crate::{Medium, SolveError, Surface};
 const LINEAR: f64 = 1e-8;
 /// The step, as a share of the length over which the solution changes.
 const STEP: f64 = 0.04;
+const ROUGH_STEP: f64 = 0.3;
 const MOST_STEPS: usize = 200_000;
 
 /// The nonlinear cell model: a sphere of radius a at the centre of a neutral cell of radius
@@ -91,8 +92,16 @@ impl CellModel {
             return Ok(cell);
         }
         let guess = linear.abs().min(3.0).ln();
-        let level = increasing_root(guess, 1e-10, |level| cell.shoot(surface, level));
-        let residual = level.map_or(1.0, |level| cell.shoot(surface, level).abs());
+        // Long steps find the level roughly, which leaves few shots to the short ones.
+        let rough = increasing_root(guess, 1e-5, |level| cell.shoot(surface, level, ROUGH_STEP));
+        let mut residual = 1.0;
+        if let Some(rough) = rough {
+            increasing_root(0.0, 1e-9, |shift| {
+                let excess = cell.shoot(surface, rough + 1e-4 * shift, STEP);
+                residual = excess.abs();
+                excess
+            });
+        }
         if residual < 1e-7 {
             return Ok(cell);
         }
@@ -239,7 +248,7 @@ impl CellModel {
 
     /// Integrates inwards from `level`, and returns by how much the surface condition is exceeded,
     /// between −1 and 1. A solution that blows up on the way gives the limit, 1.
-    fn shoot(&mut self, surface: &dyn Surface, level: f64) -> f64 {
+    fn shoot(&mut self, surface: &dyn Surface, level: f64, share: f64) -> f64 {
         self.level = level;
         let start = match self.kappa > 0.0 {
             true => self.radius + (level - LINEAR.ln()).max(0.0) / self.kappa,
@@ -259,7 +268,7 @@ impl CellModel {
             }
             let (source, stiffness) = self.source(node.potential);
             let steepness = node.slope.abs() * valency.min(stiffness / source.abs());
-            let step = STEP / (stiffness.sqrt() + steepness + 2.0 / node.r);
+            let step = share / (stiffness.sqrt() + steepness + 2.0 / node.r);
             if step < 1e-13 * node.r || step.is_nan() {
                 return 1.0;
             }

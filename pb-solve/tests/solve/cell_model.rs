@@ -147,3 +147,17 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn extreme_cells_converge() {
+    for kappa in [1e-7, 1.3, 3000.0] {
+        let medium = Medium::with_salt(0.012, kappa).unwrap();
+        for charge in [1e-12, -1e5, 1e7] {
+            for volume_fraction in [1e-15, 0.02, 0.9999] {
+                let cell = charged(&medium, charge, 0.9, volume_fraction);
+                assert_close(cell.charge(), charge, 1e-6);
+                assert!((0.0..1.001).contains(&(cell.effective_charge() / charge)));
+            }
+        }
+    }
+}

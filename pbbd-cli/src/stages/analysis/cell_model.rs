@@ -1,6 +1,6 @@
 //! One sphere in a spherical cell.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use pb_solve::surface::ConstantCharge;
 use pb_solve::{CellModel, Surface};
@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::field::density_curves;
 use crate::figure::{Axis, Content, Curve, Figure};
 use crate::units::{Dimension, Length};
-use crate::{At, Check, Context, Liquid, Result, Stage, SurfaceModel, require};
+use crate::{At, Check, Context, Error, Liquid, Result, Stage, SurfaceModel, require};
 
 const PROFILE_STEPS: u32 = 80;
 
@@ -33,6 +33,9 @@ struct Cell {
     radius: Length,
     /// The charging law. The default is a constant charge.
     surface: Option<Arc<dyn SurfaceModel>>,
+    /// The cell that the check solved.
+    #[serde(skip)]
+    solved: OnceLock<CellModel>,
 }
 
 crate::document!(Stage, "cell-model", Cell);
@@ -73,12 +76,16 @@ impl Stage for Cell {
         for warning in cell.medium().coupling_warnings([&surface]) {
             check.warn(warning);
         }
+        self.solved.get_or_init(|| cell);
         Ok(())
     }
 
     fn run(&self, context: &mut Context) -> Result<()> {
         let liquid = context.liquid()?.clone();
-        let (cell, _) = self.solve(&liquid)?;
+        let cell = self
+            .solved
+            .get()
+            .ok_or_else(|| Error::failure("the stage was not checked"))?;
         let medium = cell.medium();
         let zero = if liquid.is_salt_free() {
             cell.edge_potential()

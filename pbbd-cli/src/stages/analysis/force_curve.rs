@@ -143,11 +143,13 @@ pub(super) struct ForceCurve<'a> {
 impl ForceCurve<'_> {
     /// Fits the curve within `range`, and writes the results, the figures and the exports.
     pub fn publish(mut self, context: &mut Context, range: &FitRange) -> Result<()> {
-        let (inside, errors): (Vec<_>, Vec<f64>) = (self.points.iter().zip(&self.errors))
+        let (inside, mut errors): (Vec<_>, Vec<f64>) = (self.points.iter().zip(&self.errors))
             .filter(|(point, _)| range.holds(point.0))
             .map(|(&point, error)| (point, error / point.1.abs()))
             .unzip();
-        let error = errors.iter().sum::<f64>() / errors.len() as f64;
+        // The median, so that a few forces below the floor do not excuse the misses of the others.
+        errors.sort_by(f64::total_cmp);
+        let error = errors.get(errors.len() / 2).copied().unwrap_or(0.0);
         let fit = YukawaFit::new(&inside, error, self.bjerrum_length, self.radii);
         if let Ok(fit) = &fit {
             self.theories.push(("fit", "Yukawa fit", fit.law));
