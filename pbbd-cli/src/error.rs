@@ -161,7 +161,7 @@ pub fn nearest_name<'a>(given: &str, valid: impl IntoIterator<Item = &'a str>) -
     };
     (valid.into_iter())
         .map(|name| (likeness(name), name))
-        .filter(|&(likeness, _)| likeness >= 0.5)
+        .filter(|&(likeness, _)| likeness > 0.5)
         .max_by(|a, b| a.0.total_cmp(&b.0))
         .map(|(_, name)| name)
 }

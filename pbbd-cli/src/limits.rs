@@ -17,6 +17,9 @@ pub const SWEEP_RUNS: usize = 1_000_000;
 /// Threads of one process.
 pub const THREADS: usize = 1024;
 
+/// The memory of a run that has no spheres.
+pub(crate) const PROGRAM_BYTES: f64 = 1e7;
+
 /// Refuses more than [`PARTICLES`] spheres. The count is a float so that no product overflows.
 pub fn check_particles(count: f64) -> Result<()> {
     match count <= PARTICLES as f64 {

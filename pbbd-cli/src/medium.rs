@@ -159,7 +159,7 @@ impl MediumSettings {
                 value != 0.0,
                 "0 is out of range; give a positive number, or `salt_free: true` for counterions alone",
             )?;
-            require::positive(key, value)
+            require::within(key, require::positive(key, value)?, 1e-100..=1e30)
         };
         let kappa = self
             .kappa

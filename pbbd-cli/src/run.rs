@@ -195,7 +195,7 @@ pub(crate) fn describe(
     }
     lines.push(format!(
         "memory needed: about {} of {}",
-        text::bytes(checked.bytes),
+        text::bytes(checked.bytes + crate::limits::PROGRAM_BYTES),
         text::bytes(crate::limits::memory())
     ));
     Ok(lines.join("\n"))

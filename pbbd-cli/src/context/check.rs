@@ -7,6 +7,12 @@ use std::sync::Arc;
 use super::{Environment, no_configuration, outputs};
 use crate::{Configuration, Error, ForceModel, Interaction, Pipeline, Result, limits};
 
+/// With more spheres the search for overlaps takes long, and waits until all quicker faults are found.
+const QUICKLY_SEARCHED: usize = 100_000;
+
+/// No grid round a sphere is smaller. This refuses a huge box without the work of planning it.
+const LEAST_FIELD_BYTES: f64 = 8e3;
+
 /// What the check of a pipeline found.
 #[derive(Default)]
 pub(crate) struct Checked {
@@ -26,6 +32,8 @@ pub(crate) struct Checked {
 pub struct Check {
     environment: Environment,
     configuration: Option<Arc<Configuration>>,
+    /// Large configurations that are yet to be checked, each with its stage.
+    postponed: Vec<(usize, Arc<Configuration>)>,
     checked: Checked,
 }
 
@@ -46,6 +54,7 @@ impl Check {
                 stage: 0,
             },
             configuration: None,
+            postponed: Vec::new(),
             checked: Checked::default(),
         };
         if pipeline.liquid.is_some() && pipeline.source.tree.get("interaction").is_some() {
@@ -58,6 +67,10 @@ impl Check {
             (pipeline.units.scope(|| stage.check(&mut check)))
                 .map_err(|error| pipeline.place_in_stage(index, error.into_input()))?;
         }
+        for (stage, configuration) in &check.postponed {
+            (configuration.check())
+                .map_err(|error| pipeline.place_in_stage(*stage, error.into_input()))?;
+        }
         Ok(check.checked)
     }
 
@@ -69,8 +82,14 @@ impl Check {
     /// Checks `configuration`, and sets it for the later stages. When this stage runs,
     /// [`Context::use_checked_configuration`](crate::Context::use_checked_configuration) takes it over.
     pub fn set_configuration(&mut self, configuration: Configuration) -> Result<()> {
-        configuration.check()?;
-        self.set_unchecked_configuration(configuration)
+        if configuration.spheres.len() <= QUICKLY_SEARCHED {
+            configuration.check()?;
+            return self.set_unchecked_configuration(configuration);
+        }
+        self.set_unchecked_configuration(configuration)?;
+        self.postponed
+            .push((self.environment.stage, self.configuration()?));
+        Ok(())
     }
 
     /// The `type` of each stage after this one.
@@ -132,6 +151,10 @@ impl Check {
         configuration: &Configuration,
     ) -> Result<Box<dyn ForceModel>> {
         let model = self.build(own)?;
+        if model.has_field() {
+            let least = LEAST_FIELD_BYTES * configuration.spheres.len() as f64;
+            self.memory("even the coarsest grids", least)?;
+        }
         let plan = model.plan(configuration)?;
         self.memory("the grids", plan.bytes)?;
         self.note(match plan.unknowns {

@@ -79,7 +79,7 @@ impl Sweep {
             self.points(),
             self.runs(),
             workers::side_by_side(self.runs(), bytes),
-            text::bytes(bytes),
+            text::bytes(bytes + limits::PROGRAM_BYTES),
             self.label(0),
             run::describe(
                 &Arc::new(self.pipeline(0)?),

@@ -111,8 +111,8 @@ impl<'a> Queue<'a> {
 
 /// How many runs of `bytes` each the threads and the memory hold at once.
 pub(super) fn side_by_side(runs: usize, bytes: f64) -> usize {
-    // The estimate leaves out the program itself and the allocator's slack.
-    let fitting = 0.8 * limits::memory() / (bytes + 30e6);
+    // The estimate leaves out the allocator's slack and other processes.
+    let fitting = 0.8 * limits::memory() / (bytes + limits::PROGRAM_BYTES);
     rayon::current_num_threads()
         .min(runs)
         .min(fitting as usize)

@@ -144,3 +144,11 @@ fn text_beyond_a_limit_is_refused_quickly() {
         crate::bad::run_within_limits(&sandbox, &sandbox.path("large.yaml")).refused(words);
     }
 }
+
+#[test]
+fn overlaps_are_found_in_a_large_box_too() {
+    let pipeline = "stages: [{type: lattice, structure: sc, cells: 47, volume_fraction: 0.3, charge: 0, displacement: 0.3}]";
+    Sandbox::new()
+        .run(pipeline, &["--check"])
+        .refused("stages.0: spheres");
+}
