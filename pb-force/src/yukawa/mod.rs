@@ -11,7 +11,7 @@ const NEGLIGIBLE_FORCE: f64 = 1e-5;
 const NEGLIGIBLE_FRACTION: f64 = 1e-6;
 /// The work is cut by the number of spheres alone, so sums do not depend on the number of threads.
 const SPHERES_PER_SHARE: usize = 400;
-const MOST_SHARES: usize = 8;
+const MOST_SHARES: usize = 4;
 
 /// Why Yukawa forces cannot be computed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -245,6 +245,9 @@ fn add_pairs(kappa: f64, sources: &[Source], pairs: &[Pair], totals: &mut Totals
     const LANES: usize = 32;
     let mut energies = [0.0; LANES];
     let mut virials = [0.0; LANES];
+    // A run of pairs with one first sphere is summed in registers.
+    let (mut running, mut run) = (0, Vector::zeros());
+    let forces = &mut totals.forces[..];
     for pairs in pairs.chunks(LANES) {
         let mut squares = [1.0; LANES];
         let mut contacts = [0.0; LANES];
@@ -265,12 +268,32 @@ fn add_pairs(kappa: f64, sources: &[Source], pairs: &[Pair], totals: &mut Totals
             virials[lane] += virial;
             force_over_distance[lane] = virial * inverse * inverse;
         }
-        for (pair, factor) in pairs.iter().zip(force_over_distance) {
-            let force = factor * pair.offset;
-            totals.forces[pair.first as usize] -= force;
-            totals.forces[pair.second as usize] += force;
+        let mut push = |pair: &Pair, second: u32, factor: f64| {
+            if pair.first != running {
+                forces[running as usize] -= run;
+                (running, run) = (pair.first, Vector::zeros());
+            }
+            run += factor * pair.offset;
+            forces[second as usize] += factor * pair.offset;
+        };
+        // Four indices are read ahead, since a store to an unknown place can hold up all loads.
+        let (fours, rest) = pairs.as_chunks::<4>();
+        for (four, factors) in fours.iter().zip(force_over_distance.as_chunks::<4>().0) {
+            let seconds = [
+                four[0].second,
+                four[1].second,
+                four[2].second,
+                four[3].second,
+            ];
+            for lane in 0..4 {
+                push(&four[lane], seconds[lane], factors[lane]);
+            }
+        }
+        for (pair, &factor) in rest.iter().zip(&force_over_distance[4 * fours.len()..]) {
+            push(pair, pair.second, factor);
         }
     }
+    forces[running as usize] -= run;
     totals.energy += energies.iter().sum::<f64>();
     totals.virial += virials.iter().sum::<f64>();
 }

@@ -1,17 +1,18 @@
 //! All pairs within a range, fast enough to be found afresh at every step of a dynamics.
 
+mod select;
+
 use std::ops::Range;
 
 use multiversion::multiversion;
+use select::{LANES, select};
 
 use crate::{GeometryError, SimulationBox, Vector};
 
 /// Bins with fewer points than this cost more to set up than they save.
 const POINTS_PER_BIN: f64 = 6.0;
-/// Candidates whose distances are tested as one piece of vector code.
-const LANES: usize = 16;
-/// A batch is handed over once it has this many pairs, while it is still in the cache.
-const BATCH: usize = 192;
+/// The most pairs handed over at a time, so that they are still in the cache.
+const BATCH: usize = 320;
 /// The most periodic images of points that one bin may have to look at.
 const MOST_CANDIDATES: f64 = 2e7;
 
@@ -56,6 +57,7 @@ pub struct PairSearch {
 #[derive(Clone, Debug, Default)]
 pub struct PairWorkspace {
     candidates: Points,
+    selected: Vec<u32>,
     pairs: Vec<Pair>,
 }
 
@@ -161,7 +163,7 @@ impl PairSearch {
     }
 
     /// Visits share number `share` out of `shares` of the pairs, a few hundred at a time.
-    /// Threads can take a share each.
+    /// Threads can take a share each. Pairs with the same `first` follow each other.
     pub fn for_each_batch(
         &self,
         share: usize,
@@ -277,57 +279,62 @@ fn place(axes: &[Axis; 3], positions: &[Vector], placed: &mut [(usize, [f64; 3])
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2+fma"))]
+#[multiversion(targets("x86_64+avx2+fma"))]
 fn sweep(
     search: &PairSearch,
     bins: Range<usize>,
     workspace: &mut PairWorkspace,
     visit: &mut dyn FnMut(&[Pair]),
 ) {
-    let PairWorkspace { candidates, pairs } = workspace;
-    let range_squared = search.range * search.range;
-    pairs.clear();
+    let PairWorkspace {
+        candidates,
+        selected,
+        pairs,
+    } = workspace;
+    let blank = Pair {
+        first: 0,
+        second: 0,
+        offset: Vector::zeros(),
+    };
+    pairs.resize(BATCH, blank);
+    let mut filled = 0;
     for bin in bins {
         let own = search.starts[bin + 1] - search.starts[bin];
         if own == 0 {
             continue;
         }
         let count = search.gather(bin, candidates);
+        selected.resize(selected.len().max(count + LANES), 0);
         let Points { index, x, y, z } = &*candidates;
+        let (index, all) = (
+            &index[..count],
+            [x, y, z].map(|axis| &axis[..count + LANES]),
+        );
+        let [x, y, z] = all.map(|axis| &axis[..count]);
         for point in 0..own {
-            let centre = Vector::new(x[point], y[point], z[point]);
-            for start in (point + 1..count).step_by(64) {
-                let mut in_range = 0_u64;
-                for piece in (start..count.min(start + 64)).step_by(LANES) {
-                    let lanes = piece..piece + LANES;
-                    let (x, y, z) = (&x[lanes.clone()], &y[lanes.clone()], &z[lanes]);
-                    let mut bits = 0_u64;
-                    for lane in 0..LANES {
-                        let (dx, dy) = (x[lane] - centre.x, y[lane] - centre.y);
-                        let dz = z[lane] - centre.z;
-                        bits |= u64::from(dx * dx + dy * dy + dz * dz <= range_squared) << lane;
-                    }
-                    in_range |= bits << (piece - start);
+            let (first, centre) = (index[point], [x[point], y[point], z[point]]);
+            let found = select(all, point + 1, centre, search.range, selected);
+            for others in selected[..found].chunks(BATCH) {
+                if filled + others.len() > BATCH {
+                    visit(&pairs[..std::mem::take(&mut filled)]);
                 }
-                pairs.extend((0..in_range.count_ones()).map(|_| {
-                    let other = start + in_range.trailing_zeros() as usize;
-                    in_range &= in_range - 1;
-                    Pair {
-                        first: index[point],
+                for (pair, &other) in pairs[filled..].iter_mut().zip(others) {
+                    let other = other as usize;
+                    *pair = Pair {
+                        first,
                         second: index[other],
-                        offset: Vector::new(x[other], y[other], z[other]) - centre,
-                    }
-                }));
-                if pairs.len() >= BATCH {
-                    visit(pairs);
-                    pairs.clear();
+                        offset: Vector::new(
+                            x[other] - centre[0],
+                            y[other] - centre[1],
+                            z[other] - centre[2],
+                        ),
+                    };
                 }
+                filled += others.len();
             }
         }
     }
-    if !pairs.is_empty() {
-        visit(pairs);
-    }
+    visit(&pairs[..filled]);
 }
 
 #[cfg(test)]
