@@ -111,10 +111,11 @@ impl Relaxation {
     }
 
     fn descend(&mut self, from: &Descent, force: &mut dyn AnyForce) -> Result<Descent, Halt> {
-        let mut flights = self.net_forces(&from.positions, &from.forces, from.step_time)?;
-        for (flight, mobility) in flights.iter_mut().zip(self.system.mobilities()) {
-            *flight *= mobility * from.step_time;
-        }
+        let before =
+            self.net_forces(&from.positions, &from.forces, from.step_time, self.rest_gap)?;
+        let mut flights: Vec<Vector> = (before.iter().zip(self.system.mobilities()))
+            .map(|(force, mobility)| mobility * from.step_time * force)
+            .collect();
         let longest = flights.iter().map(Vector::norm).fold(0.0, f64::max);
         let shortening = (self.max_move / longest).min(1.0);
         flights.iter_mut().for_each(|flight| *flight *= shortening);
@@ -122,9 +123,10 @@ impl Relaxation {
         (self.hard_core).fly(&self.system, &mut positions, &mut flights)?;
         let mut to = self.arrive(positions, from.step_time, from.steps + 1, force)?;
 
+        let after = self.net_forces(&to.positions, &to.forces, from.step_time, self.rest_gap)?;
         let (mut work, mut change) = (0.0, 0.0);
         for (sphere, mobility) in self.system.mobilities().iter().enumerate() {
-            let drop = from.forces[sphere] - to.forces[sphere];
+            let drop = before[sphere] - after[sphere];
             work += drop.dot(&(to.positions[sphere] - from.positions[sphere]));
             change += mobility * drop.norm_squared();
         }
@@ -147,10 +149,10 @@ impl Relaxation {
         let mut forces = self.system.zeros();
         let sources = (force, &mut self.external[..]);
         total_force(&self.system, sources, &positions, 0.0, &mut forces)?;
-        // So short a step closes only the gaps that are at rest.
+        // So short a step closes only the gaps that are within a hundredth of their rest.
         let strongest = forces.iter().map(Vector::norm).fold(1.0, f64::max);
         let instant = 1e-2 * self.rest_gap * self.max_move / strongest;
-        let net = self.net_forces(&positions, &forces, instant)?;
+        let net = self.net_forces(&positions, &forces, instant, 1.01 * self.rest_gap)?;
         let residual = (net.iter().zip(self.system.mobilities()))
             .filter(|&(_, &mobility)| mobility > 0.0)
             .map(|(force, _)| force.norm())
@@ -169,9 +171,10 @@ impl Relaxation {
         positions: &[Vector],
         forces: &[Vector],
         step_time: f64,
+        rest_gap: f64,
     ) -> Result<Vec<Vector>, Halt> {
         let mut net = forces.to_vec();
-        let limits = (step_time, self.max_move, self.rest_gap);
+        let limits = (step_time, self.max_move, rest_gap);
         (self.hard_core).rest(&self.system, positions, limits, &mut net)?;
         Ok(net)
     }

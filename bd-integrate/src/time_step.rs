@@ -12,6 +12,8 @@ const TRIAL_STEPS: u64 = 24;
 const FIRST_TRIAL_STEP: u64 = u64::MAX / 2;
 /// Without any force, the random step along an axis is a quarter of the smallest radius.
 const LONGEST_STEP: f64 = 0.03;
+/// The rms drift of a step, in radii.
+const LONGEST_DRIFT: f64 = 0.1;
 /// Fractions of the integrator's limit.
 const CHOSEN: f64 = 0.75;
 const TOLERATED: f64 = 1.5;
@@ -64,8 +66,9 @@ impl Dynamics {
     /// Chooses `dt` from a trial run of 24 steps from `positions`, which is then thrown away.
     ///
     /// The step is three quarters of the integrator's limit over the stiffness. That is the largest
-    /// of the mean stiffness, ⟨μF²⟩/3, the stiffness of single spheres in traps, and that of
-    /// pressed contacts. A step that changed during the run would bias equilibrium averages.
+    /// of the mean stiffness, that of single spheres in traps, and that of pressed contacts. The
+    /// forces also move a typical sphere by at most a tenth of its radius. The step then stays as
+    /// it is, since one that followed the configuration would bias equilibrium averages.
     pub fn choose_dt<F: Force + ?Sized>(
         &mut self,
         positions: &[Vector],
@@ -102,12 +105,15 @@ impl Dynamics {
             .filter(|step| step.is_finite())
             .unwrap_or(LONGEST_STEP);
         let product = CHOSEN * self.integrator.stiffness_limit();
-        let step_for = |stiffness: f64| longest.min(product / stiffness);
+        let step_for = |gauge: &Gauge, tally: &Tally| {
+            let drifting = LONGEST_DRIFT / gauge.speed_squares.value().sqrt();
+            longest.min(drifting).min(product / gauge.stiffness(tally))
+        };
 
         let mut state = self.begin(positions.to_vec(), 0.01 * longest, FIRST_TRIAL_STEP, force)?;
         let mut gauge = Gauge::new(&system);
         gauge.add_forces(&system, state.forces());
-        state.dt = state.dt.min(step_for(gauge.stiffness(&state.tally)));
+        state.dt = state.dt.min(step_for(&gauge, &state.tally));
         for trial in 0..TRIAL_STEPS {
             if trial == TRIAL_STEPS / 2 {
                 (gauge, state.tally) = (Gauge::new(&system), Tally::default());
@@ -115,7 +121,7 @@ impl Dynamics {
             let before = state.point.clone();
             self.advance(&mut state, 0.0, force)?;
             gauge.add_step(&system, &before, &state.point);
-            state.dt = step_for(gauge.stiffness(&state.tally));
+            state.dt = step_for(&gauge, &state.tally);
         }
         Ok(round_down(state.dt))
     }
@@ -123,7 +129,10 @@ impl Dynamics {
 
 /// The measures of stiffness that only the trial run takes.
 struct Gauge {
-    force_squares: Ratio,
+    /// Of the drift speed in radii.
+    speed_squares: Ratio,
+    /// √μ F across a slit. Its mean will come to rest on a wall.
+    weight: Ratio,
     /// For each sphere, Σ(μΔF)² over ΣΔx², and the least value of that ratio in any one step.
     spheres: Vec<(Ratio, Option<f64>)>,
 }
@@ -131,15 +140,24 @@ struct Gauge {
 impl Gauge {
     fn new(system: &System) -> Self {
         Self {
-            force_squares: Ratio::default(),
+            speed_squares: Ratio::default(),
+            weight: Ratio::default(),
             spheres: vec![(Ratio::default(), None); system.count()],
         }
     }
 
     fn add_forces(&mut self, system: &System, forces: &[Vector]) {
-        for (force, &mobility) in forces.iter().zip(system.mobilities()) {
+        for ((force, &mobility), radius) in
+            forces.iter().zip(system.mobilities()).zip(system.radii())
+        {
             if mobility > 0.0 {
-                self.force_squares.add(mobility * force.norm_squared(), 3.0);
+                (self.speed_squares).add((mobility / radius * force).norm_squared(), 1.0);
+                let across = if system.cell().is_slit() {
+                    force.z
+                } else {
+                    0.0
+                };
+                self.weight.add(mobility.sqrt() * across, 1.0);
             }
         }
     }
@@ -164,10 +182,10 @@ impl Gauge {
         let single = |(mean, least): &(Ratio, Option<f64>)| {
             (0.25 * mean.value().sqrt()).max(least.unwrap_or(0.0).sqrt())
         };
-        let means = [tally.stiffness, tally.contact_stiffness, self.force_squares];
+        let means = [tally.stiffness, tally.contact_stiffness];
         (self.spheres.iter().map(single))
             .chain(means.map(|mean| mean.value()))
-            .fold(0.0, f64::max)
+            .fold(self.weight.value().powi(2), f64::max)
     }
 }
 

@@ -18,8 +18,7 @@ pub(super) struct Candidate {
 }
 
 /// A Verlet list. It holds every pair that can touch while each sphere stays within `margin` of
-/// its anchor. Its order and its shifts do not depend on when it was built, so a resumed run,
-/// which builds it at other times, does the same arithmetic.
+/// its anchor. A resumed run builds it at other times, so nothing may depend on its order.
 #[derive(Default)]
 pub(super) struct Candidates {
     pub pairs: Vec<Candidate>,
@@ -42,7 +41,7 @@ impl Candidates {
         if built && room >= 0.0 && positions.iter().zip(&self.anchors).all(stays) {
             return Ok(());
         }
-        let margin = (1.25 * reach).max((4.0 * reach).min(0.45 * system.mean_distance()));
+        let margin = (1.25 * reach).max((4.0 * reach).min(0.35 * system.mean_distance()));
         let range = 2.0 * (system.largest_radius() * (1.0 + 2.0 * CLEARANCE) + margin);
         (self.search.sort(system.cell(), positions, range)).map_err(|_| Halt::TooFar)?;
         self.margin = margin;
@@ -88,12 +87,6 @@ impl Candidates {
                     contact,
                 });
             }
-        });
-        self.pairs.sort_unstable_by(|a, b| {
-            ((a.first, a.second).cmp(&(b.first, b.second))).then_with(|| {
-                let order = a.shift.as_slice().partial_cmp(b.shift.as_slice());
-                order.unwrap_or(std::cmp::Ordering::Equal)
-            })
         });
     }
 

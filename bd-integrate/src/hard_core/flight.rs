@@ -44,6 +44,8 @@ struct Event {
     /// The bits of a positive number sort as the number does.
     time_bits: u64,
     first: usize,
+    /// `first` again for a wall.
+    second: usize,
     /// A place in the list of candidates, or `None` for a wall.
     pair: Option<usize>,
     /// The number of collisions that its spheres had had. If they have had more, it is void.
@@ -148,7 +150,7 @@ impl Leg<'_> {
         let earlier = self.buffers.collisions.len();
         let most = earlier + MOST_COLLISIONS_A_SPHERE * (self.positions.len() + 20);
         while let Some(Reverse(event)) = self.buffers.queue.pop() {
-            if event.stamp != self.stamp(event.first, event.pair) {
+            if event.stamp != self.stamp(event.first, event.second) {
                 continue;
             }
             if self.buffers.collisions.len() == most {
@@ -239,17 +241,18 @@ impl Leg<'_> {
     }
 
     fn enqueue(&mut self, time: f64, first: usize, pair: Option<usize>) {
-        let stamp = self.stamp(first, pair);
+        let second = pair.map_or(first, |place| self.candidates.pairs[place].second);
+        let stamp = self.stamp(first, second);
         self.buffers.queue.push(Reverse(Event {
             time_bits: time.to_bits(),
             first,
+            second,
             pair,
             stamp,
         }));
     }
 
-    fn stamp(&self, first: usize, pair: Option<usize>) -> usize {
-        let second = pair.map_or(first, |place| self.candidates.pairs[place].second);
+    fn stamp(&self, first: usize, second: usize) -> usize {
         self.buffers.clocks[first].0 + self.buffers.clocks[second].0
     }
 

@@ -127,6 +127,9 @@ impl HardCore {
                 });
             }
         }
+        self.contacts.sort_unstable_by(|a, b| {
+            ((a.first, a.second).cmp(&(b.first, b.second))).then(a.gap.total_cmp(&b.gap))
+        });
         if system.cell().is_slit() {
             let top = system.cell().lengths()[2];
             for (sphere, position) in positions.iter().enumerate() {

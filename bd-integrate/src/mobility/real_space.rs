@@ -10,6 +10,8 @@
 //!
 //! Of a sphere's own mobility it leaves 1/a − (1 + β/2σ²)/σ√π.
 
+use std::sync::LazyLock;
+
 use pb_grid::{GeometryError, Pair, PairSearch, PairWorkspace, Vector};
 use rayon::prelude::*;
 
@@ -18,6 +20,15 @@ use crate::step::add;
 use crate::{DynamicsError, System};
 
 const INVERSE_ROOT_PI: f64 = 0.5 * std::f64::consts::FRAC_2_SQRT_PI;
+
+/// The table's steps in a unit of x.
+const TABLE_STEPS: f64 = 256.0;
+
+/// erfc x and exp(−x²), up to where both are below 10⁻¹⁸.
+static TABLE: LazyLock<Vec<[f64; 2]>> = LazyLock::new(|| {
+    let places = (0..1700).map(|step| f64::from(step) / TABLE_STEPS);
+    places.map(|x| [libm::erfc(x), libm::exp(-x * x)]).collect()
+});
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct RealSpace {
@@ -56,7 +67,7 @@ impl RealSpace {
             1.0 / radius - (1.0 + 0.5 * smoothing / variance) * INVERSE_ROOT_PI / variance.sqrt()
         }));
         (self.search).sort(system.cell(), positions, split.real_cutoff)?;
-        let shares = (radii.len() / 50).clamp(1, 8);
+        let shares = (radii.len() / 200).clamp(1, 8);
         self.shares.resize_with(shares, Share::default);
         let search = &self.search;
         (self.shares.par_iter_mut().enumerate()).try_for_each(|(number, share)| {
@@ -98,6 +109,21 @@ impl RealSpace {
     }
 }
 
+/// erfc x and exp(−x²) to 10⁻¹³, carried over from the nearest entry of the table.
+fn tail_and_bell(x: f64) -> [f64; 2] {
+    let nearest = (x * TABLE_STEPS + 0.5) as u32;
+    let Some(&[tail, known]) = TABLE.get(nearest as usize) else {
+        return [0.0; 2];
+    };
+    let from = f64::from(nearest) / TABLE_STEPS;
+    let (step, exponent) = (x - from, (from - x) * (from + x));
+    let series = [1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0];
+    let bell = known * series.iter().fold(0.0, |sum, term| sum * exponent + term);
+    // The trapezoidal rule with its end correction.
+    let area = 0.5 * step * (known + bell + step * (1.0 / 3.0) * (x * bell - from * known));
+    [tail - 2.0 * INVERSE_ROOT_PI * area, bell]
+}
+
 impl Block {
     fn new(pair: Pair, radii: &[f64], smoothing: f64) -> Result<Self, GeometryError> {
         let (first, second) = (pair.first as usize, pair.second as usize);
@@ -112,10 +138,8 @@ impl Block {
         let size = (a * a + b * b) / 6.0;
         let (inverse, per_width) = (1.0 / r, 1.0 / (smoothing + size).sqrt());
         let x = 0.5 * r * per_width;
-        let (tail, bell) = (
-            libm::erfc(x),
-            libm::exp(-x * x) * INVERSE_ROOT_PI * per_width,
-        );
+        let [tail, bell] = tail_and_bell(x);
+        let bell = bell * INVERSE_ROOT_PI * per_width;
         let q = 1.5 * inverse.powi(3) * ((0.5 * r * r - size) * tail - size * r * bell);
         let s = 1.5 * (tail * inverse - 0.5 * smoothing * bell * per_width * per_width);
         Ok(Self {
@@ -123,5 +147,17 @@ impl Block {
             across: s - q,
             along: (3.0 * q - s) * inverse * inverse,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_table_agrees_with_the_functions() {
+        for x in (0..8000).map(|step| 0.000_937 * f64::from(step)) {
+            let [tail, bell] = super::tail_and_bell(x);
+            assert!((tail - libm::erfc(x)).abs() < 1e-13, "at {x}");
+            assert!((bell - (-x * x).exp()).abs() < 1e-13, "at {x}");
+        }
     }
 }

@@ -10,11 +10,11 @@ use crate::error::require_positive;
 use crate::{Draw, DynamicsError, System};
 
 /// ξ·d_m·N^(1/6) at which the two sums cost the least together, as measured.
-const BALANCE: f64 = 2.7;
+const BALANCE: f64 = 3.3;
 /// Up to this ξ·a the real-space part stays positive in the densest packings.
 const LARGEST_SPLITTING: f64 = 0.5;
 /// The most pairs, and the most wave vectors.
-const MOST_TERMS: f64 = 1e8;
+const MOST_TERMS: f64 = 5e7;
 
 /// The Rotne–Prager–Yamakawa mobility of spheres of any radii in a rectangular periodic box.
 ///
@@ -69,9 +69,9 @@ pub(super) struct Split {
 impl RotnePrager {
     /// Sets the error allowed in velocities and noise, relative to those of a lone sphere.
     pub fn with_tolerance(mut self, tolerance: f64) -> Result<Self, DynamicsError> {
-        if !(1e-12..=1e-2).contains(&tolerance) {
+        if !(1e-10..=1e-2).contains(&tolerance) {
             return Err(DynamicsError::Invalid(format!(
-                "`tolerance` is {tolerance}; give a fraction from 1e-12 to 1e-2"
+                "`tolerance` is {tolerance}; give a fraction from 1e-10 to 1e-2"
             )));
         }
         self.tolerance = tolerance;
@@ -90,11 +90,13 @@ impl RotnePrager {
         let splitting = (self.splitting).unwrap_or(fastest.min(LARGEST_SPLITTING / largest));
         let smoothing = 0.25 / (splitting * splitting);
         // Both sums are cut where their Gaussians have fallen by e^−decay.
-        let decay = 2.0 - self.tolerance.ln();
+        let decay = 2.5 - self.tolerance.ln();
+        // The tails of many spheres add up.
+        let crowding = (50.0 * largest * smoothing / system.mean_distance().powi(3)).ln_1p();
         let smallest = system.radii().iter().copied().fold(largest, f64::min);
         Split {
             smoothing,
-            real_cutoff: (4.0 * decay * (smoothing + largest * largest / 3.0)).sqrt(),
+            real_cutoff: (4.0 * (decay + crowding) * (smoothing + largest * largest / 3.0)).sqrt(),
             wave_cutoff: (decay / (smoothing + smallest * smallest / 3.0)).sqrt(),
         }
     }

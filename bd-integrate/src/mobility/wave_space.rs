@@ -13,6 +13,8 @@ use rayon::prelude::*;
 use super::rotne_prager::Split;
 use crate::{Draw, System};
 
+/// Less work than this is not worth handing to another thread.
+const TERMS_A_TASK: usize = 10_000;
 const LANES: usize = 8;
 type Lanes = [f64; LANES];
 /// The real and the imaginary part for eight spheres.
@@ -146,12 +148,12 @@ impl WaveSpace {
             [0, 1, 2].map(|axis| lanes(|n| group.get(n).map_or(0.0, |force| force[axis])))
         }));
         let (modes, length) = (&self.modes, self.modes.orders[2].max(1));
-        (self.amplitudes.par_chunks_mut(length).zip(&modes.rows)).for_each_init(
-            Vec::new,
-            |sums, (amplitudes, row)| {
+        let fewest = TERMS_A_TASK / (self.forces.len() * length).max(1);
+        (self.amplitudes.par_chunks_mut(length).zip(&modes.rows))
+            .with_min_len(fewest)
+            .for_each_init(Vec::new, |sums, (amplitudes, row)| {
                 analyse(modes, row, (&self.phases, &self.forces), sums, amplitudes);
-            },
-        );
+            });
         self.synthesize(|weight| weight, velocities);
     }
 
@@ -174,12 +176,16 @@ impl WaveSpace {
             ];
         }
         let phases = self.phases.par_chunks(self.modes.phases_a_group().max(1));
-        (velocities.par_chunks_mut(LANES).zip(phases)).for_each(|(velocities, phases)| {
-            let sums = synthesize_group(&self.modes, phases, &self.amplitudes);
-            for (lane, velocity) in velocities.iter_mut().enumerate() {
-                *velocity += Vector::from(sums.map(|component| component[lane]));
-            }
-        });
+        let groups = velocities.par_chunks_mut(LANES).zip(phases);
+        let fewest = TERMS_A_TASK / self.amplitudes.len().max(1);
+        groups
+            .with_min_len(fewest)
+            .for_each(|(velocities, phases)| {
+                let sums = synthesize_group(&self.modes, phases, &self.amplitudes);
+                for (lane, velocity) in velocities.iter_mut().enumerate() {
+                    *velocity += Vector::from(sums.map(|component| component[lane]));
+                }
+            });
     }
 }
 

@@ -311,7 +311,7 @@ impl Observation for Bonds {
 
 /// The number density of the centres in slabs across the box, as between the walls of a slit.
 ///
-/// It writes `density_profile.csv`, and reports the `mean_position` along the axis.
+/// It writes `density_profile.csv`, and in a slit it reports the `mean_height`.
 ///
 /// ```yaml
 /// {type: density-profile, every: 10, skip: 200, bins: 50}
@@ -370,6 +370,7 @@ impl Observer for DensityProfile {
         Ok(Box::new(Slabs {
             profile: resume(saved, || self.build(setup))?,
             axis: ["x", "y", "z"][self.axis as usize],
+            bounded: !setup.system.cell().is_periodic(self.axis as usize),
         }))
     }
 }
@@ -377,6 +378,7 @@ impl Observer for DensityProfile {
 struct Slabs {
     profile: observe::DensityProfile,
     axis: &'static str,
+    bounded: bool,
 }
 
 impl Observation for Slabs {
@@ -390,12 +392,14 @@ impl Observation for Slabs {
     }
 
     fn finish(&self, context: &mut Context) -> Result<()> {
-        record_average(
-            context,
-            "mean_position",
-            self.profile.mean_position(),
-            Dimension::Length,
-        );
+        if self.bounded {
+            record_average(
+                context,
+                "mean_height",
+                self.profile.mean_position(),
+                Dimension::Length,
+            );
+        }
         context.figure(Figure::new(
             "density_profile",
             "Density profile",

@@ -1,0 +1,11 @@
+//! The library as its users see it. Every run is seeded, so no test passes or fails by chance.
+
+mod external;
+mod hard_core;
+mod hydrodynamics;
+mod integrators;
+mod noise;
+mod observables;
+mod relaxation;
+mod steps;
+mod support;
