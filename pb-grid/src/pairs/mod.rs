@@ -233,10 +233,33 @@ impl PairSearch {
     }
 }
 
+/// Bins whose width goes a whole number of times into the range, of which two sizes are weighed.
 fn choose_bins(cell: &SimulationBox, count: usize, range: f64) -> [Axis; 3] {
     let count = count.max(1) as f64;
     let roomy = (POINTS_PER_BIN * cell.volume() / count).cbrt();
-    let mut width = roomy.max(range / (range / roomy).floor().max(1.0));
+    // In processor cycles a point, as measured.
+    let cost = |axes: &[Axis; 3]| {
+        let own = count / axes.iter().map(|axis| axis.bins as f64).product::<f64>();
+        let [x, y, z] = axes.map(|axis| (2 * axis.reach + 1) as f64);
+        let (columns, candidates) = (0.5 * (x * y + 1.0), 0.5 * (x * y * z + 1.0) * own);
+        let runs = columns * (1.0 + (z - 1.0) / axes[2].bins as f64);
+        2.0 * candidates + (120.0 * runs + 3.0 * candidates) / own
+    };
+    let parts = (range / roomy).floor().max(1.0);
+    let [coarse, fine] = [roomy.max(range / parts), range / (parts + 1.0)];
+    let coarse = bins_of_width(cell, count, range, coarse);
+    if fine < 0.5 * roomy {
+        return coarse;
+    }
+    let fine = bins_of_width(cell, count, range, fine);
+    if cost(&fine) < cost(&coarse) {
+        fine
+    } else {
+        coarse
+    }
+}
+
+fn bins_of_width(cell: &SimulationBox, count: f64, range: f64, mut width: f64) -> [Axis; 3] {
     let bins_of = |width: f64| cell.lengths().map(|side| (side / width).floor().max(1.0));
     // A flat or thin box must not get more bins than it has points.
     while bins_of(width).iter().product::<f64>() > count {
@@ -338,66 +361,4 @@ fn sweep(
 }
 
 #[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
-
-    use super::*;
-    use crate::CellList;
-
-    proptest! {
-        #![proptest_config(ProptestConfig {
-            cases: 96,
-            rng_seed: RngSeed::Fixed(3),
-            failure_persistence: None,
-            ..ProptestConfig::default()
-        })]
-
-        #[test]
-        fn finds_each_pair_of_the_cell_list_once(
-            lengths in prop::array::uniform3(3.0..30.0_f64),
-            fractions in prop::collection::vec(prop::array::uniform3(0.0..1.0_f64), 0..300),
-            range in 0.1..11.0_f64,
-            slit: bool,
-            shares in 1..5_usize,
-        ) {
-            let build = if slit { SimulationBox::slit } else { SimulationBox::periodic };
-            let cell = build(lengths).unwrap();
-            let positions: Vec<_> = fractions
-                .iter()
-                .map(|&[x, y, z]| Vector::new(5.0 * x - 2.0, y - 7.0, z).component_mul(&Vector::from(lengths)))
-                .collect();
-            // Each point gets the number of its partners and a sum that tells them apart.
-            let mut found = vec![(0, Vector::zeros()); positions.len()];
-            let mut search = PairSearch::default();
-            search.sort(&cell, &positions, range).unwrap();
-            for share in 0..shares {
-                search.for_each_batch(share, shares, &mut PairWorkspace::default(), &mut |pairs| {
-                    for pair in pairs {
-                        for (point, sign) in [(pair.first, 1.0), (pair.second, -1.0)] {
-                            found[point as usize].0 += 1;
-                            found[point as usize].1 += sign * pair.offset;
-                        }
-                    }
-                });
-            }
-            let list = CellList::new(&cell, positions.iter().copied(), range);
-            for (&position, (count, sum)) in positions.iter().zip(found) {
-                let mut expected = (-1, Vector::zeros());
-                list.for_each_within(position, range, |other| {
-                    expected = (expected.0 + 1, expected.1 + other.offset);
-                });
-                prop_assert_eq!(count, expected.0);
-                prop_assert!((sum - expected.1).norm() < 1e-8);
-            }
-        }
-    }
-
-    #[test]
-    fn refuses_a_range_without_end() {
-        let cell = SimulationBox::periodic([7.0; 3]).unwrap();
-        for range in [1e6, f64::INFINITY, f64::NAN, -1.0] {
-            assert!(PairSearch::check(&cell, 10, range).is_err(), "{range}");
-        }
-    }
-}
+mod tests;
