@@ -24,7 +24,7 @@ pub trait External: std::fmt::Debug + Send + Sync {
 crate::family!(External, "external-force");
 
 /// The spheres of a stage, with all that its `external` list does to them.
-pub(crate) struct Load {
+pub(super) struct Load {
     pub system: System,
     pub forces: Vec<Box<dyn ExternalForce>>,
 }
@@ -38,6 +38,25 @@ impl Load {
         }
         Ok(Self { system, forces })
     }
+}
+
+/// Adds the forces of `list` on spheres at rest to `forces`, and returns their energy.
+pub(crate) fn add_external(
+    list: &[Box<dyn External>],
+    configuration: &Configuration,
+    forces: &mut [Vector],
+) -> Result<Option<f64>> {
+    if list.is_empty() {
+        return Ok(None);
+    }
+    let load = Load::new(list, configuration)?;
+    let remedy = "no sphere moves in this stage; remove `pin`";
+    require::that("external", !load.system.mobilities().contains(&0.0), remedy)?;
+    let (positions, mut energy) = (super::positions(configuration), 0.0);
+    for mut force in load.forces {
+        energy += force.add(&load.system, &positions, 0.0, forces)?.energy;
+    }
+    Ok(Some(energy))
 }
 
 /// The spheres that the keys `spheres` and `species` choose; all if neither is given.

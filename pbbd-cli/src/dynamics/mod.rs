@@ -9,7 +9,8 @@ mod relax;
 
 use bd_integrate::{DynamicsError, Force, StepError};
 pub use external::External;
-pub(crate) use external::Load;
+use external::Load;
+pub(crate) use external::add_external;
 pub use integrator::Integrator;
 pub use mobility::Mobility;
 pub use observers::{Moment, Observation, Observer, Sampling, Setup};

@@ -3,6 +3,7 @@
 mod analysis;
 mod bad;
 mod configurations;
+mod dynamics;
 mod loading;
 mod manual;
 mod results;

@@ -1,5 +1,6 @@
 //! The settings under `observe`, and what they measure during a run.
 
+mod bond_order;
 mod msd;
 mod series;
 mod structure;
@@ -70,7 +71,10 @@ impl Sampling {
             self.every > 0,
             "0 is out of range; give a positive number of steps",
         )?;
-        let remedy = format_args!("it leaves out all {steps} steps; lower it, or raise `steps`");
+        let remedy = format_args!(
+            "{} leaves out all {steps} steps; lower it, or raise `steps`",
+            self.skip
+        );
         require::that("skip", self.skip <= steps, remedy)
     }
 

@@ -6,9 +6,7 @@ use bd_integrate::observe;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Moment, Observation, Observer, Sampling, Setup, curve, record, record_average, resume, ten, yes,
-};
+use super::{Moment, Observation, Observer, Sampling, Setup, curve, record, resume, ten, yes};
 use crate::figure::{Axis, Content, Figure, Style};
 use crate::text::number;
 use crate::units::{Dimension, InverseLength};
@@ -94,13 +92,11 @@ impl Observation for observe::Diffusion {
     fn finish(&self, context: &mut Context) -> Result<()> {
         let [long, short] =
             [self.long_time(), self.short_time()].map(|found| found.map(|d| d.value));
-        // Lags that overlap are correlated by construction, which says nothing against the run.
-        let keep = if long.is_some() {
-            record
-        } else {
-            record_average
-        };
-        keep(context, "diffusion", long, Dimension::Diffusivity);
+        if long.is_none() {
+            context
+                .warn("`diffusion` needs at least nine samples; raise `steps`, or lower `every`");
+        }
+        record(context, "diffusion", long, Dimension::Diffusivity);
         if let Some(constant) = self.long_time() {
             context.result("diffusion_lag", constant.lag, Dimension::Time);
         }

@@ -6,6 +6,7 @@ use pb_grid::Vector;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::dynamics::{External, add_external};
 use crate::text::csv_number;
 use crate::units::Dimension;
 use crate::{Check, Configuration, Context, Interaction, Result, Stage};
@@ -24,6 +25,10 @@ use crate::{Check, Configuration, Context, Interaction, Result, Stage};
 struct Forces {
     /// Replaces the pipeline's interaction in this stage.
     interaction: Option<Box<dyn Interaction>>,
+    /// Adds these to the forces, but not to the pressure or the free energy. Their energy is
+    /// reported as `external_energy`.
+    #[serde(default)]
+    external: Vec<Box<dyn External>>,
 }
 
 crate::document!(Stage, "forces", Forces);
@@ -31,6 +36,9 @@ crate::document!(Stage, "forces", Forces);
 #[typetag::serde(name = "forces")]
 impl Stage for Forces {
     fn check(&self, check: &mut Check) -> Result<()> {
+        let configuration = check.configuration()?;
+        let mut forces = vec![Vector::zeros(); configuration.spheres.len()];
+        add_external(&self.external, &configuration, &mut forces)?;
         check.forces(self.interaction.as_deref()).map(drop)
     }
 
@@ -42,6 +50,7 @@ impl Stage for Forces {
         let start = std::time::Instant::now();
         let report = model.solve(&configuration, &mut forces)?;
         let seconds = start.elapsed().as_secs_f64();
+        let external_energy = add_external(&self.external, &configuration, &mut forces)?;
 
         context.result("method", report.method, Dimension::None);
         context.result("iterations", report.iterations, Dimension::None);
@@ -63,6 +72,9 @@ impl Stage for Forces {
             model.free_energy(&configuration)?,
             Dimension::Energy,
         );
+        if let Some(energy) = external_energy {
+            context.result("external_energy", energy, Dimension::Energy);
+        }
         for finding in model.findings(&configuration)? {
             context.result(&finding.name, finding.value, finding.dimension);
         }
