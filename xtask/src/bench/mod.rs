@@ -2,6 +2,9 @@
 
 mod apbs;
 mod case;
+mod hydrodynamics;
+mod integrators;
+mod lammps;
 mod multigrid;
 mod paper;
 mod reading;
@@ -51,6 +54,18 @@ const SECTIONS: &[Section] = &[
     Section {
         name: "default-method",
         run: paper::default_method,
+    },
+    Section {
+        name: "integrators",
+        run: integrators::run,
+    },
+    Section {
+        name: "hydrodynamics",
+        run: hydrodynamics::run,
+    },
+    Section {
+        name: "lammps",
+        run: lammps::run,
     },
     Section {
         name: "reading",

@@ -1,5 +1,6 @@
 //! The paper's five results and the reference values, from the example pipelines.
 
+mod dynamics;
 mod findings;
 mod melting;
 mod paper;
@@ -33,6 +34,9 @@ const SECTIONS: &[Section] = &[
     ("boxes", true, references::boxes),
     ("pairs", true, references::pairs),
     ("chemistry", true, references::chemistry),
+    ("yukawa", true, dynamics::yukawa),
+    ("hard-spheres", true, dynamics::hard_spheres),
+    ("hydrodynamics", true, dynamics::hydrodynamics),
     ("melting-line", false, melting::line),
 ];
 
