@@ -88,7 +88,7 @@ fn an_extended_run_gives_the_bytes_of_an_unbroken_one() {
     let whole = sandbox
         .run(&pipeline, &["--output", "whole", "--threads", "2"])
         .succeeded();
-    for steps in ["stages.1.steps=8", "stages.1.steps=41"] {
+    for steps in ["stages.1.steps=13", "stages.1.steps=41"] {
         sandbox
             .run(&pipeline, &["--resume", "--set", steps])
             .succeeded();
@@ -269,8 +269,8 @@ fn bad_settings_are_refused_by_their_key() {
             "stages.1.observe.0.every",
         ),
         (
-            "observe: [{type: energy, skip: 6}]",
-            "leaves out all 5 steps",
+            "observe: [{type: energy, skip: 60}]",
+            "leaves out all 50 steps",
         ),
         (
             "observe: [{type: trajectory, file: ../out.xyz}]",
@@ -290,7 +290,7 @@ fn bad_settings_are_refused_by_their_key() {
             "stages.1.observe.0.k_max",
         ),
     ] {
-        let pipeline = format!("{CRYSTAL}  - {{type: brownian, steps: 5, {keys}}}");
+        let pipeline = format!("{CRYSTAL}  - {{type: brownian, steps: 50, {keys}}}");
         Sandbox::new().run(pipeline, &[]).refused(words);
     }
     let slit = "
