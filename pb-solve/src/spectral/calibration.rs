@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::background::Background;
 use super::iteration::{converge, rms, rms_difference};
 use super::neighbourhood::{closest_gap, neighbours};
+use super::numerics::harmonics::HIGHEST_DEGREE;
 use super::resolution::{FINEST_LEVEL, Resolution};
+use super::shell::Shell;
 use super::snapshot::Snapshot;
 use super::system::System;
 use crate::{Accuracy, Problem};
@@ -17,9 +19,9 @@ const RESOLUTION_SHARE: f64 = 0.35;
 /// The share that stopping the iteration may take, in a run and while resolutions are compared.
 pub const ITERATION_SHARE: f64 = 0.3;
 const COMPARISON_SHARE: f64 = 0.05;
-/// Below this gap, in radii, no affordable degree may be enough, and refining stops early.
+/// Below this gap, in radii, no affordable degree may be enough, and refining stops at this one.
 const CONTACT_GAP: f64 = 0.04;
-const FINEST_AT_CONTACT: usize = 2;
+const CONTACT_DEGREE: usize = 24;
 /// The solves from one comparison to the next: few at first, while a run leaves its start.
 const FIRST_INTERVAL: usize = 16;
 const LONGEST_INTERVAL: usize = 256;
@@ -92,6 +94,14 @@ pub fn first_level(accuracy: Accuracy) -> usize {
     }
 }
 
+/// A converged system, with what the comparison needs to know of it.
+struct Trial {
+    system: System,
+    residuals: Vec<f64>,
+    work: f64,
+    closest_gap: f64,
+}
+
 pub fn calibrate(
     problem: &Problem,
     accuracy: Accuracy,
@@ -99,8 +109,8 @@ pub fn calibrate(
     earlier: Option<Evidence>,
 ) -> Result<Calibration, Obstacle> {
     let background = Arc::new(Background::new(problem).ok_or(Obstacle::Diverged)?);
-    let solve = |level: usize| {
-        let resolution = Resolution::cheapest(problem, &background, level);
+    let solve = |levels: [usize; 2]| {
+        let resolution = Resolution::cheapest(problem, &background, levels);
         let near = neighbours(problem, 2.0 * resolution.width);
         let demand = resolution.demand(problem, &background, &near);
         if demand.bytes > memory_limit {
@@ -108,41 +118,62 @@ pub fn calibrate(
         }
         let mut system = System::new(problem, background.clone(), resolution);
         system.place(problem, &near);
-        let residuals =
-            converge(&mut system, problem, accuracy, COMPARISON_SHARE).ok_or(Obstacle::Diverged)?;
-        Ok((system, residuals, demand.work, closest_gap(problem, &near)))
+        let residuals = converge(&mut system, problem, accuracy, COMPARISON_SHARE);
+        Ok(Trial {
+            system,
+            residuals: residuals.ok_or(Obstacle::Diverged)?,
+            work: demand.work,
+            closest_gap: closest_gap(problem, &near),
+        })
     };
 
-    let mut level = earlier.map_or(0, |earlier| earlier.level.saturating_sub(1));
-    level = level.max(first_level(accuracy)).min(FINEST_LEVEL - 1);
+    let start = earlier.map_or(0, |earlier| earlier.level.saturating_sub(1));
+    let start = start.max(first_level(accuracy)).min(FINEST_LEVEL - 1);
     // A level too coarse to converge says nothing about the next.
-    let mut current = solve(level).or_else(|obstacle| {
-        level += 1;
-        if obstacle == Obstacle::Diverged && level < FINEST_LEVEL {
-            solve(level)
-        } else {
-            Err(obstacle)
-        }
+    let mut trial = solve([start; 2]).or_else(|obstacle| match obstacle {
+        Obstacle::Diverged if start + 1 < FINEST_LEVEL => solve([start + 1; 2]),
+        _ => Err(obstacle),
     })?;
     loop {
-        let (mut system, _, work, closest_gap) = current;
-        let (coarse, forces) = (system.snapshot(), std::mem::take(&mut system.forces));
+        let Trial {
+            system,
+            work,
+            closest_gap,
+            ..
+        } = trial;
+        let (coarse, forces) = (system.snapshot(), system.forces.clone());
+        let linked: Vec<bool> = system.shells.iter().map(Shell::is_linked).collect();
+        let Resolution {
+            level, link_level, ..
+        } = coarse.resolution;
+        let degree = system.highest_degree();
         // Two large systems at once would set the peak of memory.
         drop(system);
-        current = solve(level + 1)?;
-        let strength = rms(current.0.forces.iter().copied());
+        trial = solve([level + 1, link_level + 1])?;
+
+        let fine = &trial.system.forces;
+        let strength = rms(fine.iter().copied());
         let (error, allowed) = (
-            rms_difference(&forces, &current.0.forces),
+            rms_difference(&forces, fine),
             accuracy.allowed_error(strength),
         );
-        let verdict = if error <= RESOLUTION_SHARE * allowed {
+        let reached = trial.system.highest_degree();
+        let is_last = link_level + 1 == FINEST_LEVEL || reached == HIGHEST_DEGREE;
+        let verdict = if error <= RESOLUTION_SHARE * allowed && degree < HIGHEST_DEGREE {
             Verdict::Kept
-        } else if closest_gap < CONTACT_GAP && level + 1 >= FINEST_AT_CONTACT {
+        } else if closest_gap < CONTACT_GAP && (reached >= CONTACT_DEGREE || is_last) {
             Verdict::Contact
-        } else if level + 1 < FINEST_LEVEL {
-            level += 1;
+        } else if !is_last {
+            // A few close spheres must not make the whole box finer.
+            let lone_error =
+                rms((0..fine.len()).map(|i| (forces[i] - fine[i]) * f64::from(!linked[i])));
+            let are_few = 4 * linked.iter().filter(|&&is_linked| is_linked).count() < linked.len();
+            if are_few && lone_error < 0.5 * RESOLUTION_SHARE * allowed && link_level < level + 2 {
+                drop(trial);
+                trial = solve([level, link_level + 1])?;
+            }
             continue;
-        } else if error <= 0.1 * Accuracy::default().allowed_error(strength) {
+        } else if error <= RESOLUTION_SHARE * Accuracy::default().allowed_error(strength) {
             Verdict::Unproven
         } else {
             return Err(Obstacle::Inaccurate);
@@ -151,8 +182,8 @@ pub fn calibrate(
             earlier.interval.saturating_mul(4).min(LONGEST_INTERVAL)
         });
         return Ok(Calibration {
-            fine: current.0,
-            residuals: current.1,
+            fine: trial.system,
+            residuals: trial.residuals,
             coarse,
             evidence: Evidence {
                 verdict,

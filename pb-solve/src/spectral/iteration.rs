@@ -8,6 +8,8 @@ use super::system::System;
 use crate::{Accuracy, Problem};
 
 const MOST_SWEEPS: usize = 80;
+/// An iteration that does not halve its residual in this many sweeps has stalled.
+const PATIENCE: usize = 10;
 
 pub fn rms(vectors: impl ExactSizeIterator<Item = Vector>) -> f64 {
     let count = vectors.len() as f64;
@@ -63,6 +65,11 @@ pub fn converge(
             {
                 return Some(residuals);
             }
+        }
+        let best = |residuals: &[f64]| residuals.iter().copied().fold(f64::INFINITY, f64::min);
+        let (old, recent) = residuals.split_at(residuals.len().saturating_sub(PATIENCE));
+        if best(recent) > 0.5 * best(old) {
+            return None;
         }
         mixer.mix(&mut unknowns);
     }

@@ -189,7 +189,8 @@ impl Method for Spectral {
             return self.fallback.plan(problem);
         };
         // The finer of the first two resolutions that are compared.
-        let resolution = Resolution::cheapest(problem, &background, first_level(self.accuracy) + 1);
+        let resolution =
+            Resolution::cheapest(problem, &background, [first_level(self.accuracy) + 1; 2]);
         let demand =
             resolution.demand(problem, &background, &neighbours(problem, resolution.width));
         if demand.bytes > self.memory_limit {

@@ -12,6 +12,8 @@ use super::numerics::polynomial::MOST_NODES;
 use crate::Problem;
 
 const HIGHEST_GRID_DEGREE: usize = 20;
+/// The degree of the narrowest gaps at the coarsest level.
+const CLOSEST_DEGREE: f64 = 20.0;
 /// No shell or window is wider than this many screening lengths.
 const WIDEST: f64 = 6.0;
 
@@ -76,6 +78,8 @@ pub struct Detail {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Resolution {
     pub level: usize,
+    /// The level from which linked shells take their degree.
+    pub link_level: usize,
     /// The thickness of every shell. Spheres with a smaller gap are linked.
     pub width: f64,
     /// The degree of the multipoles that pass through the grid, and of shells without links.
@@ -93,10 +97,10 @@ pub struct Demand {
 }
 
 impl Resolution {
-    pub fn with_width(
+    fn with_width(
         problem: &Problem,
         background: &Background,
-        level: usize,
+        [level, link_level]: [usize; 2],
         width: f64,
     ) -> Self {
         let smallest = background
@@ -114,6 +118,7 @@ impl Resolution {
         let thinness = (0.4 + 0.8 * background.largest_radius() / width).clamp(1.0, 3.0);
         Self {
             level,
+            link_level,
             width,
             degree: ((LEVELS[level].degree as f64 * thinness).round() as usize)
                 .min(HIGHEST_GRID_DEGREE - FINEST_LEVEL + level),
@@ -122,15 +127,19 @@ impl Resolution {
     }
 
     /// The width that makes a solve cheapest: wide shells allow a coarse grid, but need links.
-    pub fn cheapest(problem: &Problem, background: &Background, level: usize) -> Self {
+    pub fn cheapest(problem: &Problem, background: &Background, levels: [usize; 2]) -> Self {
         let spacing = (problem.cell.volume() / problem.spheres.len() as f64).cbrt();
         let widest = (0.45 * spacing)
             .min(WIDEST / background.k)
             .min(12.0 * background.largest_radius());
         let near = neighbours(problem, 1.5 * widest);
         let candidates = (0..24).map(|narrowing| {
-            let resolution =
-                Self::with_width(problem, background, level, widest * 0.92f64.powi(narrowing));
+            let resolution = Self::with_width(
+                problem,
+                background,
+                levels,
+                widest * 0.92f64.powi(narrowing),
+            );
             (
                 resolution,
                 resolution.demand(problem, background, &near).work,
@@ -141,7 +150,7 @@ impl Resolution {
         candidates
             .fold(
                 (
-                    Self::with_width(problem, background, level, widest),
+                    Self::with_width(problem, background, levels, widest),
                     f64::INFINITY,
                 ),
                 cheaper,
@@ -150,7 +159,7 @@ impl Resolution {
     }
 
     pub fn is_valid(&self) -> bool {
-        self.level <= FINEST_LEVEL
+        self.level.max(self.link_level) <= FINEST_LEVEL
             && self.degree <= HIGHEST_GRID_DEGREE
             && self.width.is_normal()
             && self.width > 0.0
@@ -203,10 +212,14 @@ impl Resolution {
                 nodes: level.nodes,
             },
             Some(degree) => {
-                let wanted = (level.contact * degree).ceil().min(HIGHEST_DEGREE as f64);
-                // Few different degrees mean few tables, and few changes during a run.
-                let degree = (wanted as usize).max(self.degree + 1);
-                let degree = degree.next_multiple_of(if degree > 16 { 4 } else { 2 });
+                let wanted = LEVELS[self.link_level].contact * degree.min(CLOSEST_DEGREE);
+                // Few different degrees mean few tables, and few changes during a run. None lies
+                // just below the highest, where a comparison with the next level would show nothing.
+                let degree = match (wanted.ceil() as usize).max(self.degree + 1) {
+                    degree @ ..=16 => degree.next_multiple_of(2),
+                    degree @ ..=36 => degree.next_multiple_of(4),
+                    _ => HIGHEST_DEGREE,
+                };
                 Detail {
                     degree,
                     nodes: (degree + 6).next_multiple_of(BLOCK).clamp(level.nodes, 48),

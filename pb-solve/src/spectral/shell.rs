@@ -159,6 +159,10 @@ impl Shell {
         shell
     }
 
+    pub fn is_linked(&self) -> bool {
+        !self.near.rows.is_empty()
+    }
+
     /// Brings `series` up to date with Φ.
     pub fn publish(&mut self) {
         self.template.to_series(&self.state.own, &mut self.series);
@@ -317,11 +321,7 @@ impl Shell {
             drift += volume * (new - old).abs();
             scale += volume * old.abs();
         }
-        let tolerated = if self.near.rows.is_empty() {
-            0.05
-        } else {
-            0.25
-        };
+        let tolerated = if self.is_linked() { 0.25 } else { 0.05 };
         self.state.stiffness.is_empty() || drift > tolerated * scale
     }
 

@@ -103,6 +103,14 @@ impl System {
         keys().map(|key| self.templates[&key].clone()).collect()
     }
 
+    pub fn highest_degree(&self) -> usize {
+        self.shells
+            .iter()
+            .map(|shell| shell.state.detail.degree)
+            .max()
+            .unwrap_or(0)
+    }
+
     /// All that the next solve depends on.
     pub fn snapshot(&self) -> Snapshot {
         Snapshot {
@@ -293,7 +301,7 @@ impl System {
             .par_iter_mut()
             .zip(&mut self.forces)
             .for_each(|(shell, force)| {
-                let is_lone = shell.near.rows.is_empty();
+                let is_lone = !shell.is_linked();
                 if is_lone {
                     receive(shell);
                 }
