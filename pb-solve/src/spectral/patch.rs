@@ -36,6 +36,7 @@ impl Patch {
     /// Any points, at `offsets` from the shell's centre, in place of a grid's.
     pub fn at(template: &Template, offsets: impl Iterator<Item = Vector>) -> Self {
         let mut patch = Self::default();
+
         offsets.for_each(|offset| patch.probe.push(offset));
         patch.prepare(template);
         patch

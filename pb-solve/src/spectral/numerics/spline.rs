@@ -6,36 +6,43 @@ use std::f64::consts::TAU;
 use pb_grid::Vector;
 
 use super::fourier::Fourier;
+use super::lanes::{BLOCK, Pack, Simd, vectorized};
 
 const ORDER: usize = 12;
+/// The order, rounded up to whole blocks.
+const SPAN: usize = ORDER.next_multiple_of(BLOCK);
 
 /// The splines that cover a point `fraction` of a step beyond a node, and their derivatives.
-fn basis(fraction: f64) -> ([f64; ORDER], [f64; ORDER]) {
-    let (mut values, mut slopes) = ([0.0; ORDER], [0.0; ORDER]);
+fn basis(fraction: f64) -> [[f64; SPAN]; 2] {
+    let (mut values, mut slopes) = ([0.0; SPAN], [0.0; SPAN]);
     values[0] = 1.0;
     for degree in 1..ORDER {
-        let inverse = 1.0 / degree as f64;
-        for i in (0..=degree).rev() {
-            let below = if i > 0 { values[i - 1] } else { 0.0 };
-            slopes[i] = below - values[i];
-            values[i] = inverse
-                * ((fraction + (degree - i) as f64) * below
-                    + (i as f64 + 1.0 - fraction) * values[i]);
+        let (inverse, mut below) = (1.0 / degree as f64, 0.0);
+        for (i, (value, slope)) in values
+            .iter_mut()
+            .zip(&mut slopes)
+            .enumerate()
+            .take(degree + 1)
+        {
+            *slope = below - *value;
+            let share = (i as f64 + 1.0 - fraction) * inverse;
+            (*value, below) = ((1.0 + inverse - share) * below + share * *value, *value);
         }
     }
-    (values, slopes)
+    [values, slopes]
 }
 
 /// The spline through the values on a grid.
 pub struct Spline {
     shape: [usize; 3],
     steps: [f64; 3],
+    /// Each row along z goes on periodically for another `SPAN` values.
     coefficients: Vec<f64>,
 }
 
 impl Spline {
     pub fn through(values: &[f64], shape: [usize; 3], lengths: [f64; 3]) -> Self {
-        let at_nodes = basis(0.0).0;
+        let at_nodes = basis(0.0)[0];
         let response = shape.map(|size| -> Vec<f64> {
             let phase = |wave: usize, i: usize| {
                 TAU * wave as f64 * (i as f64 + 1.0 - (ORDER / 2) as f64) / size as f64
@@ -53,46 +60,59 @@ impl Spline {
         Self {
             shape,
             steps: [0, 1, 2].map(|axis| lengths[axis] / shape[axis] as f64),
-            coefficients,
+            coefficients: (coefficients.chunks_exact(shape[2]))
+                .flat_map(|row| row.iter().cycle().take(shape[2] + SPAN))
+                .copied()
+                .collect(),
         }
     }
 
     /// The value and the gradient at `point`.
     pub fn at(&self, point: Vector) -> (f64, Vector) {
-        let [x, y, z] = [0, 1, 2].map(|axis| {
-            let position = point[axis] / self.steps[axis];
-            let first = position.floor() as i64 + 1 - (ORDER / 2) as i64;
-            let mut node = first.rem_euclid(self.shape[axis] as i64) as usize;
-            let nodes = [(); ORDER].map(|()| {
-                let this = node;
-                node = if node + 1 == self.shape[axis] {
-                    0
-                } else {
-                    node + 1
-                };
-                this
-            });
-            let (values, slopes) = basis(position - position.floor());
-            (nodes, values, slopes.map(|slope| slope / self.steps[axis]))
+        let position = point.component_div(&Vector::from(self.steps));
+        let first = [0, 1, 2].map(|axis| {
+            let node = position[axis].floor() as i64 + 1 - (ORDER / 2) as i64;
+            node.rem_euclid(self.shape[axis] as i64) as usize
         });
+        let weights = [0, 1, 2].map(|axis| basis(position[axis] - position[axis].floor()));
+        let (value, slopes) = vectorized!(Self::sum(self, first, &weights));
+        (value, slopes.component_div(&Vector::from(self.steps)))
+    }
+
+    #[inline(always)]
+    fn sum<S: Simd>(
+        simd: S,
+        this: &Self,
+        first: [usize; 3],
+        [x, y, z]: &[[[f64; SPAN]; 2]; 3],
+    ) -> (f64, Vector) {
+        let [nx, ny, nz] = this.shape;
+        let mut rows = [0; ORDER];
+        for (j, row) in rows.iter_mut().enumerate() {
+            *row = (first[1] + j) % ny * (nz + SPAN) + first[2];
+        }
+        let zero = Pack::splat(simd, 0.0);
         let (mut value, mut gradient) = (0.0, Vector::zeros());
-        for i in 0..ORDER {
-            let (mut line, mut line_slope) = ([0.0; ORDER], [0.0; ORDER]);
-            for j in 0..ORDER {
-                let row = &self.coefficients[(x.0[i] * self.shape[1] + y.0[j]) * self.shape[2]..];
-                for k in 0..ORDER {
-                    line[k] += y.1[j] * row[z.0[k]];
-                    line_slope[k] += y.2[j] * row[z.0[k]];
+        for lane in (0..ORDER).step_by(Pack::<S>::WIDTH) {
+            let (mut level, mut along_x, mut along_y) = (zero, zero, zero);
+            for (i, (&weight, &slope)) in x[0].iter().zip(&x[1]).enumerate().take(ORDER) {
+                let plane = (first[0] + i) % nx * ny * (nz + SPAN) + lane;
+                let (mut line, mut line_slope) = (zero, zero);
+                for (j, row) in rows.iter().enumerate() {
+                    let values = Pack::load(simd, &this.coefficients, plane + row);
+                    line = line.plus_scaled(y[0][j], values);
+                    line_slope = line_slope.plus_scaled(y[1][j], values);
                 }
+                level = level.plus_scaled(weight, line);
+                along_x = along_x.plus_scaled(slope, line);
+                along_y = along_y.plus_scaled(weight, line_slope);
             }
-            let dot =
-                |a: &[f64; ORDER], b: &[f64; ORDER]| (0..ORDER).map(|k| a[k] * b[k]).sum::<f64>();
-            let plane = dot(&line, &z.1);
-            value += x.1[i] * plane;
+            let (weights, slopes) = (Pack::load(simd, &z[0], lane), Pack::load(simd, &z[1], lane));
+            value += (level * weights).sum();
             gradient += Vector::new(
-                x.2[i] * plane,
-                x.1[i] * dot(&line_slope, &z.1),
-                x.1[i] * dot(&line, &z.2),
+                (along_x * weights).sum(),
+                (along_y * weights).sum(),
+                (level * slopes).sum(),
             );
         }
         (value, gradient)
