@@ -146,10 +146,9 @@ impl Layout {
         [x, y]: [Scale; 2],
         grid: bool,
     ) -> Drawn<Plot<'a>> {
-        write(
-            sheet,
-            &fitted(&figure.title, 16.0, WIDTH - 20),
-            font(16.0),
+                let bold = TextStyle::from(font(15.0).font.style(FontStyle::Bold)).color(&INK);
+        write(sheet, &fitted(&figure.title, 16.0, WIDTH - 20),
+            bold,
             [WIDTH / 2, TITLE_HEIGHT / 2],
             HPos::Center,
         )?;
