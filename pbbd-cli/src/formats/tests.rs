@@ -372,6 +372,19 @@ fn gsd_sample() -> Vec<u8> {
 }
 
 #[test]
+fn a_gsd_file_names_only_the_logs_that_it_holds() {
+    let file = scratch(".gsd");
+    let mut plain = configuration(&[([1.0, 2.0, 3.0], 0.5, 4.0)], false);
+    plain.forces = None;
+    TrajectoryWriter::open(file.path())
+        .unwrap()
+        .append(&plain, 0, 0.0)
+        .unwrap();
+    let text = String::from_utf8_lossy(&fs::read(file).unwrap()).into_owned();
+    assert!(text.contains("log/pbbd/time") && text.matches("log/").count() == 1);
+}
+
+#[test]
 fn the_first_version_of_gsd_is_read() {
     // It differs in giving each name a block of 64 bytes.
     let mut bytes = gsd_sample();

@@ -146,8 +146,10 @@ impl Layout {
         [x, y]: [Scale; 2],
         grid: bool,
     ) -> Drawn<Plot<'a>> {
-                let bold = TextStyle::from(font(15.0).font.style(FontStyle::Bold)).color(&INK);
-        write(sheet, &fitted(&figure.title, 16.0, WIDTH - 20),
+        let bold = TextStyle::from(font(15.0).font.style(FontStyle::Bold)).color(&INK);
+        write(
+            sheet,
+            &fitted(&figure.title, 16.0, WIDTH - 20),
             bold,
             [WIDTH / 2, TITLE_HEIGHT / 2],
             HPos::Center,
@@ -192,7 +194,11 @@ impl Layout {
             .y_desc(axis_title(&figure.y, laboratory[1].1))
             .draw()?;
         let plot = chart.plotting_area().clone();
-        plot.draw(&Rectangle::new([(x.low, y.low), (x.high, y.high)], line))?;
+        // The axes are the other two sides of the frame.
+        plot.draw(&PathElement::new(
+            [(x.low, y.high), (x.high, y.high), (x.high, y.low)],
+            line,
+        ))?;
         Ok(plot)
     }
 }

@@ -8,7 +8,7 @@ use super::canvas::{self, Drawn, Layout, PIXEL, Plot, Sheet, WIDTH};
 use super::colour;
 use super::scale::Scale;
 use crate::figure::{Curve, Figure, Style};
-use crate::units::Units;
+use crate::units::{Dimension, Units};
 
 const HEIGHT: i32 = 340;
 const LEGEND_ROW: i32 = 20;
@@ -42,6 +42,10 @@ pub(super) fn draw(figure: &Figure, curves: &[Curve], units: &Units) -> Drawn<St
             .filter(|point| point.x.is_finite() && point.y.is_finite())
     };
     let x = Scale::spanning(all().map(|point| point.x), figure.x.logarithmic).padded();
+    let whole = figure.x.dimension == Dimension::None
+        && x.high > 2.0
+        && all().all(|point| point.x.fract() == 0.0);
+    let x = Scale { whole, ..x };
     // On a logarithmic axis, a bar that nearly reaches zero must not stretch the scale.
     let foot = |point: Point| {
         if figure.y.logarithmic {

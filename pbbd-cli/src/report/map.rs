@@ -118,10 +118,10 @@ pub(super) fn draw(figure: &Figure, map: &Map, units: &Units) -> Drawn<String> {
         HEIGHT,
         BAR_WIDTH + BAR_LABELS + laboratory.map_or(0, |_| BAR_LABELS),
     );
-    if [&figure.x, &figure.y]
+    let is_space = [&figure.x, &figure.y]
         .iter()
-        .all(|axis| axis.dimension == Dimension::Length && !axis.logarithmic)
-    {
+        .all(|axis| axis.dimension == Dimension::Length && !axis.logarithmic);
+    if is_space {
         // In a plane of space, spheres must look round.
         let aspect = (rows.scale.high - rows.scale.low) / (columns.scale.high - columns.scale.low);
         layout.height = ((f64::from(layout.width) * aspect) as i32).clamp(90, HEIGHT);
@@ -174,6 +174,11 @@ pub(super) fn draw(figure: &Figure, map: &Map, units: &Units) -> Drawn<String> {
     );
     body += "</g>";
 
+    let blank = if is_space {
+        "Grey: no value, as inside a sphere."
+    } else {
+        "Grey: no value."
+    };
     let has_blanks = paths.contains_key(&None);
     let height = layout.below() + if has_blanks { 20 } else { 0 };
     body += &canvas::elements(height, |sheet| {
@@ -200,7 +205,7 @@ pub(super) fn draw(figure: &Figure, map: &Map, units: &Units) -> Drawn<String> {
         match has_blanks {
             true => canvas::write(
                 sheet,
-                "Grey: no value.",
+                blank,
                 canvas::font(12.0),
                 [layout.left, height - 14],
                 HPos::Left,

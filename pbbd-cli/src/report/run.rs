@@ -70,7 +70,11 @@ fn show_stage(page: &mut Page, stage: &StageRecord, units: &Units) {
     });
     page.marked(
         "aside",
-        &format!("Took {}{}.", duration(stage.seconds), solves.collect::<String>()),
+        &format!(
+            "Took {}{}.",
+            duration(stage.seconds),
+            solves.collect::<String>()
+        ),
     );
     findings(page, "Result", &stage.results, units);
     let is_plotted = |file: &&String| {

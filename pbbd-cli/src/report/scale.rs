@@ -14,6 +14,8 @@ pub(super) struct Scale {
     pub low: f64,
     pub high: f64,
     pub logarithmic: bool,
+    /// Whether it counts something, and so has no ticks between whole numbers.
+    pub whole: bool,
 }
 
 impl Scale {
@@ -27,6 +29,7 @@ impl Scale {
             low: f64::INFINITY,
             high: f64::NEG_INFINITY,
             logarithmic,
+            whole: false,
         };
         let Self { low, high, .. } =
             values
@@ -34,7 +37,7 @@ impl Scale {
                 .fold(empty, |scale, value| Self {
                     low: scale.low.min(value),
                     high: scale.high.max(value),
-                    logarithmic,
+                    ..scale
                 });
         let size = low.abs().max(high.abs());
         let (low, high) = match high - low {
@@ -43,11 +46,7 @@ impl Scale {
             span if span < 1e-10 * size => (low - 0.1 * size, high + 0.1 * size),
             _ => (low, high),
         };
-        Self {
-            low,
-            high,
-            logarithmic,
-        }
+        Self { low, high, ..empty }
     }
 
     /// Whether `value` has a place on a scale of this kind.
@@ -110,7 +109,7 @@ impl Scale {
             );
             let decades = self.high.log10() - self.low.log10();
             let stride = (decades / 8.0).ceil() as i32;
-            let digits: &[i32] = if decades < 2.5 { &[1, 2, 5] } else { &[1] };
+            let digits: &[i32] = if decades < 3.0 { &[1, 2, 5] } else { &[1] };
             let powers = (first..=last).filter(|power| power % stride == 0);
             return powers
                 .flat_map(|power| {
@@ -121,7 +120,7 @@ impl Scale {
                 .filter(inside)
                 .collect();
         }
-        let rough = (self.high - self.low) / 7.0;
+        let rough = ((self.high - self.low) / 7.5).max(if self.whole { 1.0 } else { 0.0 });
         let power = rough.log10().floor() as i32;
         let digit = [1, 2, 5]
             .into_iter()

@@ -68,16 +68,12 @@ fn a_map_is_written_row_by_row() {
 fn ticks_are_round_and_written_plainly() {
     for (low, high, logarithmic, labels) in [
         (0.07, 0.63, false, "0.1 0.2 0.3 0.4 0.5 0.6"),
-        (-250.0, 110.0, false, "−200 −100 0 100"),
+        (-280.0, 110.0, false, "−200 −100 0 100"),
         (0.8, 30.0, true, "1 2 5 10 20"),
         (3e-7, 2e-3, true, "10⁻⁶ 10⁻⁵ 10⁻⁴ 10⁻³"),
         (0.0, 4.5e-5, false, "0 10⁻⁵ 2×10⁻⁵ 3×10⁻⁵ 4×10⁻⁵"),
     ] {
-        let scale = Scale {
-            low,
-            high,
-            logarithmic,
-        };
+        let scale = Scale::spanning([low, high].into_iter(), logarithmic);
         let written: Vec<_> = scale
             .ticks()
             .into_iter()

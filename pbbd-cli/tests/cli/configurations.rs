@@ -228,20 +228,32 @@ fn a_written_field_is_that_of_debye_and_huckel() {
     );
     let outcome = sandbox.run(pipeline, &[]).succeeded();
     let text = outcome.file("psi.dx");
-    let words = text.split_once("data follows").unwrap().1.split_whitespace();
+    let words = text
+        .split_once("data follows")
+        .unwrap()
+        .1
+        .split_whitespace();
     let open_dx: Vec<f64> = words.map_while(|word| word.parse().ok()).collect();
     let bytes = std::fs::read(outcome.folder.join("all.vtk")).unwrap();
     let vtk = |name: &str, [x, y, z]: [usize; 3]| {
         let heading = format!("SCALARS {name} float 1\nLOOKUP_TABLE default\n");
-        let start = bytes.windows(heading.len()).position(|window| window == heading.as_bytes());
+        let start = bytes
+            .windows(heading.len())
+            .position(|window| window == heading.as_bytes());
         let place = start.unwrap() + heading.len() + 4 * (x + 9 * (y + 10 * z));
-        f64::from(f32::from_be_bytes(bytes[place..place + 4].try_into().unwrap()))
+        f64::from(f32::from_be_bytes(
+            bytes[place..place + 4].try_into().unwrap(),
+        ))
     };
 
     assert_eq!(open_dx.len(), 9 * 10 * 11);
     let salt = 1.0 / (8.0 * PI * 0.012);
     // The centre has the potential of the surface, and no ions.
-    for (point, distance, ions) in [([3, 3, 4], 1.0, salt), ([2, 3, 6], 2.0, salt), ([2, 3, 4], 0.8_f64, 0.0)] {
+    for (point, distance, ions) in [
+        ([3, 3, 4], 1.0, salt),
+        ([2, 3, 6], 2.0, salt),
+        ([2, 3, 4], 0.8_f64, 0.0),
+    ] {
         let exact = -2.0 * 0.012 / 1.8 * (0.8 - distance).exp() / distance;
         let [x, y, z] = point;
         for found in [open_dx[(x * 10 + y) * 11 + z], vtk("potential", point)] {

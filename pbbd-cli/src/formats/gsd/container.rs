@@ -13,6 +13,8 @@ const HEADER_BYTES: u64 = 256;
 const ENTRY_BYTES: u64 = 32;
 /// The list of names is allocated in blocks of this size, and in version 1 each name fills one.
 const NAME_BYTES: u64 = 64;
+/// Twice what our names need.
+const NAME_BLOCKS: u64 = 8;
 const MAX_NAME_BLOCKS: u64 = 1 << 17;
 /// Where the header holds the place and the capacity of the index.
 const INDEX_POINTER: u64 = 8;
@@ -255,7 +257,8 @@ pub(super) struct Chunk {
 /// that took its place, which lets [`Writer::resume`] find the index of any earlier time.
 pub(in crate::formats) struct Writer {
     file: File,
-    names: &'static [&'static str],
+    /// Those of the first frame. The `gsd` package fails on a listed log that this frame lacks.
+    names: Vec<Vec<u8>>,
     index: Index,
     entries: u64,
     frames: u64,
@@ -263,33 +266,27 @@ pub(in crate::formats) struct Writer {
 }
 
 impl Writer {
-    /// Starts an empty file whose arrays have some of the given `names`.
-    pub(super) fn create(file: File, names: &'static [&'static str]) -> io::Result<Self> {
+    /// Starts an empty file.
+    pub(super) fn create(file: File) -> io::Result<Self> {
         let index = FIRST_INDEX;
-        let list = names.join("\0").into_bytes();
-        let blocks = list.len() as u64 / NAME_BYTES + 2;
-        let length = index.end() + blocks * NAME_BYTES;
+        let length = index.end() + NAME_BLOCKS * NAME_BYTES;
         let mut start = [
             &MAGIC[..],
             &index.pointer(),
             &index.end().to_le_bytes(),
-            &blocks.to_le_bytes(),
+            &NAME_BLOCKS.to_le_bytes(),
         ]
         .concat();
         // Schema 1.4 in a file of version 2.0, which every release since 2020 reads.
         start.extend([4_u16, 1, 0, 2].map(u16::to_le_bytes).concat());
-        for (text, end) in [
-            (&b"pbbd"[..], 112),
-            (b"hoomd", index.end()),
-            (&list, length),
-        ] {
+        for (text, end) in [(&b"pbbd"[..], 112), (b"hoomd", length)] {
             start.extend(text);
             start.resize(end as usize, 0);
         }
         write_at(&file, 0, &start)?;
         Ok(Self {
             file,
-            names,
+            names: Vec::new(),
             index,
             entries: 0,
             frames: 0,
@@ -298,7 +295,7 @@ impl Writer {
     }
 
     /// Mends the index of a file that was cut back to a length that it had between two frames.
-    pub(super) fn resume(file: File, names: &'static [&'static str]) -> io::Result<Self> {
+    pub(super) fn resume(file: File) -> io::Result<Self> {
         let length = file.metadata()?.len();
         let mut index = FIRST_INDEX;
         loop {
@@ -321,6 +318,12 @@ impl Writer {
             &mut &file,
         )?;
         let frames = index.frames(&file, entries)?;
+        let list = read_at(&file, FIRST_INDEX.end(), NAME_BLOCKS * NAME_BYTES)?;
+        let names = list
+            .split(|&byte| byte == 0)
+            .take_while(|name| !name.is_empty())
+            .map(Vec::from)
+            .collect();
         Ok(Self {
             file,
             names,
@@ -331,16 +334,25 @@ impl Writer {
         })
     }
 
-    /// Appends a frame whose chunks come in the order of their names.
-    pub(super) fn append(&mut self, chunks: &[Chunk]) -> io::Result<()> {
+    /// Appends a frame, whose chunks are among those of the first and in the same order.
+    pub(super) fn append(&mut self, mut chunks: Vec<Chunk>) -> io::Result<()> {
+        chunks.retain(|chunk| chunk.rows > 0);
+        if self.frames == 0 {
+            self.names = chunks.iter().map(|chunk| chunk.name.into()).collect();
+            write_at(&self.file, FIRST_INDEX.end(), &self.names.join(&0))?;
+        }
         if self.entries + chunks.len() as u64 > self.index.capacity {
             self.grow_index()?;
         }
         let (mut data, mut entries) = (Vec::new(), Vec::new());
-        for chunk in chunks.iter().filter(|chunk| chunk.rows > 0) {
-            let name = self.names.iter().position(|name| *name == chunk.name);
-            let name =
-                name.ok_or_else(|| io::Error::other(format!("`{}` is not listed", chunk.name)))?;
+        for chunk in &chunks {
+            let name = self
+                .names
+                .iter()
+                .position(|name| name == chunk.name.as_bytes());
+            let name = name.ok_or_else(|| {
+                io::Error::other(format!("the first frame has no `{}`", chunk.name))
+            })?;
             let place = self.length + data.len() as u64;
             entries.extend(
                 [self.frames, chunk.rows as u64, place]

@@ -27,11 +27,6 @@ const FORCES: &str = "log/particles/force";
 const TIME: &str = "log/pbbd/time";
 const SLIT: &str = "log/pbbd/slit";
 const WALLS: &str = "log/pbbd/wall_charge_density";
-/// What is written, in its order.
-const NAMES: &[&str] = &[
-    STEP, BOX, COUNT, TYPE_NAMES, TYPES, CHARGES, DIAMETERS, POSITIONS, IMAGES, FORCES, TIME, SLIT,
-    WALLS,
-];
 const MAX_TYPE_NAME_TABLE_BYTES: u64 = 1 << 24;
 
 /// One frame of a file. What it does not hold, it takes from the first frame.
@@ -174,8 +169,8 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
 /// Starts an empty file, or goes on with one that was cut back.
 pub(super) fn open(file: File) -> io::Result<Writer> {
     match file.metadata()?.len() {
-        0 => Writer::create(file, NAMES),
-        _ => Writer::resume(file, NAMES),
+        0 => Writer::create(file),
+        _ => Writer::resume(file),
     }
 }
 
@@ -261,5 +256,5 @@ pub(super) fn append(writer: &mut Writer, frame: &Frame) -> io::Result<()> {
         chunks.push(chunk(SLIT, code::U8, 1, [[1]]));
         chunks.push(chunk(WALLS, code::F64, 1, walls.map(f64::to_le_bytes)));
     }
-    writer.append(&chunks)
+    writer.append(chunks)
 }
