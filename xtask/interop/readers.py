@@ -5,7 +5,7 @@ import subprocess
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import ase.io  # type: ignore
 import gsd.hoomd  # type: ignore
@@ -13,7 +13,7 @@ import MDAnalysis  # type: ignore
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array: TypeAlias = NDArray[np.float64]
 
 warnings.simplefilter("ignore")
 

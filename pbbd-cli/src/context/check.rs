@@ -99,7 +99,7 @@ impl Check {
             .map(|stage| stage.typetag_name())
     }
 
-    /// For spheres that may overlap, because they are only converted to another format.
+    /// For spheres that cannot overlap, or that may because they are only converted to another format.
     pub(crate) fn set_unchecked_configuration(
         &mut self,
         configuration: Configuration,

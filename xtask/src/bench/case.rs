@@ -54,15 +54,7 @@ impl Case {
         let kappa = text
             .split_whitespace()
             .find_map(|word| word.strip_prefix("kappa="));
-        let mut forces = Vec::new();
-        for row in text.lines().skip(2) {
-            let numbers = row
-                .split_whitespace()
-                .skip(6)
-                .map(str::parse)
-                .collect::<Result<Vec<f64>, _>>()?;
-            forces.push(numbers[..].try_into()?);
-        }
+        let forces = xyz_forces(&text)?;
         let start = json!({"type": "read", "file": file});
         Ok((
             Self {
@@ -130,6 +122,15 @@ impl Case {
     }
 }
 
+/// The forces in extended XYZ whose rows begin with a name, a position, a radius and a charge.
+fn xyz_forces(text: &str) -> Outcome<Vec<[f64; 3]>> {
+    let force = |row: &str| -> Outcome<[f64; 3]> {
+        let words = row.split_whitespace().skip(6).take(3);
+        Ok(words.map(str::parse).collect::<Result<Vec<f64>, _>>()?[..].try_into()?)
+    };
+    text.lines().skip(2).map(force).collect()
+}
+
 pub fn brownian(steps: usize) -> Value {
     json!({"type": "brownian", "steps": steps, "dt": 0.01})
 }
@@ -151,6 +152,11 @@ impl Steps {
             iterations,
             run,
         })
+    }
+
+    /// The forces of the last step.
+    pub fn forces(&self) -> Outcome<Vec<[f64; 3]>> {
+        xyz_forces(&fs::read_to_string(self.run.folder.join("end.xyz"))?)
     }
 
     /// How many solves each method did.

@@ -5,7 +5,7 @@ use super::table::brief;
 use super::{Bench, Table};
 use crate::Outcome;
 
-const OMEGAS: [f64; 9] = [1.6, 1.7, 1.8, 1.85, 1.9, 1.93, 1.95, 1.97, 1.98];
+const OMEGAS: [f64; 11] = [1.0, 1.15, 1.3, 1.4, 1.5, 1.6, 1.7, 1.8, 1.87, 1.93, 1.97];
 
 pub fn run(bench: &Bench) -> Outcome<Vec<Table>> {
     let case = Case::crystal(if bench.options.quick { 1 } else { 2 }, 1000.0, 0.2);

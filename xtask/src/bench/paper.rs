@@ -8,30 +8,24 @@ use super::{Bench, Table};
 use crate::Outcome;
 use crate::program::root;
 
-const OMEGAS: [f64; 9] = [1.3, 1.4, 1.5, 1.6, 1.7, 1.8, 1.85, 1.9, 1.95];
+const OMEGAS: [f64; 9] = [1.4, 1.5, 1.6, 1.7, 1.8, 1.85, 1.9, 1.93, 1.96];
 const REFINEMENTS: [f64; 6] = [1.0, 1.5, 2.0, 3.0, 4.0, 6.0];
-/// The scheme is refined no further once a cold solve has taken this long.
-const PATIENCE_SECONDS: f64 = 6.0;
+/// The scheme is refined no further once a run has taken this long.
+const PATIENCE_SECONDS: f64 = 40.0;
 const THREADS: usize = 2;
 
 pub fn scheme(bench: &Bench) -> Outcome<Vec<Table>> {
     let quick = bench.options.quick;
-    let (crystal, steps) = if quick {
-        (Case::standard(1), 10)
-    } else {
-        (Case::standard(3), 100)
+    let (cells, steps) = if quick { (1, 10) } else { (3, 300) };
+    let thermal = |cells| -> Outcome<Case> {
+        let crystal = Case::standard(cells);
+        Ok(crystal.after(&crystal.steps(bench, &spectral(), steps, THREADS)?))
     };
-    let case = crystal.after(&crystal.steps(bench, &spectral(), steps, THREADS)?);
-    let reference = case
-        .solve(bench, &with(&spectral(), "accuracy", 1e-4), THREADS)?
-        .forces;
+    let (case, one_cell) = (thermal(cells)?, thermal(1)?);
     let ours = case.steps(bench, &spectral(), steps, THREADS)?;
-    let solve = case.solve(bench, &spectral(), THREADS)?;
-    let our_error = force_error(&solve.forces, &reference);
 
     let header = [
         "method",
-        "unknowns",
         "force error",
         "iterations a step",
         "seconds a step",
@@ -45,62 +39,66 @@ pub fn scheme(bench: &Bench) -> Outcome<Vec<Table>> {
         ),
         &header,
     );
-    let mut row = |name: String, unknowns: f64, error: f64, steps: &Steps| {
+    let mut add_row = |name: String, steps: &Steps| -> Outcome<f64> {
+        let tight =
+            case.after(steps)
+                .solve(bench, &with(&spectral(), "accuracy", 1e-4), THREADS)?;
+        let error = force_error(&steps.forces()?, &tight.forces);
         let figures = [
             steps.iterations,
             steps.seconds,
             steps.seconds / ours.seconds,
         ]
         .map(brief);
-        let start = [name, unknowns.to_string(), format!("{error:.1e}")];
         table.row(
-            start
+            [name, format!("{error:.1e}")]
                 .into_iter()
                 .chain(figures)
                 .chain([megabytes(steps.run.usage)]),
         );
+        Ok(error)
     };
-    row("spectral".into(), solve.unknowns, our_error, &ours);
+    let our_error = add_row("spectral".into(), &ours)?;
 
-    // Each refinement looks for its ω round the last one's.
-    let (mut centre, mut best_error) = (OMEGAS.len() / 2, f64::INFINITY);
+    let (mut best_error, mut limit) = (f64::INFINITY, "the time allowed (`--patience`)".to_owned());
     for refinement in REFINEMENTS {
-        let interaction = paper_scheme(refinement);
-        let cold = match case.solve(bench, &interaction, THREADS) {
-            Ok(cold) => cold,
+        let at = |omega| with_omega(&paper_scheme(refinement), omega);
+        let (omega, ()) = best_omega(&OMEGAS, |omega| {
+            Ok((
+                one_cell.steps(bench, &at(omega), 2, THREADS)?.iterations,
+                (),
+            ))
+        })?;
+        let steps = match case.steps(bench, &at(omega), 2, THREADS) {
+            Ok(steps) => steps,
             Err(error) if best_error.is_infinite() => return Err(error),
             Err(error) => {
-                eprintln!("{error}");
+                limit = format!(
+                    "this: {}",
+                    error.to_string().lines().last().unwrap_or_default()
+                );
                 break;
             }
         };
-        let reach = centre.min(OMEGAS.len() - 1 - centre);
-        let (omega, steps) = best_omega(&OMEGAS[centre - reach..=centre + reach], |omega| {
-            let steps = case.steps(bench, &with_omega(&interaction, omega), 2, THREADS)?;
-            Ok((steps.iterations, steps))
-        })?;
-        centre = OMEGAS
-            .partition_point(|&other| other < omega)
-            .clamp(1, OMEGAS.len() - 2);
-        let error = force_error(&cold.forces, &reference);
-        best_error = best_error.min(error);
-        row(
+        best_error = best_error.min(add_row(
             format!("the paper's, spacings / {refinement}, ω = {omega}"),
-            cold.unknowns,
-            error,
             &steps,
-        );
-        if quick || error <= our_error || cold.seconds > PATIENCE_SECONDS * bench.options.patience {
+        )?);
+        if quick
+            || best_error <= our_error
+            || steps.run.usage.seconds > PATIENCE_SECONDS * bench.options.patience
+        {
             break;
         }
     }
     table.note(
-        "Errors are those of cold solves, against the spectral method at an accuracy of 1e-4.",
+        "Errors are those of the last step, against a cold spectral solve at an accuracy of 1e-4. \
+         Each ω is the best for warm steps of one cell of the crystal, at the same spacings.",
     );
     if best_error > our_error {
         table.note(format!(
-            "The paper's scheme was refined only to an error of {best_error:.1e}, so the ratio at equal errors is \
-             larger than the last one here. `--patience` goes further, as far as the memory allows."
+            "The paper's scheme reached only {best_error:.1e}, so the ratio at equal errors is larger \
+             than the last one here. It was stopped by {limit}."
         ));
     }
     Ok(vec![table])

@@ -12,7 +12,7 @@ use super::table::brief;
 use super::{Bench, Table};
 use crate::Outcome;
 
-/// A method is refined no further once a solve has taken this long.
+/// Beyond its second setting, a method is refined no further once a solve has taken this long.
 const PATIENCE_SECONDS: f64 = 3.0;
 
 /// A method, with its settings from coarse to fine.
@@ -103,7 +103,7 @@ fn compare(bench: &Bench, name: &str) -> Outcome<Table> {
                     .chain([brief(solve.seconds), format!("{error:.1e}")]),
             );
             points.push((solve.seconds, error));
-            if solve.seconds > PATIENCE_SECONDS * bench.options.patience {
+            if points.len() >= 2 && solve.seconds > PATIENCE_SECONDS * bench.options.patience {
                 break;
             }
         }

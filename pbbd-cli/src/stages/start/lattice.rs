@@ -154,7 +154,15 @@ impl Stage for Lattice {
             site + lift * Vector::z()
                 + Vector::from_fn(|_, _| displacement * random.sample::<f64, _>(StandardNormal))
         });
+        let widest = 2.0 * population.radii.iter().copied().fold(0.0, f64::max);
+        let is_roomy = !cell.is_slit()
+            && displacement == 0.0
+            && widest <= constant * lattice.neighbour_distance();
         let mut configuration = population.place(cell, positions);
+        if is_roomy {
+            // Searching millions of sites for overlaps would delay the refusal of a box that is too large.
+            return check.set_unchecked_configuration(configuration);
+        }
         configuration.walls = walls::build(self.walls.as_ref())?;
         check
             .set_configuration(configuration)
