@@ -9,7 +9,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::per_sphere::{PerSphere, TypeName};
-use super::population::{ChargeRule, Description, SpeciesSettings, assign, stream};
+use super::population::{ChargeRule, Description};
+use super::species::{SpeciesSettings, assign};
+use super::stream;
 use super::walls::{self, Walls};
 use crate::units::{Dimension, Length};
 use crate::{At, Check, Context, Error, OneOrList, Result, Stage, SurfaceModel, require};

@@ -7,7 +7,11 @@ mod per_sphere;
 mod population;
 mod random;
 mod read;
+mod species;
 mod walls;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
 
 use crate::units::Dimension;
 use crate::{Check, Context, Result};
@@ -34,4 +38,11 @@ fn check_count(check: &mut Check, count: f64) -> Result<usize> {
 /// Whether the spheres of this stage go nowhere but into files.
 fn is_only_written(check: &Check) -> bool {
     check.later_stages().all(|tag| tag == "write")
+}
+
+/// One of the independent streams of random numbers of a stage.
+fn stream(seed: u64, number: u64) -> ChaCha8Rng {
+    let mut generator = ChaCha8Rng::seed_from_u64(seed);
+    generator.set_stream(number);
+    generator
 }

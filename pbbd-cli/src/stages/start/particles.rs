@@ -7,7 +7,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::per_sphere::{PerSphere, TypeName};
-use super::population::{Description, SpeciesSettings, assign, refuse_amounts};
+use super::population::Description;
+use super::species::{SpeciesSettings, assign, refuse_amounts};
 use super::walls::{self, Walls};
 use crate::units::Length;
 use crate::{At, Check, Context, Result, Stage, SurfaceModel, require};

@@ -3,42 +3,17 @@
 use std::sync::Arc;
 
 use pb_grid::{SimulationBox, Sphere, Vector};
-use rand::seq::SliceRandom;
-use rand::{Rng, SeedableRng};
-use rand_chacha::ChaCha8Rng;
+use rand::Rng;
 use rand_distr::StandardNormal;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::per_sphere::{PerSphere, TypeName, Types};
+use super::per_sphere::{PerSphere, Types};
+use super::species::{SpeciesSettings, names};
+use super::stream;
 use crate::text::excerpt;
 use crate::units::Length;
 use crate::{At, Check, Configuration, Error, Result, Species, SurfaceModel, require};
-
-/// The name of the one species of a stage that lists none.
-const PLAIN_SPECIES: &str = "1";
-const MAX_SPECIES: usize = 1000;
-
-/// A kind of sphere. What it leaves out, it takes from the stage.
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-#[schemars(rename = "species")]
-pub(super) struct SpeciesSettings {
-    /// Its name. By default the species are called 1, 2, and so on.
-    name: Option<TypeName>,
-    /// Its number of spheres, in `random` and `lattice`.
-    count: Option<usize>,
-    /// Its share of the number of spheres, in place of `count`. The shares add up to 1.
-    fraction: Option<f64>,
-    /// Its radius, or its mean radius if there is a spread.
-    radius: Option<Length>,
-    /// Its signed charge in e, at that radius.
-    charge: Option<f64>,
-    /// Its charging law.
-    surface: Option<Arc<dyn SurfaceModel>>,
-    /// The standard deviation of its radii over their mean, up to 0.5. They are log-normal.
-    polydispersity: Option<f64>,
-}
 
 /// How the charge follows the radius where there is a spread of sizes.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -52,149 +27,6 @@ pub(super) enum ChargeRule {
     Radius,
     /// The same Z on every sphere.
     Constant,
-}
-
-/// The types of `count` spheres: `pattern` over and over, or else shuffled by the species' amounts.
-pub(super) fn assign(
-    species: &[SpeciesSettings],
-    pattern: Option<&[TypeName]>,
-    count: usize,
-    seed: u64,
-) -> Result<Types> {
-    let mut types = Types {
-        names: names(species)?,
-        kinds: Vec::new(),
-    };
-    let Some(pattern) = pattern else {
-        let amounts = amounts(species, count).at("species")?;
-        for (kind, amount) in amounts.into_iter().enumerate() {
-            types.kinds.extend(std::iter::repeat_n(kind, amount));
-        }
-        types.kinds.shuffle(&mut stream(seed, 1));
-        return Ok(types);
-    };
-    refuse_amounts(species, "`types` says which sphere is of which species")?;
-    if species.is_empty() {
-        types.names = pattern.iter().map(|name| name.0.clone()).collect();
-        types.names.sort();
-        types.names.dedup();
-        require::that(
-            "types",
-            types.names.len() <= MAX_SPECIES,
-            too_many_species(),
-        )?;
-    }
-    let message = format!(
-        "the list has {} names; give one for each of the {count} spheres, or a pattern that repeats evenly",
-        pattern.len()
-    );
-    require::that("types", count.is_multiple_of(pattern.len()), message)?;
-    let kinds = pattern
-        .iter()
-        .enumerate()
-        .map(|(index, name)| types.find(&name.0).at(index).at("types"));
-    types.kinds = kinds
-        .collect::<Result<Vec<_>>>()?
-        .into_iter()
-        .cycle()
-        .take(count)
-        .collect();
-    Ok(types)
-}
-
-fn too_many_species() -> String {
-    format!(
-        "there are more species than the limit of {MAX_SPECIES}; use `polydispersity`, or lists of radii and charges"
-    )
-}
-
-fn names(species: &[SpeciesSettings]) -> Result<Vec<String>> {
-    require::that("species", species.len() <= MAX_SPECIES, too_many_species())?;
-    let mut names: Vec<String> = Vec::new();
-    for (index, one) in species.iter().enumerate() {
-        let name = one
-            .name
-            .clone()
-            .map_or((index + 1).to_string(), |name| name.0);
-        let message = format!(
-            "two species are called `{}`; give each its own name",
-            excerpt(&name)
-        );
-        require::that(&format!("species.{index}"), !names.contains(&name), message)?;
-        names.push(name);
-    }
-    Ok(if names.is_empty() {
-        vec![PLAIN_SPECIES.into()]
-    } else {
-        names
-    })
-}
-
-/// Refuses `count` and `fraction` in a stage that has no use for them, for the given `reason`.
-pub(super) fn refuse_amounts(species: &[SpeciesSettings], reason: &str) -> Result<()> {
-    match species
-        .iter()
-        .position(|one| one.count.is_some() || one.fraction.is_some())
-    {
-        Some(index) => Err(
-            Error::input(format!("{reason}; remove `count` and `fraction`"))
-                .at(index)
-                .at("species"),
-        ),
-        None => Ok(()),
-    }
-}
-
-/// The sum of the species' counts, if each has one.
-pub(super) fn total_count(species: &[SpeciesSettings]) -> Option<f64> {
-    let counts = species
-        .iter()
-        .map(|one| one.count.map(|count| count as f64));
-    counts.sum::<Option<f64>>().filter(|_| !species.is_empty())
-}
-
-/// The number of spheres of each species.
-fn amounts(species: &[SpeciesSettings], count: usize) -> Result<Vec<usize>> {
-    let uses = |has: fn(&SpeciesSettings) -> bool| species.iter().any(has);
-    match (
-        uses(|one| one.count.is_some()),
-        uses(|one| one.fraction.is_some()),
-    ) {
-        (false, false) if species.len() <= 1 => Ok(vec![count]),
-        (true, false) if let Some(total) = total_count(species) => match total == count as f64 {
-            true => Ok(species.iter().filter_map(|one| one.count).collect()),
-            false => Err(Error::input(format!(
-                "the counts add up to {total}, but there are {count} spheres; make them agree"
-            ))),
-        },
-        (false, true) if species.iter().all(|one| one.fraction.is_some()) => {
-            let fractions = species.iter().filter_map(|one| one.fraction);
-            let total: f64 = fractions.clone().sum();
-            if (total - 1.0).abs() > 0.011 || fractions.clone().any(|fraction| fraction < 0.0) {
-                return Err(Error::input(format!(
-                    "the fractions add up to {total}; give shares from 0 to 1 whose sum is 1"
-                )));
-            }
-            // Rounding the running sum keeps the total, and each amount within one of its share.
-            let (mut sum, mut placed) = (0.0, 0);
-            let amounts = fractions.map(|fraction| {
-                sum += fraction;
-                let end = (sum / total * count as f64).round() as usize;
-                end - std::mem::replace(&mut placed, end)
-            });
-            Ok(amounts.collect())
-        }
-        _ => Err(Error::input(
-            "the amounts are unclear; give every species a `count`, or every species a `fraction`",
-        )),
-    }
-}
-
-/// One of the independent streams of random numbers of a stage.
-pub(super) fn stream(seed: u64, number: u64) -> ChaCha8Rng {
-    let mut generator = ChaCha8Rng::seed_from_u64(seed);
-    generator.set_stream(number);
-    generator
 }
 
 /// The keys of a stage that describe its spheres. A species overrides the stage, and the stage a file.

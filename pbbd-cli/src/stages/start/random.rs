@@ -8,7 +8,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::per_sphere::PerSphere;
-use super::population::{ChargeRule, Description, SpeciesSettings, assign, total_count};
+use super::population::{ChargeRule, Description};
+use super::species::{SpeciesSettings, assign, total_count};
 use super::walls::{self, Walls};
 use crate::units::Length;
 use crate::{At, Check, Context, Error, Result, Stage, SurfaceModel, require};

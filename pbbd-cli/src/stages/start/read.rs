@@ -7,7 +7,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::per_sphere::{PerSphere, Types};
-use super::population::{Description, SpeciesSettings, refuse_amounts};
+use super::population::Description;
+use super::species::{SpeciesSettings, refuse_amounts};
 use super::walls::{self, Walls};
 use crate::formats::{self, AtomStyle, Format, ReadOptions, Snapshot};
 use crate::text::number;
@@ -161,7 +162,12 @@ impl Read {
             .warnings
             .iter()
             .for_each(|warning| self.warn(check, warning));
-        if snapshot.radii.is_none() && self.radius.is_none() && self.species.is_empty() {
+        let sized = self
+            .species
+            .iter()
+            .filter(|one| one.radius.is_some())
+            .count();
+        if snapshot.radii.is_none() && self.radius.is_none() && sized < snapshot.type_names.len() {
             let radius = if format == Format::Gsd {
                 "HOOMD's diameter of 1"
             } else {
@@ -169,7 +175,7 @@ impl Read {
             };
             self.warn(
                 check,
-                format!("it gives no sizes, so the spheres have {radius}; `radius` says otherwise"),
+                format!("it gives no sizes, so spheres that get none have {radius}; `radius` says otherwise"),
             );
         }
         let extent = |axis: usize| {
