@@ -57,11 +57,12 @@ enum Quantity {
 }
 
 impl Quantity {
-    fn at(self, medium: &Medium, potential: f64, in_liquid: bool) -> f64 {
+    /// The value where the potential is `potential`, of which `zero` is written as 0.
+    fn at(self, medium: &Medium, zero: f64, potential: f64, in_liquid: bool) -> f64 {
         let density = |species| medium.electrolyte.density(species, potential) / medium.coupling();
         let ions = medium.electrolyte.valencies().iter().enumerate();
         match self {
-            Self::Potential => potential,
+            Self::Potential => potential - zero,
             _ if !in_liquid => 0.0,
             Self::Liquid => 1.0,
             Self::Ion(species) => density(species),
@@ -175,10 +176,13 @@ impl Write {
             .ok_or_else(|| Error::failure("the solve left no field"))?;
         let mut volume = self.grid(configuration)?;
         let samples = sample(field, configuration, &volume);
+        // Without salt only differences of ψ have a meaning, so its mean is taken as zero.
+        let mean = || field.integrate(&|potential| potential) / field.integrate(&|_| 1.0);
+        let zero = medium.kappa().map_or_else(mean, |_| 0.0);
         for (name, quantity) in self.quantities(format, medium)? {
-            let values = samples
-                .par_iter()
-                .map(|&(potential, in_liquid)| quantity.at(medium, potential, in_liquid) as f32);
+            let values = samples.par_iter().map(|&(potential, in_liquid)| {
+                quantity.at(medium, zero, potential, in_liquid) as f32
+            });
             volume.fields.push((name, values.collect()));
         }
         let mut file = std::io::BufWriter::new(context.create(&self.file)?);
