@@ -67,11 +67,12 @@ pub struct Yukawa {
     cutoff: f64,
     sources: Vec<Source>,
     charged: bool,
+    all_alike: bool,
     search: PairSearch,
     shares: Vec<Share>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 struct Source {
     /// √λ_B Z/(1 + κa).
     strength: f64,
@@ -121,6 +122,7 @@ impl Yukawa {
             kappa,
             cutoff: default_cutoff(kappa, &sources),
             charged: sources.iter().any(|source| source.strength != 0.0),
+            all_alike: sources.windows(2).all(|two| two[0] == two[1]),
             sources,
             search: PairSearch::default(),
             shares: Vec::new(),
@@ -172,6 +174,7 @@ impl Yukawa {
 
         let shares = (count / SPHERES_PER_SHARE).clamp(1, MOST_SHARES);
         self.shares.resize_with(shares, Share::default);
+        let sources = &self.sources[..if self.all_alike { 1 } else { count }];
         let work = |(number, share): (usize, &mut Share)| {
             let Share { workspace, totals } = share;
             totals.forces.clear();
@@ -179,7 +182,7 @@ impl Yukawa {
             (totals.energy, totals.virial) = (0.0, 0.0);
             self.search
                 .for_each_batch(number, shares, workspace, &mut |pairs| {
-                    add_pairs(self.kappa, &self.sources, pairs, totals);
+                    add_pairs(self.kappa, sources, pairs, totals);
                 });
         };
         match shares > 1 && rayon::current_num_threads() > 1 {
@@ -240,24 +243,32 @@ fn default_cutoff(kappa: f64, sources: &[Source]) -> f64 {
 }
 
 /// Gathers, computes and scatters in separate loops, so that the middle one is vector code.
+/// A single source stands for all spheres.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2+fma"))]
 fn add_pairs(kappa: f64, sources: &[Source], pairs: &[Pair], totals: &mut Totals) {
     const LANES: usize = 32;
     let mut energies = [0.0; LANES];
     let mut virials = [0.0; LANES];
+    let mut contacts = [2.0 * sources[0].radius; LANES];
+    let mut strengths = [sources[0].strength.powi(2); LANES];
     // A run of pairs with one first sphere is summed in registers.
     let (mut running, mut run) = (0, Vector::zeros());
     let forces = &mut totals.forces[..];
     for pairs in pairs.chunks(LANES) {
         let mut squares = [1.0; LANES];
-        let mut contacts = [0.0; LANES];
-        let mut strengths = [0.0; LANES];
-        for (lane, pair) in pairs.iter().enumerate() {
-            let (first, second) = (sources[pair.first as usize], sources[pair.second as usize]);
-            squares[lane] = pair.offset.norm_squared();
-            contacts[lane] = first.radius + second.radius;
-            strengths[lane] = first.strength * second.strength;
+        for (square, pair) in squares.iter_mut().zip(pairs) {
+            *square = pair.distance_squared;
         }
+        if sources.len() > 1 {
+            for (lane, pair) in pairs.iter().enumerate() {
+                let (first, second) = (sources[pair.first as usize], sources[pair.second as usize]);
+                contacts[lane] = first.radius + second.radius;
+                strengths[lane] = first.strength * second.strength;
+            }
+        }
+        // Only the last piece can be short.
+        strengths[pairs.len()..].fill(0.0);
+        contacts[pairs.len()..].fill(0.0);
         let mut force_over_distance = [0.0; LANES];
         for lane in 0..LANES {
             let distance = squares[lane].sqrt();

@@ -131,3 +131,17 @@ fn bad_values_are_refused_by_name() {
     let refusal = unscreened.check(&SimulationBox::periodic([20.0; 3]).unwrap());
     assert!(matches!(refusal, Err(YukawaError::CutoffTooLong { .. })));
 }
+
+#[test]
+fn equal_spheres_get_the_forces_of_nearly_equal_ones() {
+    let [equal, nearly] = [0.0, 1e-11].map(|difference| {
+        let mut mixture = Mixture::new([3, 3, 5]);
+        (mixture.charges, mixture.radii) = (vec![70.0; 45], vec![1.3; 45]);
+        mixture.charges[7] += difference;
+        mixture.evaluate(8.5)
+    });
+    assert!((equal.0.energy / nearly.0.energy - 1.0).abs() < 1e-12);
+    for (equal, nearly) in equal.1.iter().zip(&nearly.1) {
+        assert!((equal - nearly).norm() < 1e-10);
+    }
+}

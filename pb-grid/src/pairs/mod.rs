@@ -26,6 +26,8 @@ pub struct Pair {
     pub second: u32,
     /// From the first point to the image of the second.
     pub offset: Vector,
+    /// The squared length of `offset`.
+    pub distance_squared: f64,
 }
 
 /// Finds each pair within a range once, periodic images included. The range may exceed the box.
@@ -57,6 +59,8 @@ pub struct PairSearch {
 #[derive(Clone, Debug, Default)]
 pub struct PairWorkspace {
     candidates: Points,
+    /// The candidates' coordinates from the first one, in units of the farthest possible.
+    rough: [Vec<f32>; 3],
     selected: Vec<u32>,
     pairs: Vec<Pair>,
 }
@@ -212,7 +216,7 @@ impl PairSearch {
                     let from = self.starts[first]..self.starts[first + run as usize];
                     let to = count..count + from.len();
                     count = to.end;
-                    candidates.make_room(count + LANES);
+                    candidates.make_room(count);
                     candidates.index[to.clone()].copy_from_slice(&self.sorted.index[from.clone()]);
                     for (copy, source, shift) in [
                         (&mut candidates.x, &self.sorted.x, shift_x),
@@ -227,8 +231,6 @@ impl PairSearch {
                 }
             }
         }
-        // The padding of the last piece of vector code is never in range.
-        candidates.x[count..count + LANES].fill(f64::NAN);
         count
     }
 }
@@ -243,7 +245,7 @@ fn choose_bins(cell: &SimulationBox, count: usize, range: f64) -> [Axis; 3] {
         let [x, y, z] = axes.map(|axis| (2 * axis.reach + 1) as f64);
         let (columns, candidates) = (0.5 * (x * y + 1.0), 0.5 * (x * y * z + 1.0) * own);
         let runs = columns * (1.0 + (z - 1.0) / axes[2].bins as f64);
-        2.0 * candidates + (120.0 * runs + 3.0 * candidates) / own
+        candidates + (120.0 * runs + 4.0 * candidates) / own
     };
     let parts = (range / roomy).floor().max(1.0);
     let [coarse, fine] = [roomy.max(range / parts), range / (parts + 1.0)];
@@ -311,6 +313,7 @@ fn sweep(
 ) {
     let PairWorkspace {
         candidates,
+        rough,
         selected,
         pairs,
     } = workspace;
@@ -318,8 +321,15 @@ fn sweep(
         first: 0,
         second: 0,
         offset: Vector::zeros(),
+        distance_squared: 0.0,
     };
     pairs.resize(BATCH, blank);
+    let pairs = &mut pairs[..BATCH];
+    let extent = |axis: &Axis| (axis.reach + 1) as f64 * axis.width;
+    let scale = 1.0 / search.axes.iter().map(extent).sum::<f64>();
+    // Rounding to single precision must lose no pair. The exact test follows.
+    let rough_range = (search.range * scale + 1e-6) as f32;
+    let range_squared = search.range * search.range;
     let mut filled = 0;
     for bin in bins {
         let own = search.starts[bin + 1] - search.starts[bin];
@@ -329,31 +339,43 @@ fn sweep(
         let count = search.gather(bin, candidates);
         selected.resize(selected.len().max(count + LANES), 0);
         let Points { index, x, y, z } = &*candidates;
-        let (index, all) = (
-            &index[..count],
-            [x, y, z].map(|axis| &axis[..count + LANES]),
-        );
-        let [x, y, z] = all.map(|axis| &axis[..count]);
+        let (index, x, y, z) = (&index[..count], &x[..count], &y[..count], &z[..count]);
+        for (rough, exact) in rough.iter_mut().zip([x, y, z]) {
+            rough.resize(selected.len(), 0.0);
+            let origin = exact[0];
+            for (rough, exact) in rough.iter_mut().zip(exact) {
+                *rough = ((exact - origin) * scale) as f32;
+            }
+            rough[count..count + LANES].fill(f32::NAN);
+        }
+        let end = count + LANES;
+        let rough = [&rough[0][..end], &rough[1][..end], &rough[2][..end]];
         for point in 0..own {
-            let (first, centre) = (index[point], [x[point], y[point], z[point]]);
-            let found = select(all, point + 1, centre, search.range, selected);
-            for others in selected[..found].chunks(BATCH) {
-                if filled + others.len() > BATCH {
-                    visit(&pairs[..std::mem::take(&mut filled)]);
+            let centre = [rough[0][point], rough[1][point], rough[2][point]];
+            let found = select(rough, point + 1, centre, rough_range, selected);
+            let (first, centre) = (index[point], Vector::new(x[point], y[point], z[point]));
+            for &other in &selected[..found] {
+                let other = other as usize;
+                let (dx, dy, dz) = (
+                    x[other] - centre.x,
+                    y[other] - centre.y,
+                    z[other] - centre.z,
+                );
+                let distance_squared = dx * dx + dy * dy + dz * dz;
+                if distance_squared > range_squared {
+                    continue;
                 }
-                for (pair, &other) in pairs[filled..].iter_mut().zip(others) {
-                    let other = other as usize;
-                    *pair = Pair {
-                        first,
-                        second: index[other],
-                        offset: Vector::new(
-                            x[other] - centre[0],
-                            y[other] - centre[1],
-                            z[other] - centre[2],
-                        ),
-                    };
+                pairs[filled] = Pair {
+                    first,
+                    second: index[other],
+                    offset: Vector::new(dx, dy, dz),
+                    distance_squared,
+                };
+                filled += 1;
+                if filled == BATCH {
+                    visit(pairs);
+                    filled = 0;
                 }
-                filled += others.len();
             }
         }
     }

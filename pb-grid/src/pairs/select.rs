@@ -1,16 +1,16 @@
-//! Picks the points within a range out of many more that are not.
+//! Picks the points within a range out of many more that are not, in single precision.
 
 /// The points tested at a time. The lists of coordinates end in this many that are out of range.
-pub(super) const LANES: usize = 16;
+pub(super) const LANES: usize = 64;
 
 /// Writes the places, from `start` on, of the points within `range` of `centre` to `selected`, and
 /// returns their number. `selected` is as long as the lists of coordinates.
 #[inline(always)]
 pub(super) fn select(
-    points: [&[f64]; 3],
+    points: [&[f32]; 3],
     start: usize,
-    centre: [f64; 3],
-    range: f64,
+    centre: [f32; 3],
+    range: f32,
     selected: &mut [u32],
 ) -> usize {
     #[cfg(target_arch = "x86_64")]
@@ -24,16 +24,16 @@ pub(super) fn select(
 }
 
 #[inline(always)]
-fn pieces(list: &[f64], start: usize) -> &[[f64; LANES]] {
+fn pieces(list: &[f32], start: usize) -> &[[f32; LANES]] {
     list[start..list.len() - 1].as_chunks().0
 }
 
 #[inline(always)]
 fn portable(
-    [x, y, z]: [&[f64]; 3],
+    [x, y, z]: [&[f32]; 3],
     start: usize,
-    centre: [f64; 3],
-    range: f64,
+    centre: [f32; 3],
+    range: f32,
     selected: &mut [u32],
 ) -> usize {
     let (mut found, mut place) = (0, start as u32);
@@ -66,41 +66,41 @@ fn portable(
 #[inline(always)]
 fn compress(
     simd: pulp::x86::V4,
-    [x, y, z]: [&[f64]; 3],
+    [x, y, z]: [&[f32]; 3],
     start: usize,
-    centre: [f64; 3],
-    range: f64,
+    centre: [f32; 3],
+    range: f32,
     selected: &mut [u32],
 ) -> usize {
-    use pulp::{cast, f64x8, u32x16};
+    use pulp::{cast, f32x16, u32x16};
 
-    let limit = simd.splat_f64x8(range * range);
-    let lanes: [u32; LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+    let limit = simd.splat_f32x16(range * range);
+    let lanes: [u32; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
     let mut places = simd.wrapping_add_u32x16(cast(lanes), simd.splat_u32x16(start as u32));
-    let [x, y, z] = [pieces(x, start), pieces(y, start), pieces(z, start)];
     let mut found = 0;
-    // Many machines hold back every load until the places of all earlier stores are known, so
-    // four pieces are tested before any is stored.
-    for ((x, y), z) in x.chunks(4).zip(y.chunks(4)).zip(z.chunks(4)) {
-        let mut within = 0_u64;
-        for (piece, ((x, y), z)) in x.iter().zip(y).zip(z).enumerate() {
-            let halves: [[f64x8; 2]; 3] = [cast(*x), cast(*y), cast(*z)];
-            for half in [0, 1] {
-                let dx = simd.sub_f64x8(halves[0][half], simd.splat_f64x8(centre[0]));
-                let dy = simd.sub_f64x8(halves[1][half], simd.splat_f64x8(centre[1]));
-                let dz = simd.sub_f64x8(halves[2][half], simd.splat_f64x8(centre[2]));
-                let square = simd.add_f64x8(simd.mul_f64x8(dx, dx), simd.mul_f64x8(dy, dy));
-                let square = simd.add_f64x8(square, simd.mul_f64x8(dz, dz));
-                within |= u64::from(simd.cmp_le_f64x8(square, limit).0) << (16 * piece + 8 * half);
-            }
+    for ((x, y), z) in pieces(x, start)
+        .iter()
+        .zip(pieces(y, start))
+        .zip(pieces(z, start))
+    {
+        let [x, y, z]: [[f32x16; 4]; 3] = [cast(*x), cast(*y), cast(*z)];
+        // All four are tested before any is stored, since a store to an unknown place can hold
+        // up all loads.
+        let mut within = [0; 4];
+        for (part, within) in within.iter_mut().enumerate() {
+            let dx = simd.sub_f32x16(x[part], simd.splat_f32x16(centre[0]));
+            let dy = simd.sub_f32x16(y[part], simd.splat_f32x16(centre[1]));
+            let dz = simd.sub_f32x16(z[part], simd.splat_f32x16(centre[2]));
+            let square = simd.add_f32x16(simd.mul_f32x16(dx, dx), simd.mul_f32x16(dy, dy));
+            let square = simd.add_f32x16(square, simd.mul_f32x16(dz, dz));
+            *within = simd.cmp_le_f32x16(square, limit).0;
         }
-        for piece in 0..x.len() {
-            let within = (within >> (16 * piece)) as u16;
+        for within in within {
             let packed =
                 (simd.avx512f)._mm512_maskz_compress_epi32(within, cast::<u32x16, _>(places));
-            selected[found..found + LANES].copy_from_slice(&cast::<_, [u32; LANES]>(packed));
+            selected[found..found + 16].copy_from_slice(&cast::<_, [u32; 16]>(packed));
             found += within.count_ones() as usize;
-            places = simd.wrapping_add_u32x16(places, simd.splat_u32x16(LANES as u32));
+            places = simd.wrapping_add_u32x16(places, simd.splat_u32x16(16));
         }
     }
     found
@@ -112,10 +112,10 @@ mod tests {
 
     #[test]
     fn both_versions_select_the_points_in_range_at_every_length() {
-        for count in 1..70 {
-            let padded = |step: f64| -> Vec<f64> {
-                let points = (0..count).map(|n| (step * n as f64).sin());
-                points.chain([f64::NAN; LANES]).collect()
+        for count in 1..200 {
+            let padded = |step: f32| -> Vec<f32> {
+                let points = (0..count).map(|n| (step * n as f32).sin());
+                points.chain([f32::NAN; LANES]).collect()
             };
             let (x, y, z) = (padded(1.3), padded(2.9), padded(0.7));
             let near = |&n: &usize| (x[n] - 0.2).hypot(y[n]).hypot(z[n] + 0.1) <= 1.2;

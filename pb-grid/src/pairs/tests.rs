@@ -59,3 +59,18 @@ fn refuses_a_range_without_end() {
         assert!(PairSearch::check(&cell, 10, range).is_err(), "{range}");
     }
 }
+
+#[test]
+fn single_precision_decides_nothing_at_the_edge_of_the_range() {
+    for side in [9.0, 1e6] {
+        let cell = SimulationBox::periodic([side; 3]).unwrap();
+        for (distance, expected) in [(2.3 - 1e-9, 1), (2.3 + 1e-9, 0)] {
+            let near = Vector::repeat(0.7 * side);
+            let positions = [Vector::zeros(), near, near + distance * Vector::y()];
+            let (mut search, mut found) = (PairSearch::default(), 0);
+            search.sort(&cell, &positions, 2.3).unwrap();
+            search.for_each(|_| found += 1);
+            assert_eq!(found, expected);
+        }
+    }
+}
