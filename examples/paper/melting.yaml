@@ -15,4 +15,4 @@ stages:
       - {type: msd, every: 4}
 sweep:
   medium.kappa: [1.0, 1.5]
-  stages.0.charge: [100, 400, 500, 600, 1000, 2000, 3000, 4000]
+  stages.0.charge: [100, 400, 500, 550, 600, 1000, 2000, 2500, 3000, 4000]

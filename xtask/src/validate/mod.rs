@@ -6,6 +6,7 @@ mod melting;
 mod paper;
 mod references;
 mod rows;
+mod trace;
 
 use std::fs;
 use std::path::{Path, PathBuf};
