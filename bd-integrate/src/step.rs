@@ -9,6 +9,10 @@ use crate::mobility::Mobility;
 use crate::state::{Point, Tally};
 use crate::{Integrator, System};
 
+/// With hydrodynamics a flight is cut into legs with about this many collisions a sphere.
+const COLLISIONS_A_LEG: f64 = 0.03;
+const MOST_LEGS: f64 = 16.0;
+
 /// A step cannot go on as planned. An [`Integrator`](crate::Integrator) just passes this on.
 #[derive(Debug)]
 pub struct Interrupted(pub(crate) Halt);
@@ -41,7 +45,8 @@ pub(crate) struct Buffers {
     predicted_drift: Vec<Vector>,
     forces: Vec<Vector>,
     flight: Vec<Vector>,
-    takeoff: Vec<Vector>,
+    /// The positions and the flights at the start of a leg.
+    takeoff: [Vec<Vector>; 2],
     /// What the liquid carried over to other spheres from the collisions of the last flight.
     carried: Vec<Vector>,
 }
@@ -53,9 +58,13 @@ impl Buffers {
             predicted_drift: system.zeros(),
             forces: system.zeros(),
             flight: system.zeros(),
-            takeoff: system.zeros(),
+            takeoff: [system.zeros(), system.zeros()],
             carried: system.zeros(),
         }
+    }
+
+    fn add_carried(&mut self, factor: f64) {
+        add(&mut self.flight, &self.carried, factor);
     }
 }
 
@@ -89,6 +98,8 @@ pub struct Step<'a> {
     /// Of the flights since the spheres were last at the start.
     collisions: u64,
     contact_virial: f64,
+    /// What the last flight's collisions add to the virial if it is remembered.
+    turned_virial: f64,
 }
 
 impl Step<'_> {
@@ -96,26 +107,65 @@ impl Step<'_> {
     /// other spheres and the walls can turn.
     pub fn fly(&mut self, displacement: impl Fn(Terms) -> Vector) -> Result<(), Interrupted> {
         self.plan_flight(&displacement);
+        self.turned_virial = 0.0;
         let coupled = self.machinery.mobility.is_coupled();
         if coupled {
-            let buffers = &mut self.machinery.buffers;
-            buffers.takeoff.copy_from_slice(&self.to.positions);
-            buffers.carried.fill(Vector::zeros());
+            self.mark_takeoff();
         }
         self.launch()?;
-        // The liquid passes a collision on to all other spheres. Without that the walls of the
-        // allowed region would reflect at the wrong angle, and the equilibrium would be off.
-        if coupled && !self.machinery.collisions().is_empty() {
-            self.machinery.carry(|collision| 1.0 - collision.time);
-            self.plan_flight(&displacement);
-            let buffers = &mut self.machinery.buffers;
-            add(&mut buffers.flight, &buffers.carried, 1.0);
-            self.to.positions.copy_from_slice(&buffers.takeoff);
-            self.launch()?;
+        match coupled && !self.machinery.collisions().is_empty() {
+            true => self.fly_again_in_legs()?,
+            false => self.count_collisions(0.0, 1.0),
         }
-        self.collisions += self.machinery.collisions().len() as u64;
-        self.contact_virial += self.machinery.virial(|collision| 1.0 - collision.time);
         Ok(())
+    }
+
+    /// The liquid passes a collision on to all other spheres. Without that the walls of the allowed
+    /// region would reflect at the wrong angle, and the equilibrium would be off. A trial of each
+    /// leg finds its collisions, and the leg is then flown with what they pass on. That is exact
+    /// for a lone collision, so the legs are short where there are many.
+    fn fly_again_in_legs(&mut self) -> Result<(), Interrupted> {
+        let others = (self.machinery.collisions().len() - 1) as f64;
+        let legs = others / (COLLISIONS_A_LEG * self.to.positions.len() as f64);
+        let legs = legs.ceil().clamp(1.0, MOST_LEGS);
+        self.return_to_takeoff();
+        (self.machinery.buffers.flight.iter_mut()).for_each(|flight| *flight /= legs);
+        for legs_left in (0..legs as u32).rev() {
+            self.mark_takeoff();
+            self.launch()?;
+            if self.machinery.collisions().is_empty() {
+                continue;
+            }
+            self.machinery.carry(|collision| 1.0 - collision.time);
+            self.return_to_takeoff();
+            self.machinery.buffers.add_carried(1.0);
+            self.launch()?;
+            self.machinery.buffers.add_carried(-1.0);
+            self.machinery.carry(|_| 1.0);
+            self.machinery.buffers.add_carried(1.0);
+            self.count_collisions(f64::from(legs_left), legs);
+        }
+        (self.machinery.buffers.flight.iter_mut()).for_each(|flight| *flight *= legs);
+        Ok(())
+    }
+
+    fn mark_takeoff(&mut self) {
+        let buffers = &mut self.machinery.buffers;
+        buffers.takeoff[0].copy_from_slice(&self.to.positions);
+        buffers.takeoff[1].copy_from_slice(&buffers.flight);
+    }
+
+    fn return_to_takeoff(&mut self) {
+        let buffers = &mut self.machinery.buffers;
+        self.to.positions.copy_from_slice(&buffers.takeoff[0]);
+        buffers.flight.copy_from_slice(&buffers.takeoff[1]);
+    }
+
+    /// An impulse acts for the rest of its own leg and for all that are left.
+    fn count_collisions(&mut self, legs_left: f64, legs: f64) {
+        self.collisions += self.machinery.collisions().len() as u64;
+        self.contact_virial += self.machinery.virial(|hit| 1.0 - hit.time + legs_left);
+        self.turned_virial += self.machinery.virial(|_| legs);
     }
 
     /// Evaluates the forces where the spheres are now, for [`Terms::predicted_drift`], and puts
@@ -136,16 +186,10 @@ impl Step<'_> {
     /// Keeps the displacement of the last flight, as its collisions turned it, for the next step's
     /// [`Terms::memory`].
     pub fn remember_flight(&mut self) {
-        let machinery = &mut *self.machinery;
-        self.to.memory.copy_from_slice(&machinery.buffers.flight);
-        if machinery.mobility.is_coupled() {
-            add(&mut self.to.memory, &machinery.buffers.carried, -1.0);
-            if !machinery.collisions().is_empty() {
-                machinery.carry(|_| 1.0);
-                add(&mut self.to.memory, &machinery.buffers.carried, 1.0);
-            }
-        }
-        self.contact_virial += machinery.virial(|_| 1.0);
+        self.to
+            .memory
+            .copy_from_slice(&self.machinery.buffers.flight);
+        self.contact_virial += self.turned_virial;
     }
 
     fn plan_flight(&mut self, displacement: &impl Fn(Terms) -> Vector) {
@@ -209,6 +253,7 @@ impl Machinery {
             predicted: false,
             collisions: 0,
             contact_virial: 0.0,
+            turned_virial: 0.0,
         };
         integrator.step(&mut step).map_err(|halt| halt.0)?;
         step.evaluate()?;

@@ -62,7 +62,7 @@ pub fn hydrodynamics(session: &Session, findings: &mut Findings) -> Outcome {
         compare_with_row(session, findings, (&name, fluid), dynamics(steps, dt))?;
         if !session.options.quick {
             let name = format!("hard-spheres-{integrator}");
-            compare_with_theory(session, findings, &name, dynamics(10_000, 0.01))?;
+            compare_with_theory(session, findings, &name, dynamics(10_000, 0.005))?;
         }
     }
     Ok(())
