@@ -8,7 +8,8 @@ use crate::{Block, Composite, CouplingError, Meeting, taylor};
 
 /// Joins grids that each hold the whole field, by quadratic interpolation both ways.
 ///
-/// Each shell cuts a hole in the Cartesian grid that ends 1.5 steps short of its own edge. The
+/// Each shell cuts a hole in the Cartesian grid that ends a quarter of its width short of its own
+/// edge, or 1.5 steps if that is more. The
 /// *receivers*, where no equation holds, are:
 ///
 /// - the Cartesian nodes in a hole, with donors on the shell whose sphere is nearest;
@@ -108,7 +109,9 @@ impl HoleCutting {
 
     /// Keeps in `hole` the nearest of the spheres in whose holes a point lies.
     fn choose(&self, composite: &Composite, hole: &mut Option<Meeting>, near: Meeting) {
-        let edge = composite.patches()[near.patch].grid.radial.width() - self.overlap;
+        // An overlap that shrank with the step would slow the exchange between the grids.
+        let width = composite.patches()[near.patch].grid.radial.width();
+        let edge = width - self.overlap.max(0.25 * width);
         if near.distance < edge && hole.is_none_or(|best| near.distance < best.distance) {
             *hole = Some(near);
         }

@@ -1,4 +1,5 @@
 //! Tests of the public interface.
 
 mod analysis;
+mod overset;
 mod thermodynamics;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use pb_grid::{CartesianGrid, RadialGrid, ShellGrid, SurfaceMesh, Vector};
+use pb_grid::{CartesianGrid, CellList, RadialGrid, ShellGrid, SurfaceMesh, Vector};
 use pb_overset::{Body, Composite, CouplingError, Patch};
 
 use crate::{Plan, Problem, SolveError};
@@ -32,8 +32,11 @@ pub(super) struct ShellLayout {
     pub force_distance: f64,
 }
 
-/// Measured with the Newton solver, whose Krylov vectors are the largest part.
-const BYTES_PER_NODE: f64 = 560.0;
+/// With the Newton solver, whose Krylov vectors are the largest part.
+const BYTES_PER_NODE: f64 = 480.0;
+
+/// For a node's donors on each shell that it lies in.
+const BYTES_PER_OVERLAP: f64 = 110.0;
 
 impl Layout {
     /// The number of nodes. It may be far beyond what can be allocated.
@@ -54,7 +57,27 @@ impl Layout {
     }
 
     pub fn bytes(&self, problem: &Problem) -> f64 {
-        BYTES_PER_NODE * self.nodes(problem)
+        // Counted at the centres, since spheres may crowd into a corner of the box.
+        let reach = problem
+            .spheres
+            .iter()
+            .zip(&self.shells)
+            .map(|(sphere, shell)| sphere.radius + shell.width)
+            .fold(0.0, f64::max);
+        let (cells, mut overlap) = (
+            CellList::new(
+                &problem.cell,
+                problem.spheres.iter().map(|s| s.position),
+                reach,
+            ),
+            0.0,
+        );
+        for sphere in &problem.spheres {
+            cells.for_each_within(sphere.position, 1.25 * reach, |_| {
+                overlap += 0.5 / problem.spheres.len() as f64
+            });
+        }
+        (BYTES_PER_NODE + BYTES_PER_OVERLAP * overlap) * self.nodes(problem)
     }
 
     /// The width of the widest shell.

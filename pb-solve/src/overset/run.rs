@@ -13,16 +13,19 @@ use super::solution::Solution;
 use super::{Settings, Solver, System};
 use crate::{SolveError, SolveReport};
 
-/// Gaps narrower than this, in radii, are not resolved, so finer grids would not show the error.
+/// Gaps narrower than this, in units of `a` or of a smaller radius, are not resolved, so finer grids would not show the error.
 const CONTACT: f64 = 0.04;
 
-/// Below this gap, in radii, the shells are large already and are refined less often.
+/// Below this gap the shells are large already, and the error falls more slowly as they grow.
 const NARROW: f64 = 0.15;
+
+/// So few nodes are worth spending even at contact.
+const CHEAP: f64 = 7e4;
 
 /// The share of the promised error that the bound on the iteration's error may reach.
 const ITERATION_SHARE: f64 = 0.5;
 
-const CONTACT_WARNING: &str = "some surfaces are closer than 0.04 radii, so the accuracy of the \
+const CONTACT_WARNING: &str = "some surfaces are within 0.04 radii of contact, so the accuracy of the \
     forces is lower than `accuracy` promises";
 const LIMIT_WARNING: &str = "the accuracy of the forces may be lower than `accuracy` promises, \
     even on the finest grids that are affordable; the cause is a narrow gap, a small `accuracy` \
@@ -118,10 +121,16 @@ impl<'a> Run<'a> {
             );
             self.solve_unchecked(usual, old_fine)?
         } else if self.survey.closeness < CONTACT {
-            // The errors in the contacts are larger than any that finer work would remove.
             self.warn(true, CONTACT_WARNING);
-            self.tolerance *= 5.0;
-            self.solve_unchecked(usual - 1, old_fine)?
+            let cheap = |&level: &i32| {
+                self.survey
+                    .layout(level)
+                    .is_ok_and(|layout| layout.nodes(self.survey.problem) < CHEAP)
+            };
+            let level = (usual..=usual + 1).rfind(cheap);
+            // The errors in the contacts are larger than any that costly work would remove.
+            self.tolerance *= if level.is_some() { 1.0 } else { 4.0 };
+            self.solve_unchecked(level.unwrap_or(usual - 1), old_fine)?
         } else {
             self.solve_checked(usual, extra_levels, old_fine, old_coarse)?
         };
@@ -150,7 +159,12 @@ impl<'a> Run<'a> {
         old_coarse: Option<Snapshot>,
     ) -> Result<Outcome, SolveError> {
         let survey = self.survey;
-        let most = if survey.closeness < NARROW { 2 } else { 4 };
+        let (most, margin) = if survey.closeness < NARROW {
+            (2, 1.5)
+        } else {
+            (4, 1.0)
+        };
+        self.tolerance /= margin;
         let fits = |&extra: &i32| extra <= most && survey.layout(usual + extra).is_ok();
         let mut extra = (0..=extra).rfind(fits).unwrap_or(0);
 
@@ -186,7 +200,7 @@ impl<'a> Run<'a> {
                 .iter()
                 .zip(before)
                 .map(|(now, before)| now - before));
-            let excess = change
+            let excess = margin * change
                 / survey
                     .settings
                     .accuracy

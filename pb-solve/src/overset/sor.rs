@@ -23,6 +23,10 @@ pub struct Sor {
 /// So many poor exchanges in a row are a stall.
 const STALL: usize = 4;
 
+/// The share of each step that is taken, since the true equations are up to 1.6 times as stiff as
+/// the second-order ones that are relaxed.
+const DAMPING: f64 = 0.8;
+
 impl Sor {
     /// With the factor ω chosen for the grids.
     pub fn new() -> Self {
@@ -57,8 +61,7 @@ impl Solver for Sor {
 
     fn iterate(&mut self, system: &mut System) -> Result<usize, SolveError> {
         let omega = self.omega.unwrap_or(system.relaxer.suited_omega);
-        // Over-relaxation rings, by |ω − 1| a sweep. That must have died down before the exchange,
-        // because the true equations are stiffer than the ones relaxed.
+        // Over-relaxation rings, by |ω − 1| a sweep. That must have died down before the exchange.
         let sweeps = (0.15f64.ln() / (omega - 1.0).abs().ln())
             .ceil()
             .clamp(2.0, 200.0) as usize;
@@ -69,15 +72,16 @@ impl Solver for Sor {
 
         self.residual.copy_from_slice(system.residual());
         system.relax(relaxation, &self.residual, &mut self.step);
-        let (before, damping) = (norm(system, &self.residual), 0.8);
-        system.subtract(damping, &self.step);
+        let before = norm(system, &self.residual);
+        system.subtract(DAMPING, &self.step);
         let gain = norm(system, system.residual()) / before;
-        if gain < 0.97 {
+        // Who fixes ω wants to see what it does, so that iteration is given up later.
+        if gain < if self.omega.is_some() { 0.97 } else { 0.8 } {
             self.poor_exchanges = 0;
         } else if gain < 2.0 {
             self.poor_exchanges += 1;
         } else {
-            system.subtract(-damping, &self.step);
+            system.subtract(-DAMPING, &self.step);
             self.poor_exchanges = STALL;
         }
         Ok(sweeps)

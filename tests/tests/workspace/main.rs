@@ -1,4 +1,5 @@
 //! Tests across crates.
 
 mod extension;
+mod overset;
 mod spectral;

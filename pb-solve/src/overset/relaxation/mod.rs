@@ -54,7 +54,8 @@ pub(super) struct Relaxer {
     pub metric: Vec<f64>,
     /// ∫ D dV over the Cartesian grid, but for its holes.
     pub capacity: f64,
-    /// The best ω by Young's formula, for the slowest wave on the Cartesian grid.
+    /// The best ω by Young's formula, for the slowest wave on the Cartesian grid, within the
+    /// range that suits the shells.
     pub suited_omega: f64,
     /// Whether the potential has moved since D was set.
     pub is_stale: bool,
@@ -141,7 +142,7 @@ impl Relaxer {
         let longest = cartesian.counts().into_iter().max().unwrap_or(1) as f64;
         let slowest =
             total / cartesian.nodes() as f64 / equations.pin + (2.0 * PI / longest).powi(2);
-        self.suited_omega = (2.0 / (1.0 + (slowest / 3.0).sqrt())).clamp(1.4, 1.9);
+        self.suited_omega = (2.0 / (1.0 + (slowest / 3.0).sqrt())).clamp(1.5, 1.8);
         self.set_metric(equations);
         (self.is_stale, self.has_coarse_levels) = (false, false);
     }

@@ -2,7 +2,7 @@
 //!
 //! The rules here need only be good guesses, since a second solve on coarser grids checks them.
 
-use std::f64::consts::PI;
+mod paper;
 
 use pb_grid::{CellList, RadialGrid};
 
@@ -32,7 +32,7 @@ pub(super) struct Survey<'a> {
     pub settings: &'a Settings,
     pub ambient: &'a Ambient,
     bodies: Vec<Surroundings>,
-    /// The narrowest gap, over the smaller of the two radii.
+    /// The narrowest gap, over the smaller of the two radii if that is below 1.
     pub closeness: f64,
     /// The width of the blended shells, unless `shell_radius` is set.
     width: f64,
@@ -94,7 +94,7 @@ impl<'a> Survey<'a> {
         let smaller = [body, other]
             .iter()
             .filter_map(|&body| self.ambient.kind(body).radius)
-            .fold(radius, f64::min);
+            .fold(1.0, f64::min);
         let resolved = gap.max(finest * smaller);
         let own = &mut self.bodies[body];
         own.gap = own.gap.min(gap.max(0.0));
@@ -119,16 +119,6 @@ impl<'a> Survey<'a> {
         let width = (0.42 * spacing).min((3.5 * decay).max(affordable).max(largest));
         let width = width.min(30.0 * largest).min(0.7 * narrowest);
         width.max(4.0 * self.settings.grid_step.unwrap_or(0.0).min(0.25 * narrowest))
-    }
-
-    /// Whether the paper's shells have room.
-    fn suits_holes(&self) -> bool {
-        let widths = self.problem.spheres.iter().zip(&self.bodies);
-        let mut room = widths.map(|(sphere, body)| match self.settings.shell_radius {
-            Some(radius) => radius - sphere.radius < body.gap,
-            None => body.gap > 0.6 * sphere.radius,
-        });
-        !self.problem.cell.is_slit() && !self.bodies.is_empty() && room.all(|room| room)
     }
 
     /// The grids at a `level` of refinement. Level 0 suits an accuracy of 1%.
@@ -204,7 +194,7 @@ impl<'a> Survey<'a> {
         };
         let intervals = match kind.radius {
             Some(radius) => {
-                let wanted = 1.0 * (5.0 + 8.0 * radius / near.footprint).clamp(9.0, 80.0);
+                let wanted = (5.0 + 8.0 * radius / near.footprint).clamp(9.0, 80.0);
                 let count = ((fineness * wanted).round() as usize).clamp(6, 1 << 40);
                 [count, 2 * count]
             }
@@ -217,17 +207,16 @@ impl<'a> Survey<'a> {
                 [lx, ly].map(|side| (fineness * side / step).ceil() as usize)
             }
         };
+        // Further out, the stress is not so much larger than the force that is left of it.
+        let far_out = (0.4 * width)
+            .min(0.45 * near.gap)
+            .min(0.8 * kind.radius.unwrap_or(0.0));
         ShellLayout {
             intervals,
             layers,
             width,
             scale,
-            force_distance: self.force_distance(
-                body,
-                (0.4 * width)
-                    .min(0.45 * near.gap)
-                    .min(0.8 * kind.radius.unwrap_or(0.0)),
-            ),
+            force_distance: self.force_distance(body, far_out),
         }
     }
 
@@ -241,56 +230,9 @@ impl<'a> Survey<'a> {
 
     /// Whether a neighbour keeps some sphere from having the `force_radius` asked for.
     pub fn crowds_force_radius(&self) -> bool {
-        let spheres = self.problem.spheres.iter().enumerate();
-        (spheres.zip(std::iter::repeat(self.settings.force_radius))).any(
-            |((body, sphere), outer)| {
-                outer.is_some_and(|outer| self.force_distance(body, 0.0) < outer - sphere.radius)
-            },
-        )
-    }
-
-    /// The paper's spacings: Δr = 0.04 a at the surface, and the Cartesian and angular steps equal
-    /// to the radial step at the shell's edge.
-    fn with_holes(&self) -> Result<Layout, SolveError> {
-        let (mut shells, mut step) = (Vec::new(), f64::INFINITY);
-        for (body, sphere) in self.problem.spheres.iter().enumerate() {
-            let radius = sphere.radius;
-            // In tenths of the radius, so that the grids seldom change while the spheres move.
-            let roomy = 0.1 * radius * (9.9 * self.bodies[body].gap / radius).floor().min(15.0);
-            let width = self
-                .settings
-                .shell_radius
-                .map_or(roomy, |outer| outer - radius);
-            let inverse_step =
-                self.settings.radial_step.unwrap_or(0.04 * radius) / (radius * radius);
-            let intervals = (1.0 / radius - 1.0 / (radius + width)) / inverse_step;
-            step = step
-                .min(inverse_step * (radius + width).powi(2))
-                .min(width / 4.0);
-            shells.push(ShellLayout {
-                intervals: [0; 2],
-                layers: RadialGrid::rounded_count((intervals + 1.0 - 1e-9).ceil() as usize),
-                width,
-                scale: radius,
-                force_distance: self.force_distance(body, 0.5 * width),
-            });
-        }
-        let step = self.settings.grid_step.unwrap_or(step);
-        for (shell, sphere) in shells.iter_mut().zip(&self.problem.spheres) {
-            if step > shell.width / 3.8 {
-                return Err(SolveError::Invalid(format!(
-                    "`grid_step` is {step}, and with `order: 2` a shell of width {:.2} must span \
-                     four steps; reduce it, or raise `shell_radius` if the gaps allow",
-                    shell.width
-                )));
-            }
-            let count = ((PI * (sphere.radius + shell.width) / step).round() as usize).min(1 << 40);
-            shell.intervals = [count, 2 * count];
-        }
-        Ok(Layout {
-            holes: true,
-            counts: cartesian_counts(self.problem.cell.lengths(), step),
-            shells,
+        let mut spheres = self.problem.spheres.iter().enumerate();
+        (self.settings.force_radius).is_some_and(|outer| {
+            spheres.any(|(body, sphere)| self.force_distance(body, 0.0) < outer - sphere.radius)
         })
     }
 }

@@ -1,0 +1,99 @@
+//! What `sample`, `boundary` and `integrate` must be good for.
+
+use std::f64::consts::PI;
+
+use pb_solve::electrolyte::{Linearized, PointIons};
+use pb_solve::surface::{ConstantCharge, ConstantPotential};
+
+use super::*;
+
+#[test]
+fn the_force_is_the_slope_of_the_free_energy() {
+    let (mut problem, direction) = (trio(), Vector::new(0.6, -0.64, 0.48));
+    let mut method = newton(settings(3e-3));
+    let force = solve(&mut method, &problem).0[1].dot(&direction);
+    let [ahead, behind] = [0.03, -0.06].map(|step| {
+        problem.spheres[1].position += step * direction;
+        method.solve(&problem).unwrap();
+        Solution::new(&problem, &method).unwrap().free_energy()
+    });
+    assert!(
+        ((behind - ahead) / 0.06 / force - 1.0).abs() < 5e-3,
+        "{force} and {}",
+        (behind - ahead) / 0.06
+    );
+}
+
+#[test]
+fn empty_slits_have_their_closed_forms() {
+    let (width, coupling) = (3.7, 4.0 * PI * BJERRUM_LENGTH);
+    let medium = |ions| Medium::new(BJERRUM_LENGTH, ions).unwrap();
+    // Counterions alone: ψ = ψ₀ − 2 ln cos Kx, for the charge density 2K tan(K width/2) / 4πλ_B.
+    let wave: f64 = 0.8;
+    let bare = ConstantCharge::per_area(2.0 * wave * (0.5 * wave * width).tan() / coupling);
+    let no_salt = slit(
+        [5.0, 9.0, width],
+        medium(Arc::new(PointIons::counterions(-1.0).unwrap())),
+        bare,
+        &[],
+    );
+    let without_salt = |x: f64| (2.0 * wave * wave).ln() - 2.0 * (wave * x).cos().ln();
+    // The linearized equation between electrodes.
+    let linear = Linearized::new(PointIons::monovalent(1.7).unwrap()).unwrap();
+    let electrodes = slit(
+        [40.0, 2.0, width],
+        medium(Arc::new(linear)),
+        ConstantPotential::new(-2.5),
+        &[],
+    );
+    let linearized = |x: f64| -2.5 * (1.7 * x).cosh() / (0.85 * width).cosh();
+    // Walls so far apart that each has the field of Gouy and Chapman, with ψ = 5 on it.
+    let steep = ConstantCharge::per_area(16.0 * 2.5_f64.sinh() / coupling);
+    let apart = slit([5.0, 5.0, width], salt(8.0), steep, &[]);
+    let gouy = |x: f64| {
+        [x, -x]
+            .map(|x| 4.0 * (1.25_f64.tanh() * (8.0 * (x - 0.5 * width)).exp()).atanh())
+            .iter()
+            .sum()
+    };
+
+    let cases: [(Problem, &dyn Fn(f64) -> f64); 3] = [
+        (no_salt, &without_salt),
+        (electrodes, &linearized),
+        (apart, &gouy),
+    ];
+    for (case, (problem, exact)) in cases.iter().enumerate() {
+        for solver in both_solvers() {
+            let mut method = Overset::new(settings(1e-3), solver).unwrap();
+            assert!(method.solve(problem).unwrap().warnings.is_empty());
+            for z in [0.0, 0.02, 0.4, 0.5 * width, 3.1, width] {
+                let found = method
+                    .field()
+                    .unwrap()
+                    .sample(Vector::new(1.3, -0.4, z))
+                    .unwrap();
+                let error = found.potential - exact(z - 0.5 * width);
+                assert!(error.abs() < 2e-4, "case {case} is off by {error} at {z}");
+            }
+            assert_eq!(
+                method.field().unwrap().sample(Vector::new(1.0, 1.0, -0.1)),
+                None
+            );
+        }
+    }
+}
+
+#[test]
+fn boxes_without_charge_have_no_field() {
+    let cell = SimulationBox::periodic([6.0, 7.0, 30.0]).unwrap();
+    for spheres in [&[][..], &[([1.0, 2.0, 3.0], 1.4, 0.0)]] {
+        let (problem, mut method) = (problem(cell, salt(0.4), spheres), Overset::default());
+        assert_eq!(method.solve(&problem).unwrap().iterations, 0);
+        let field = method.field().unwrap();
+        assert_eq!(
+            field.sample(Vector::new(4.0, 5.0, 6.0)),
+            Some(Default::default())
+        );
+        assert!((field.integrate(&|psi| 1.0 + psi) - problem.liquid_volume()).abs() < 1e-9);
+    }
+}
