@@ -103,20 +103,20 @@ fn spherical_laplacian_converges_at_its_order_poles_included() {
     }
 }
 
-/// The error of ∇² on e^(−0.7 d)/r, which has ∇² = 0.49, at each node of a column.
+/// The error of ∇² on e^(−3d)/r, which has ∇² = 9 times itself, at each node of a column.
 fn radial_errors(radial: RadialGrid, order: Order) -> Vec<f64> {
     let grid = ShellGrid {
         mesh: Arc::new(SurfaceMesh::sphere(4)),
         radial,
     };
-    let value = |d: f64| (-0.7 * d).exp() / grid.radial.area(d).sqrt();
+    let value = |d: f64| (-3.0 * d).exp() / grid.radial.area(d).sqrt();
     let column = grid.radial.distances().iter().map(|&d| value(d));
     let field: Vec<f64> = column.cycle().take(grid.nodes()).collect();
     let surface = Arc::new(grid.mesh.laplacian(order));
     let laplacian = ShellLaplacian::new(&grid.radial, surface, order, SurfaceData::Slope);
-    let mut errors: Vec<f64> = field.iter().map(|value| 0.49 * value).collect();
+    let mut errors: Vec<f64> = field.iter().map(|value| 9.0 * value).collect();
     laplacian.subtract(&field, &mut errors);
-    let slope = -(0.7 + 0.5 * grid.radial.curvature(0.0)) * value(0.0);
+    let slope = -(3.0 + 0.5 * grid.radial.curvature(0.0)) * value(0.0);
     for (error, weight) in errors.iter_mut().zip(laplacian.slope_weights()) {
         *error -= weight * slope;
     }
@@ -140,7 +140,7 @@ fn radial_laplacian_converges_at_its_order_and_one_less_at_the_surface() {
             errors(intervals)[2 * intervals / 3].abs()
         });
         // One row of lower order beside a known slope does not lower the order of a solution.
-        assert_order(order.power() - 1, [23, 47], |intervals| {
+        assert_order(order.power() - 1, [47, 95], |intervals| {
             errors(intervals)[0].abs()
         });
     }

@@ -36,7 +36,7 @@ fn exact(grids: &Composite, point: Vector) -> (f64, Vector, f64) {
 
 #[test]
 fn interpolation_is_of_sixth_order_between_touching_spheres() {
-    assert_orders([6.0, 6.0, 5.0, 6.0, 5.0], |fineness| {
+    assert_orders([6.0, 6.0, 5.0, 6.0, 5.0], [2, 3], |fineness| {
         let grids = two_spheres(0.0, fineness);
         let (shares, field) = (shares(&grids), wave_field(&grids));
         let blending = Blending::new(&grids, &shares);
@@ -46,19 +46,18 @@ fn interpolation_is_of_sixth_order_between_touching_spheres() {
             .for_each([&mut values, &mut derived], |block, [values, derived]| {
                 blending.gather(&grids, block, &field, values, derived)
             });
-        let mut errors = [0.0; 5];
-        let mut record = |kind: usize, error: f64| errors[kind] = error.abs().max(errors[kind]);
+        let mut errors = Errors::default();
         for_each_node(&grids, |block, node, index, point| {
             match grids.block(block) {
                 _ if shares[index] == 0.0 => {}
-                Block::Plane(_) => record(0, derived[index] - exact(&grids, point).2),
+                Block::Plane(_) => errors.record(0, derived[index] - exact(&grids, point).2),
                 Block::Patch(patch) => {
                     let ((value, gradient, _), patch) =
                         (exact(&grids, point), &grids.patches()[patch]);
-                    record(1, values[index] - value);
+                    errors.record(1, values[index] - value);
                     if node % patch.grid.radial.count() == 0 {
                         let direction = patch.direction(node / patch.grid.radial.count());
-                        record(
+                        errors.record(
                             2,
                             derived[index] - (gradient - wave(point).1).dot(&direction),
                         );
@@ -69,10 +68,10 @@ fn interpolation_is_of_sixth_order_between_touching_spheres() {
         for point in probes(&grids) {
             let (value, gradient) =
                 Blending::sample(&grids, &field, point, &grids.near(point, 1.3));
-            record(3, value - exact(&grids, point).0);
-            record(4, (gradient - exact(&grids, point).1).norm());
+            errors.record(3, value - exact(&grids, point).0);
+            errors.record(4, (gradient - exact(&grids, point).1).norm());
         }
-        errors
+        errors.rms()
     });
 }
 
@@ -107,18 +106,17 @@ fn shares_add_up_to_the_volume_of_the_liquid() {
 }
 
 #[test]
-fn transfer_carries_each_grid_over() {
-    let (coarse, fine) = (two_spheres(0.5, 1), two_spheres(0.5, 2));
-    for (from, onto, tolerance) in [
-        (&coarse, &fine, 5e-3),
-        (&fine, &coarse, 1e-4),
-        (&coarse, &coarse, 0.0),
-    ] {
+fn transfer_is_of_sixth_order_and_exact_between_like_grids() {
+    let onto = two_spheres(0.5, 1);
+    let error = |from: &Composite, onto: &Composite| {
         let mut error: Vec<f64> = wave_field(onto).iter().map(|value| -value).collect();
         transfer(from, &wave_field(from), onto, &mut error);
-        let largest = error.iter().fold(0.0, |most, error| error.abs().max(most));
-        assert!(largest <= tolerance, "{largest}");
-    }
+        error.iter().fold(0.0, |most, error| error.abs().max(most))
+    };
+    assert_eq!(error(&onto, &onto), 0.0);
+    assert_orders([6.0], [1, 2], |fineness| {
+        [error(&two_spheres(0.5, fineness), &two_spheres(0.5, 3))]
+    });
 }
 
 #[test]

@@ -4,27 +4,23 @@ use crate::scene::*;
 
 #[test]
 fn interpolation_is_of_third_order_both_ways() {
-    assert_orders([3.0, 3.0, 3.0, 2.0], |fineness| {
+    assert_orders([3.0, 3.0, 3.0, 2.0], [1, 2], |fineness| {
         let grids = two_spheres(1.4, fineness);
         let (holes, field) = (HoleCutting::new(&grids).unwrap(), wave_field(&grids));
         let mut donated = vec![0.0; field.len()];
         grids.blocks().for_each([&mut donated], |block, [donated]| {
             holes.gather(block, &field, donated)
         });
-        let (mut squares, mut counts) = ([0.0; 4], [0.0; 4]);
-        let mut record = |kind: usize, error: f64| {
-            squares[kind] += error * error;
-            counts[kind] += 1.0;
-        };
+        let mut errors = Errors::default();
         for_each_node(&grids, |block, node, index, point| {
             // The holes grow with the fineness, so only a zone that all of them hold is compared.
             let depth = clearance(&grids, point);
             match grids.block(block) {
                 _ if !holes.is_receiver(block, node) => {}
                 Block::Plane(_) if (0.0..0.7).contains(&depth) => {
-                    record(0, donated[index] - field[index])
+                    errors.record(0, donated[index] - field[index])
                 }
-                Block::Patch(_) if depth > 1.1 => record(1, donated[index] - field[index]),
+                Block::Patch(_) if depth > 1.1 => errors.record(1, donated[index] - field[index]),
                 _ => {}
             }
         });
@@ -32,11 +28,11 @@ fn interpolation_is_of_third_order_both_ways() {
             if !(0.7..1.1).contains(&clearance(&grids, point)) {
                 let (value, gradient) =
                     holes.sample(&grids, &field, point, &grids.near(point, 1.3));
-                record(2, value - wave(point).0);
-                record(3, (gradient - wave(point).1).norm());
+                errors.record(2, value - wave(point).0);
+                errors.record(3, (gradient - wave(point).1).norm());
             }
         }
-        std::array::from_fn(|kind| f64::sqrt(squares[kind] / counts[kind]))
+        errors.rms()
     });
 }
 

@@ -72,9 +72,14 @@ pub fn probes(grids: &Composite) -> Vec<Vector> {
 
 /// Asserts that each error falls at least as its `power` of the fineness.
 #[track_caller]
-pub fn assert_orders<const N: usize>(powers: [f64; N], errors: impl Fn(usize) -> [f64; N]) {
-    let (coarse, fine) = (errors(1), errors(2));
-    let measured: [f64; N] = std::array::from_fn(|error| (coarse[error] / fine[error]).log2());
+pub fn assert_orders<const N: usize>(
+    powers: [f64; N],
+    [low, high]: [usize; 2],
+    errors: impl Fn(usize) -> [f64; N],
+) {
+    let (coarse, fine) = (errors(low), errors(high));
+    let measured: [f64; N] =
+        std::array::from_fn(|error| (coarse[error] / fine[error]).log(high as f64 / low as f64));
     assert!(
         measured
             .iter()
@@ -82,4 +87,22 @@ pub fn assert_orders<const N: usize>(powers: [f64; N], errors: impl Fn(usize) ->
             .all(|(&measured, power)| measured > power - 0.4),
         "{measured:?}"
     );
+}
+
+/// Errors of several kinds.
+#[derive(Default)]
+pub struct Errors {
+    /// The sum of the squares, and their number.
+    sums: [[f64; 2]; 5],
+}
+
+impl Errors {
+    pub fn record(&mut self, kind: usize, error: f64) {
+        self.sums[kind][0] += error * error;
+        self.sums[kind][1] += 1.0;
+    }
+
+    pub fn rms<const N: usize>(&self) -> [f64; N] {
+        std::array::from_fn(|kind| (self.sums[kind][0] / self.sums[kind][1]).sqrt())
+    }
 }
