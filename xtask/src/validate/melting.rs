@@ -126,8 +126,7 @@ fn msd_figure(kappa: f64, traces: &[Trace]) -> pbbd_cli::figure::Figure {
                 trace.charge,
                 1e3 * trace.temperature()
             );
-            let shown = trace
-                .msd
+            let shown = trace.msd[1..]
                 .iter()
                 .copied()
                 .take_while(|point| point.1 < 3.0 * limit);
@@ -138,15 +137,12 @@ fn msd_figure(kappa: f64, traces: &[Trace]) -> pbbd_cli::figure::Figure {
         .iter()
         .flat_map(|c| &c.points)
         .fold(0.0, |end, point| point.0.max(end));
-    curves.push(curve(
-        "Lindemann limit",
-        Style::Dashed,
-        [(0.0, limit), (end, limit)],
-    ));
+    let level = [traces[0].msd[1].0, end].map(|time| (time, limit));
+    curves.insert(0, curve("Lindemann limit", Style::Dashed, level));
     plot(
         &format!("melting_kappa_{}", kappa.to_string().replace('.', "_")),
         &format!("Mean square displacement of 108 spheres at κa = {kappa}, η = 0.03"),
-        Axis::new("time", "time", Dimension::Time),
+        Axis::new("time", "time", Dimension::Time).logarithmic(),
         Axis::new("msd", "mean square displacement", Dimension::Area),
         curves,
     )
