@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use serde_json::{Value, json};
 
 use super::rows::{self, Row, Summary};
-use super::{Findings, Session};
+use super::{Findings, Runner};
 use crate::Outcome;
 
 const INTEGRATORS: [&str; 3] = ["euler", "heun", "leimkuhler-matthews"];
@@ -18,7 +18,7 @@ const AVERAGES: [(&str, &str); 3] = [
 ];
 
 /// The rows of `yukawa.csv`.
-pub fn yukawa(session: &Session, findings: &mut Findings) -> Outcome {
+pub fn yukawa(runner: &Runner, findings: &mut Findings) -> Outcome {
     for row in rows::reference("yukawa.csv")? {
         let name = format!("{}-{}", row.text("state"), row.text("z_eff"));
         let steps = if row.get("msd").is_nan() {
@@ -27,27 +27,27 @@ pub fn yukawa(session: &Session, findings: &mut Findings) -> Outcome {
             100_000
         };
         let dynamics = json!({"steps": steps, "dt": 0.015, "integrator": {"type": INTEGRATORS[2]}});
-        compare_with_row(session, findings, (&name, &row), dynamics)?;
+        compare_with_row(runner, findings, (&name, &row), dynamics)?;
     }
     Ok(())
 }
 
 /// Uncharged spheres at η = 0.3 against Carnahan and Starling.
-pub fn hard_spheres(session: &Session, findings: &mut Findings) -> Outcome {
+pub fn hard_spheres(runner: &Runner, findings: &mut Findings) -> Outcome {
     for integrator in INTEGRATORS {
         let dynamics = json!({"steps": 8000, "dt": 0.01, "integrator": {"type": integrator}});
-        compare_with_theory(session, findings, integrator, dynamics)?;
+        compare_with_theory(runner, findings, integrator, dynamics)?;
     }
     Ok(())
 }
 
 /// Hydrodynamics must change neither the fluid of `yukawa.csv` nor the hard spheres.
-pub fn hydrodynamics(session: &Session, findings: &mut Findings) -> Outcome {
+pub fn hydrodynamics(runner: &Runner, findings: &mut Findings) -> Outcome {
     let rows = rows::reference("yukawa.csv")?;
     let fluid = rows.iter().find(|row| row.text("state") == "fluid");
     let fluid = fluid.ok_or("yukawa.csv has no fluid")?;
     // With --quick, only the integrator that is easiest to get wrong.
-    let first = if session.options.quick { 2 } else { 0 };
+    let first = if runner.options.quick { 2 } else { 0 };
     for integrator in &INTEGRATORS[first..] {
         let dynamics = |steps: u32, dt: f64| {
             json!({"steps": steps, "dt": dt, "integrator": {"type": integrator},
@@ -59,16 +59,16 @@ pub fn hydrodynamics(session: &Session, findings: &mut Findings) -> Outcome {
             (6000, 0.015)
         };
         let name = format!("fluid-{integrator}");
-        compare_with_row(session, findings, (&name, fluid), dynamics(steps, dt))?;
-        if !session.options.quick {
+        compare_with_row(runner, findings, (&name, fluid), dynamics(steps, dt))?;
+        if !runner.options.quick {
             let name = format!("hard-spheres-{integrator}");
-            compare_with_theory(session, findings, &name, dynamics(10_000, 0.005))?;
+            compare_with_theory(runner, findings, &name, dynamics(10_000, 0.005))?;
         }
     }
     Ok(())
 }
 
-fn run(session: &Session, name: &str, system: [f64; 3], mut dynamics: Value) -> Outcome<Summary> {
+fn run(runner: &Runner, name: &str, system: [f64; 3], mut dynamics: Value) -> Outcome<Summary> {
     let [volume_fraction, charge, kappa] = system;
     dynamics["type"] = json!("brownian");
     let pipeline = json!({
@@ -80,12 +80,12 @@ fn run(session: &Session, name: &str, system: [f64; 3], mut dynamics: Value) -> 
             dynamics,
         ],
     });
-    Summary::read(&session.pipeline(name, &pipeline)?)
+    Summary::read(&runner.pipeline(name, &pipeline)?)
 }
 
 /// Each average must be within three combined standard errors, with ours under 1%.
 fn compare_with_row(
-    session: &Session,
+    runner: &Runner,
     findings: &mut Findings,
     (name, row): (&str, &Row),
     mut dynamics: Value,
@@ -97,7 +97,7 @@ fn compare_with_row(
         {"type": "pressure", "every": 4, "skip": skip},
     ]);
     let summary = run(
-        session,
+        runner,
         name,
         [0.03, row.get("z_eff"), row.get("kappa")],
         dynamics,
@@ -120,7 +120,7 @@ fn compare_with_row(
 }
 
 fn compare_with_theory(
-    session: &Session,
+    runner: &Runner,
     findings: &mut Findings,
     name: &str,
     mut dynamics: Value,
@@ -130,7 +130,7 @@ fn compare_with_theory(
         {"type": "pair-distribution", "every": 1, "skip": 500},
         {"type": "pressure", "skip": 500},
     ]);
-    let summary = run(session, name, [fraction, 0.0, 1.0], dynamics)?;
+    let summary = run(runner, name, [fraction, 0.0, 1.0], dynamics)?;
     let contact = (1.0 - fraction / 2.0) / (1.0 - fraction).powi(3);
     let pressure = fraction / (4.0 / 3.0 * PI) * (1.0 + 4.0 * fraction * contact);
     for (result, expected) in [("g_contact", contact), ("pressure", pressure)] {

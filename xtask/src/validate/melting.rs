@@ -5,7 +5,7 @@ use pbbd_cli::units::Dimension;
 
 use super::paper::{line as curve, plot};
 use super::trace::{Example, Trace};
-use super::{Findings, Session};
+use super::{Findings, Runner};
 use crate::Outcome;
 
 const LINDEMANN_RATIO: f64 = 0.19;
@@ -28,16 +28,16 @@ fn crossing(hot: &Trace, cold: &Trace, value: fn(&Trace) -> f64) -> (f64, f64) {
     (value(cold) + share * span, spread * span.abs())
 }
 
-pub fn paper(session: &Session, findings: &mut Findings) -> Outcome {
+pub fn paper(runner: &Runner, findings: &mut Findings) -> Outcome {
     let example = Example::open("paper/melting.yaml")?;
     let mut charges = example.swept("stages.0.charge")?;
-    if session.options.quick {
+    if runner.options.quick {
         charges.retain(|charge| [100.0, 400.0, HALVED_AT, 1000.0, 4000.0].contains(charge));
     }
     let kappas = example.swept("medium.kappa")?;
     // The comparison of two steps needs smaller errors than the others.
     let length = |kappa: f64, charge: f64| match kappa == kappas[0] && charge == HALVED_AT {
-        true if !session.options.quick => 3.0,
+        true if !runner.options.quick => 3.0,
         _ => 1.0,
     };
     let mut temperatures = Vec::new();
@@ -45,7 +45,7 @@ pub fn paper(session: &Session, findings: &mut Findings) -> Outcome {
         let traces: Vec<_> = (charges.iter())
             .map(|&charge| {
                 example.trace(
-                    session,
+                    runner,
                     findings,
                     ("spectral", kappa, charge),
                     length(kappa, charge),
@@ -99,7 +99,7 @@ pub fn paper(session: &Session, findings: &mut Findings) -> Outcome {
         .find(|trace| trace.charge == HALVED_AT)
         .ok_or("the run to repeat is missing")?;
     let half = example.trace(
-        session,
+        runner,
         findings,
         ("spectral", *kappa, whole.charge),
         length(*kappa, whole.charge),
@@ -178,7 +178,7 @@ fn bracket(
     Ok((traces.drain(melted..=crystal).collect(), first + crystal))
 }
 
-pub fn line(session: &Session, findings: &mut Findings) -> Outcome {
+pub fn line(runner: &Runner, findings: &mut Findings) -> Outcome {
     let example = Example::open("melting_line.yaml")?;
     let charges = example.swept("stages.0.charge")?;
     let kinds = [
@@ -192,7 +192,7 @@ pub fn line(session: &Session, findings: &mut Findings) -> Outcome {
     let mut start = 0;
     for kappa in example.swept("medium.kappa")? {
         for (kind, (forces, label)) in kinds.into_iter().enumerate() {
-            let run = |charge| example.trace(session, findings, (forces, kappa, charge), 1.0, None);
+            let run = |charge| example.trace(runner, findings, (forces, kappa, charge), 1.0, None);
             let (traces, end) = bracket(&charges, start, run)?;
             start = end;
             let [.., hot, crystal] = &traces[..] else {

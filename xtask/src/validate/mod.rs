@@ -21,7 +21,7 @@ use crate::program::{Program, fresh_folder, measure, root};
 use findings::Findings;
 
 /// A part that can be run alone: its name, whether it runs by default, and its work.
-type Section = (&'static str, bool, fn(&Session, &mut Findings) -> Outcome);
+type Section = (&'static str, bool, fn(&Runner, &mut Findings) -> Outcome);
 
 const SECTIONS: &[Section] = &[
     ("pair-force", true, paper::pair_force),
@@ -64,13 +64,13 @@ pub struct Options {
 }
 
 /// What a section works with.
-struct Session<'a> {
+struct Runner<'a> {
     program: &'a Program,
     folder: PathBuf,
     options: &'a Options,
 }
 
-impl Session<'_> {
+impl Runner<'_> {
     /// Runs the pipeline `file` with some keys changed into the folder `name`, and returns that.
     /// A run that is already there is continued.
     fn run(&self, file: &Path, name: &str, changes: &[String]) -> Outcome<PathBuf> {
@@ -125,13 +125,13 @@ pub fn run(options: &Options) -> Outcome {
             true => fs::create_dir_all(&folder)?,
             false => fresh_folder(&folder)?,
         }
-        let session = Session {
+        let runner = Runner {
             program: &program,
             folder,
             options,
         };
         let mut findings = Findings::default();
-        if let Err(error) = work(&session, &mut findings) {
+        if let Err(error) = work(&runner, &mut findings) {
             findings.fail(error);
         }
         for figure in &mut findings.figures {
@@ -149,7 +149,7 @@ pub fn run(options: &Options) -> Outcome {
         }
         let text = findings.markdown(name);
         print!("{text}");
-        fs::write(session.folder.with_extension("md"), text)?;
+        fs::write(runner.folder.with_extension("md"), text)?;
         findings.add_to(page.heading(name));
         if !findings.passed() {
             failed.push(name);

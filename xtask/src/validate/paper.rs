@@ -9,7 +9,7 @@ use pbbd_cli::units::Dimension;
 use serde_json::json;
 
 use super::rows::{self, Row, Summary, curve, value_at};
-use super::{Findings, Session};
+use super::{Findings, Runner};
 use crate::Outcome;
 
 const FIT_COLUMNS: &[&str] = &["Curve", "Z_eff", "κ_eff a", "Largest residual", "Yukawa"];
@@ -60,8 +60,8 @@ fn add_fit(findings: &mut Findings, label: &str, folder: &Path, stage: usize) ->
     Ok(())
 }
 
-pub fn pair_force(session: &Session, findings: &mut Findings) -> Outcome {
-    let sweep = session.example("pair_force")?;
+pub fn pair_force(runner: &Runner, findings: &mut Findings) -> Outcome {
+    let sweep = runner.example("pair_force")?;
     let reference = rows::reference("pairs.csv")?;
     let (mut curves, mut theories) = (Vec::new(), Vec::new());
     for point in rows::read(sweep.join("sweep.csv"))? {
@@ -103,12 +103,12 @@ pub fn pair_force(session: &Session, findings: &mut Findings) -> Outcome {
 /// Runs an example with the five lines, checks them, and plots the forces and their ratio to the
 /// fit of the first line. Returns each line's ratios.
 fn five_lines(
-    session: &Session,
+    runner: &Runner,
     findings: &mut Findings,
     name: &str,
     [charge, kappa]: [f64; 2],
 ) -> Outcome<Vec<Vec<(f64, f64)>>> {
-    let folder = session.example(name)?;
+    let folder = runner.example(name)?;
     let mut reference = rows::reference("effective_force.csv")?;
     reference.append(&mut rows::reference("effective_force_directions.csv")?);
     reference.retain(|row| [row.get("charge"), row.get("kappa")] == [charge, kappa]);
@@ -175,12 +175,12 @@ fn five_lines(
     Ok(found)
 }
 
-pub fn effective_force(session: &Session, findings: &mut Findings) -> Outcome {
-    five_lines(session, findings, "effective_force", [3000.0, 2.0]).map(drop)
+pub fn effective_force(runner: &Runner, findings: &mut Findings) -> Outcome {
+    five_lines(runner, findings, "effective_force", [3000.0, 2.0]).map(drop)
 }
 
-pub fn many_body(session: &Session, findings: &mut Findings) -> Outcome {
-    let ratios = five_lines(session, findings, "many_body", [1000.0, 0.2])?;
+pub fn many_body(runner: &Runner, findings: &mut Findings) -> Outcome {
+    let ratios = five_lines(runner, findings, "many_body", [1000.0, 0.2])?;
     let fall = value_at(&ratios[1], 11.0) / value_at(&ratios[1], 4.0);
     findings.require(
         fall < 0.7,
@@ -189,14 +189,14 @@ pub fn many_body(session: &Session, findings: &mut Findings) -> Outcome {
     Ok(())
 }
 
-pub fn renormalization(session: &Session, findings: &mut Findings) -> Outcome {
-    let points = rows::read(session.example("renormalization")?.join("sweep.csv"))?;
+pub fn renormalization(runner: &Runner, findings: &mut Findings) -> Outcome {
+    let points = rows::read(runner.example("renormalization")?.join("sweep.csv"))?;
     let cells = json!({
         "medium": {"bjerrum_length": 0.012, "kappa": 2},
         "stages": [{"type": "cell-model", "charge": 100, "volume_fraction": 0.03}],
         "sweep": {"stages.0.charge": {"from": 80, "to": 12000, "count": 30, "spacing": "log"}},
     });
-    let cells = rows::read(session.pipeline("cells", &cells)?.join("sweep.csv"))?;
+    let cells = rows::read(runner.pipeline("cells", &cells)?.join("sweep.csv"))?;
     for point in &points {
         let case = format!(
             "{}, Z = {}",
@@ -244,8 +244,8 @@ pub fn renormalization(session: &Session, findings: &mut Findings) -> Outcome {
     Ok(())
 }
 
-pub fn potential(session: &Session, findings: &mut Findings) -> Outcome {
-    let sweep = session.example("potential")?;
+pub fn potential(runner: &Runner, findings: &mut Findings) -> Outcome {
+    let sweep = runner.example("potential")?;
     let (mut curves, mut cells) = (Vec::new(), Vec::new());
     for point in rows::read(sweep.join("sweep.csv"))? {
         let label = format!("Z = {}", point.text("stages.0.charge"));

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::rows::{self, Row, Summary};
-use super::{Findings, Session};
+use super::{Findings, Runner};
 use crate::Outcome;
 use crate::program::{columns, root};
 
@@ -53,11 +53,11 @@ impl Case {
     /// fails is a miss, and the others go on.
     fn run(
         &self,
-        session: &Session,
+        runner: &Runner,
         findings: &mut Findings,
         judge: impl Fn(&mut Findings, &str, &Path) -> Outcome,
     ) {
-        let methods = match (&session.options.method[..], session.options.quick) {
+        let methods = match (&runner.options.method[..], runner.options.quick) {
             ([], true) => vec!["spectral"],
             ([], false) => vec!["spectral", "newton-multigrid", "sor"],
             (asked, _) => asked.iter().map(String::as_str).collect(),
@@ -75,7 +75,7 @@ impl Case {
                 |c: char| !(c.is_ascii_alphanumeric() || c == '-' || c == '.'),
                 "_",
             );
-            let judged = session.pipeline(&name, &pipeline).and_then(|folder| {
+            let judged = runner.pipeline(&name, &pipeline).and_then(|folder| {
                 let summary = Summary::read(&folder)?.0;
                 if method == "spectral" && summary["stages"][1]["solves"].get("overset").is_some() {
                     label += " (handed over)";
@@ -121,7 +121,7 @@ fn check_forces(
     Ok(())
 }
 
-pub fn cell_model(session: &Session, findings: &mut Findings) -> Outcome {
+pub fn cell_model(runner: &Runner, findings: &mut Findings) -> Outcome {
     for file in ["cell.csv", "cell_salt_free.csv"] {
         for (index, row) in rows::reference(file)?.iter().enumerate() {
             let [charge, fraction] = ["charge", "volume_fraction"].map(|name| row.get(name));
@@ -135,7 +135,7 @@ pub fn cell_model(session: &Session, findings: &mut Findings) -> Outcome {
                 stages,
             );
             let pipeline = json!({"medium": case.medium, "stages": case.stages});
-            let summary = Summary::read(&session.pipeline(&format!("{file}-{index}"), &pipeline)?)?;
+            let summary = Summary::read(&runner.pipeline(&format!("{file}-{index}"), &pipeline)?)?;
             let found = |name| match name {
                 "psi_drop" => summary.get(0, "psi_surface") - summary.get(0, "psi_edge"),
                 _ => summary.get(0, name),
@@ -164,7 +164,7 @@ pub fn cell_model(session: &Session, findings: &mut Findings) -> Outcome {
     Ok(())
 }
 
-pub fn pressure(session: &Session, findings: &mut Findings) -> Outcome {
+pub fn pressure(runner: &Runner, findings: &mut Findings) -> Outcome {
     for row in rows::reference("lattice_pressure.csv")? {
         let [lattice, charge, kappa] = ["lattice", "charge", "kappa"].map(|name| row.text(name));
         let stages = json!([
@@ -177,7 +177,7 @@ pub fn pressure(session: &Session, findings: &mut Findings) -> Outcome {
             kappa.parse().ok(),
             stages,
         );
-        case.run(session, findings, |findings, label, folder| {
+        case.run(runner, findings, |findings, label, folder| {
             findings.compare(
                 label,
                 Summary::read(folder)?.get(1, "pressure"),
@@ -190,7 +190,7 @@ pub fn pressure(session: &Session, findings: &mut Findings) -> Outcome {
     Ok(())
 }
 
-pub fn boxes(session: &Session, findings: &mut Findings) -> Outcome {
+pub fn boxes(runner: &Runner, findings: &mut Findings) -> Outcome {
     for (name, allowed) in BOXES {
         let file = root().join(format!("tests/reference/boxes/{name}.xyz"));
         let text = std::fs::read_to_string(&file)?;
@@ -205,7 +205,7 @@ pub fn boxes(session: &Session, findings: &mut Findings) -> Outcome {
             .collect();
         let stages = json!([{"type": "read", "file": file}, {"type": "forces"}]);
         let case = Case::new(name.into(), kappa.map(str::parse).transpose()?, stages);
-        case.run(session, findings, |findings, label, folder| {
+        case.run(runner, findings, |findings, label, folder| {
             check_forces(findings, label, folder, &expected, allowed)
         });
     }
@@ -230,7 +230,7 @@ fn pair_forces(row: &Row) -> [[f64; 3]; 2] {
     [-1.0, 1.0].map(|sign| OBLIQUE.map(|part| sign * part * row.get("force")))
 }
 
-pub fn pairs(session: &Session, findings: &mut Findings) -> Outcome {
+pub fn pairs(runner: &Runner, findings: &mut Findings) -> Outcome {
     for row in rows::reference("pairs.csv")? {
         let [radii, charges] =
             ["radius", "charge"].map(|key| [1, 2].map(|i| row.get(&format!("{key}_{i}"))));
@@ -245,14 +245,14 @@ pub fn pairs(session: &Session, findings: &mut Findings) -> Outcome {
             charges[0], charges[1]
         );
         let stages = pair_stages(&row, json!({"radius": radii, "charge": charges}));
-        Case::new(label, Some(kappa), stages).run(session, findings, |findings, label, folder| {
+        Case::new(label, Some(kappa), stages).run(runner, findings, |findings, label, folder| {
             check_forces(findings, label, folder, &pair_forces(&row), allowed)
         });
     }
     Ok(())
 }
 
-pub fn chemistry(session: &Session, findings: &mut Findings) -> Outcome {
+pub fn chemistry(runner: &Runner, findings: &mut Findings) -> Outcome {
     for row in rows::reference("pairs_chemistry.csv")? {
         let (spheres, ions) = match row.text("model") {
             "potential 3" => (
@@ -283,7 +283,7 @@ pub fn chemistry(session: &Session, findings: &mut Findings) -> Outcome {
         if let Some((key, value)) = ions {
             case.medium[key] = value;
         }
-        case.run(session, findings, |findings, label, folder| {
+        case.run(runner, findings, |findings, label, folder| {
             let forces = columns(&folder.join("forces.csv"), ["fx", "fy", "fz"])?;
             let along = |force: &[f64; 3]| {
                 force

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use super::rows::{self, Summary};
-use super::{Findings, Session};
+use super::{Findings, Runner};
 use crate::Outcome;
 use crate::program::root;
 
@@ -53,7 +53,7 @@ impl Example {
     /// melt and a cold crystal stop early, and a run that is not steady goes on up to four times as long.
     pub fn trace(
         &self,
-        session: &Session,
+        runner: &Runner,
         findings: &mut Findings,
         (forces, kappa, charge): (&str, f64, f64),
         length: f64,
@@ -77,7 +77,7 @@ impl Example {
             name += "-half";
             length *= 2.0;
         }
-        let mut last = Trace::read(&session.folder.join(&name), charge).ok();
+        let mut last = Trace::read(&runner.folder.join(&name), charge).ok();
         for steps in
             [0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0].map(|share| (share * length).round())
         {
@@ -96,7 +96,7 @@ impl Example {
             }
             let changes = [&changes[..], &[format!("stages.2.steps={steps}")]].concat();
             last = Some(Trace::read(
-                &session.run(&self.file, &name, &changes)?,
+                &runner.run(&self.file, &name, &changes)?,
                 charge,
             )?);
         }
