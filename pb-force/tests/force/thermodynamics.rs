@@ -224,10 +224,11 @@ fn empty_slits_match_the_closed_forms() {
     close(pressure, 0.5 * coupling * (7.0 / 1.35_f64.sinh()).powi(2));
 
     // Far apart in salt: Grahame's equation, and two Gouy–Chapman tails.
-    let (potential, width) = (4.0_f64, 14.0);
-    let wall = charge(2.0 * 0.9 * (0.5 * potential).sinh() / coupling);
-    let (pressure, found) = empty_slit(salt(), width, wall);
-    close(found, potential);
-    let tail = 8.0 * (0.25 * potential).tanh() * (-0.45 * width).exp();
-    close(pressure, 0.5 * 0.81 * tail * tail / coupling);
+    for (potential, width) in [(4.0_f64, 14.0), (4.0, 24.0)] {
+        let wall = charge(2.0 * 0.9 * (0.5 * potential).sinh() / coupling);
+        let (pressure, found) = empty_slit(salt(), width, wall);
+        close(found, potential);
+        let tail = 8.0 * (0.25 * potential).tanh() * (-0.45 * width).exp();
+        close(pressure, 0.5 * 0.81 * tail * tail / coupling);
+    }
 }

@@ -25,6 +25,9 @@ const CHEAP: f64 = 7e4;
 /// The share of the promised error that the bound on the iteration's error may reach.
 const ITERATION_SHARE: f64 = 0.5;
 
+/// Without spheres the result is the pressure, which comes from the weakest field in the slit.
+const EMPTY_SLIT_TOLERANCE: f64 = 1e-7;
+
 const CONTACT_WARNING: &str = "some surfaces are within 0.04 radii of contact, so the accuracy of the \
     forces is lower than `accuracy` promises";
 const LIMIT_WARNING: &str = "the accuracy of the forces may be lower than `accuracy` promises, \
@@ -92,12 +95,16 @@ impl<'a> Run<'a> {
     pub fn new(survey: &'a Survey<'a>, solver: &'a mut dyn Solver) -> Result<Self, SolveError> {
         let layout = survey.layout(usual_level(survey.settings))?;
         let background = Background::new(survey.problem, survey.ambient.clone(), &layout)?;
+        let tolerance = ITERATION_SHARE * survey.settings.accuracy.relative;
         Ok(Self {
             survey,
             solver,
             background: Arc::new(background),
             has_holes: layout.holes,
-            tolerance: ITERATION_SHARE * survey.settings.accuracy.relative,
+            tolerance: match survey.problem.spheres.is_empty() {
+                true => tolerance.min(EMPTY_SLIT_TOLERANCE),
+                false => tolerance,
+            },
             report: SolveReport::default(),
             forces: Vec::new(),
             rms_force: None,
