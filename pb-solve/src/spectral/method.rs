@@ -194,7 +194,14 @@ impl Method for Spectral {
         let demand =
             resolution.demand(problem, &background, &neighbours(problem, resolution.width));
         if demand.bytes > self.memory_limit {
-            return self.fallback.plan(problem);
+            // Who sizes a job must see the smaller of the two needs.
+            return self.fallback.plan(problem).map_err(|error| match error {
+                SolveError::Memory { needed, allowed } => SolveError::Memory {
+                    needed: needed.min(demand.bytes),
+                    allowed,
+                },
+                other => other,
+            });
         }
         let [x, y, z] = resolution.shape;
         Ok(Plan {

@@ -2,7 +2,7 @@
 
 use pb_force::Solution;
 use pb_grid::{Lattice, SimulationBox, Sphere, Vector};
-use pb_solve::overset::Overset;
+use pb_solve::overset::{Overset, Settings, Sor};
 use pb_solve::spectral::Spectral;
 use pb_solve::{Accuracy, Field, Method, Plan, Problem, SolveError, SolveReport};
 use proptest::prelude::*;
@@ -237,6 +237,25 @@ fn what_does_not_fit_is_handed_over_with_a_warning() {
             .any(|warning| warning.contains("memory"))
     );
     assert!(relative_error(&found, &case.forces, Accuracy::default()) < 1.0);
+}
+
+#[test]
+fn a_refusal_names_the_memory_of_the_leaner_method() {
+    let problem = crystal(Lattice::Fcc, 3, 0.03, 2000.0, Some(1.5));
+    let mut settings = Settings::default();
+    settings.memory_limit = 1e3;
+    let fallback = Overset::new(settings, Box::new(Sor::new())).unwrap();
+    let refusal = Spectral::new(Accuracy::default(), Box::new(fallback))
+        .with_memory_limit(1e3)
+        .plan(&problem);
+    let needed = spectral(Accuracy::default()).plan(&problem).unwrap().bytes;
+    assert_eq!(
+        refusal,
+        Err(SolveError::Memory {
+            needed,
+            allowed: 1e3
+        })
+    );
 }
 
 proptest! {
