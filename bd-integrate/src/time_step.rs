@@ -14,6 +14,8 @@ const FIRST_TRIAL_STEP: u64 = u64::MAX / 2;
 const LONGEST_STEP: f64 = 0.03;
 /// The rms drift of a step, in radii.
 const LONGEST_DRIFT: f64 = 0.1;
+/// For an external force that oscillates.
+const STEPS_A_PERIOD: f64 = 50.0;
 /// Fractions of the integrator's limit.
 const CHOSEN: f64 = 0.75;
 const TOLERATED: f64 = 1.5;
@@ -23,6 +25,7 @@ const TOLERATED: f64 = 1.5;
 #[non_exhaustive]
 pub enum StepWarning {
     /// The forces change too much within a step.
+    #[non_exhaustive]
     Stiff {
         /// The mean stiffness times `dt`.
         product: f64,
@@ -30,14 +33,22 @@ pub enum StepWarning {
         advised: f64,
     },
     /// Forces press spheres together, or to a wall, at gaps finer than a random step.
+    #[non_exhaustive]
     PressedContacts {
         /// A step that would do.
         advised: f64,
     },
     /// Many steps had to be subdivided.
+    #[non_exhaustive]
     OftenSubdivided {
         /// Their share of all steps.
         fraction: f64,
+    },
+    /// An external force oscillates within a few steps.
+    #[non_exhaustive]
+    FastDrive {
+        /// A step that would do.
+        advised: f64,
     },
 }
 
@@ -47,7 +58,7 @@ impl std::fmt::Display for StepWarning {
         match self {
             Self::Stiff { product, advised } => write!(
                 formatter,
-                "stiffness × dt is {product:.2}, which biases averages; use `dt: {advised}` or `dt: auto`"
+                "stiffness × dt is {product:.2}, which biases averages; use `dt: {advised}`"
             ),
             Self::PressedContacts { advised } => write!(
                 formatter,
@@ -55,8 +66,12 @@ impl std::fmt::Display for StepWarning {
             ),
             Self::OftenSubdivided { fraction } => write!(
                 formatter,
-                "{:.0}% of the steps had to be subdivided; reduce it or use `dt: auto`",
+                "{:.0}% of the steps had to be subdivided; reduce it",
                 100.0 * fraction
+            ),
+            Self::FastDrive { advised } => write!(
+                formatter,
+                "an external force oscillates too fast for the steps to follow; use `dt: {advised}`"
             ),
         }
     }
@@ -67,8 +82,9 @@ impl Dynamics {
     ///
     /// The step is three quarters of the integrator's limit over the stiffness. That is the largest
     /// of the mean stiffness, that of single spheres in traps, and that of pressed contacts. The
-    /// forces also move a typical sphere by at most a tenth of its radius. The step then stays as
-    /// it is, since one that followed the configuration would bias equilibrium averages.
+    /// forces also move a typical sphere by at most a tenth of its radius, and an oscillating force
+    /// gets 50 steps a period. The step then stays as it is,
+    /// since one that followed the configuration would bias equilibrium averages.
     pub fn choose_dt<F: Force + ?Sized>(
         &mut self,
         positions: &[Vector],
@@ -84,7 +100,10 @@ impl Dynamics {
         let product = state.stiffness() * state.dt;
         let contacts = state.tally.contact_stiffness.value();
         let fraction = state.subdivided_steps() as f64 / state.steps as f64;
-        if product > TOLERATED * limit {
+        if state.dt > 4.0 * self.driven_step() {
+            let advised = round_down(self.driven_step());
+            Some(StepWarning::FastDrive { advised })
+        } else if product > TOLERATED * limit {
             let advised = advised(state.stiffness());
             Some(StepWarning::Stiff { product, advised })
         } else if fraction > 0.05 {
@@ -97,13 +116,24 @@ impl Dynamics {
         }
     }
 
+    /// The step that follows the fastest external force.
+    fn driven_step(&self) -> f64 {
+        let periods = self
+            .machinery
+            .external
+            .iter()
+            .filter_map(|force| force.period());
+        periods.fold(f64::INFINITY, f64::min) / STEPS_A_PERIOD
+    }
+
     fn trial_run(&mut self, positions: &[Vector], force: &mut dyn AnyForce) -> Result<f64, Halt> {
         let system = self.system().clone();
         let longest = (system.radii().iter().zip(system.mobilities()))
             .map(|(radius, mobility)| LONGEST_STEP * radius * radius / mobility)
             .reduce(f64::min)
             .filter(|step| step.is_finite())
-            .unwrap_or(LONGEST_STEP);
+            .unwrap_or(LONGEST_STEP)
+            .min(self.driven_step());
         let product = CHOSEN * self.integrator.stiffness_limit();
         let step_for = |gauge: &Gauge, tally: &Tally| {
             let drifting = LONGEST_DRIFT / gauge.speed_squares.value().sqrt();

@@ -1,6 +1,6 @@
 //! The force between two spheres: alone in the liquid, or among others.
 
-use pb_grid::{CellList, GeometryError, SimulationBox, Sphere, Vector};
+use pb_grid::{CellList, GeometryError, SimulationBox, Sphere, Vector, check_spheres};
 use pb_solve::{Accuracy, SolveError};
 
 use crate::Dlvo;
@@ -12,7 +12,7 @@ const IMAGE_SHARE: f64 = 0.03;
 /// No method is asked for a smaller relative accuracy than this, unless the caller asks for it.
 const FINEST: f64 = 1e-4;
 
-/// Two spheres `distance` apart along the unit `direction`, in the middle of a periodic box so
+/// Two spheres `distance` apart along `direction`, in the middle of a periodic box so
 /// large that their images change the force by less than a tenth of `relative`.
 pub fn isolated_pair(
     kappa: f64,
@@ -23,17 +23,19 @@ pub fn isolated_pair(
 ) -> Result<(SimulationBox, [Sphere; 2]), GeometryError> {
     let clear = Dlvo::new(1.0, kappa, [1.0; 2], radii).range(distance, IMAGE_SHARE * relative);
     let clear = clear.max(distance + 2.0 * radii[0].max(radii[1]));
-    let offset = distance * direction;
+    let offset = distance * direction.normalize();
     let sides = offset.abs().add_scalar(clear);
     let first = 0.5 * (sides - offset);
     let spheres = [
         Sphere::new(first, radii[0]),
         Sphere::new(first + offset, radii[1]),
     ];
-    Ok((SimulationBox::periodic(sides.into())?, spheres))
+    let cell = SimulationBox::periodic(sides.into())?;
+    check_spheres(&cell, &spheres)?;
+    Ok((cell, spheres))
 }
 
-/// The other sphere that a ray from the centre of sphere `from` along the unit `direction` meets
+/// The other sphere that a ray from the centre of sphere `from` along `direction` meets
 /// first, within the box's diagonal. Without a direction it is the nearest. The offset to it is
 /// returned too.
 pub fn partner(
@@ -43,6 +45,7 @@ pub fn partner(
     direction: Option<Vector>,
 ) -> Option<(usize, Vector)> {
     let centre = spheres.get(from)?.position;
+    let direction = direction.map(|direction| direction.normalize());
     let mut range = (cell.volume() / spheres.len() as f64).cbrt();
     let list = CellList::new(cell, spheres.iter().map(|s| s.position), range);
     loop {

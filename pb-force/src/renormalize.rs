@@ -57,7 +57,7 @@ impl Renormalization {
     }
 
     /// κ_eff: the root of the mean of the cells' k², by volume.
-    pub fn kappa(&self) -> f64 {
+    pub fn effective_kappa(&self) -> f64 {
         self.kappa
     }
 
@@ -72,7 +72,7 @@ impl Renormalization {
     }
 
     /// The cell of one sphere, unless that holds no ions.
-    pub fn cell(&self, sphere: usize) -> Option<&CellModel> {
+    pub fn cell_model(&self, sphere: usize) -> Option<&CellModel> {
         self.cells.get(sphere)?.as_deref()
     }
 

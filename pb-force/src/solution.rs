@@ -27,7 +27,7 @@ pub struct Solution<'a> {
 }
 
 impl<'a> Solution<'a> {
-    /// The field that `method` found when it last solved `problem`, if it has one.
+    /// The field of `method`, if it has one. `problem` must be the one that it last solved.
     pub fn new(problem: &'a Problem, method: &'a dyn Method) -> Option<Self> {
         Some(Self {
             problem,

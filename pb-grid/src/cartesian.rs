@@ -145,40 +145,67 @@ fn subtract_on_plane(
     plane: usize,
     result: &mut [f64],
 ) {
+    match &laplacian.arms[..] {
+        &[a] => subtract_arms(laplacian, [a], field, plane, result),
+        &[a, b] => subtract_arms(laplacian, [a, b], field, plane, result),
+        arms => subtract_arms(laplacian, [arms[0], arms[1], arms[2]], field, plane, result),
+    }
+}
+
+/// Takes each line in pieces that fit on the stack together with their periodic images.
+#[inline(always)]
+fn subtract_arms<const REACH: usize>(
+    laplacian: &CartesianLaplacian,
+    arms: [[f64; 3]; REACH],
+    field: &[f64],
+    plane: usize,
+    result: &mut [f64],
+) {
+    const PIECE: usize = 128;
     #[inline(always)]
-    fn take(result: &mut [f64], weight: f64, values: &[f64]) {
-        for (result, value) in result.iter_mut().zip(values) {
-            *result -= weight * value;
+    fn wrap(mut index: usize, count: usize) -> usize {
+        while index >= count {
+            index -= count;
         }
+        index
     }
     #[inline(always)]
-    fn take_both_sides(result: &mut [f64], weight: f64, values: &[f64], shift: usize) {
-        let (shift, rest) = (shift % values.len(), values.len() - shift % values.len());
-        take(result, weight, &values[shift..]);
-        take(&mut result[rest..], weight, values);
-        take(result, weight, &values[rest..]);
-        take(&mut result[shift..], weight, values);
+    fn sides(index: usize, reach: usize, count: usize) -> [usize; 2] {
+        [
+            wrap(index + reach * count - reach, count),
+            wrap(index + reach, count),
+        ]
     }
 
-    let [nx, ny, nz] = laplacian.grid.counts;
-    let plane_at = |index: usize| &field[index % nx * ny * nz..][..ny * nz];
-    let own = plane_at(plane);
-    take(result, laplacian.centre, own);
-    for (reach, &[along_x, along_y, along_z]) in (1..).zip(&laplacian.arms) {
-        take(result, along_x, plane_at(plane + reach));
-        take(result, along_x, plane_at(plane + nx - reach % nx));
-        take_both_sides(result, along_y, own, reach * nz);
-        // Shifting the whole plane is one long loop. It runs over the ends of the lines, which
-        // are then put right.
-        let reach = reach % nz;
-        take(result, along_z, &own[reach..]);
-        take(&mut result[reach..], along_z, own);
-        let at = |index: usize| own.get(index).copied().unwrap_or(0.0);
-        for line in (0..ny).map(|line| line * nz) {
-            for first in line..line + reach {
-                let last = first + nz - reach;
-                result[first] -= along_z * (own[last] - at(first.wrapping_sub(reach)));
-                result[last] -= along_z * (own[first] - at(last + reach));
+    let ([nx, ny, nz], centre) = (laplacian.grid.counts, laplacian.centre);
+    let mut padded = [0.0; PIECE + 6];
+    for (line, result) in result.chunks_mut(nz).enumerate() {
+        for (start, result) in (0..).step_by(PIECE).zip(result.chunks_mut(PIECE)) {
+            let (own, count) = (&field[(plane * ny + line) * nz..][..nz], result.len());
+            let mut beside = [[own; 4]; REACH];
+            padded[REACH..][..count].copy_from_slice(&own[start..][..count]);
+            for (reach, beside) in (1..).zip(&mut beside) {
+                padded[REACH - reach] = own[sides(start, reach, nz)[0]];
+                padded[REACH + count - 1 + reach] = own[sides(start + count - 1, reach, nz)[1]];
+                let ([behind, ahead], [left, right]) =
+                    (sides(plane, reach, nx), sides(line, reach, ny));
+                let lines = [
+                    behind * ny + line,
+                    ahead * ny + line,
+                    plane * ny + left,
+                    plane * ny + right,
+                ];
+                for (beside, line) in beside.iter_mut().zip(lines) {
+                    *beside = &field[line * nz + start..][..count];
+                }
+            }
+            for node in 0..count.min(PIECE) {
+                let mut sum = centre * padded[REACH + node];
+                for (arm, ([x, y, z], [a, b, c, d])) in arms.iter().zip(&beside).enumerate() {
+                    let along = padded[REACH + node - arm - 1] + padded[REACH + node + arm + 1];
+                    sum += x * (a[node] + b[node]) + y * (c[node] + d[node]) + z * along;
+                }
+                result[node] -= sum;
             }
         }
     }

@@ -32,3 +32,5 @@ pub use surface_mesh::SurfaceMesh;
 
 /// A position, displacement or force.
 pub type Vector = nalgebra::Vector3<f64>;
+
+pub use {nalgebra, sprs};

@@ -80,7 +80,7 @@ impl CellList {
 
     /// Visits every image of every point within `range` of `centre`, in a fixed order.
     ///
-    /// The range may exceed the box. A point that sits at `centre` is visited too.
+    /// The range may exceed the box, and the time grows as its cube. A point that sits at `centre` is visited too.
     pub fn for_each_within(&self, centre: Vector, range: f64, mut visit: impl FnMut(Neighbour)) {
         let centre = self.cell.wrap(centre);
         for (x, shift_x) in self.bins_along(0, centre.x, range) {

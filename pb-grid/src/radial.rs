@@ -26,14 +26,15 @@ impl RadialGrid {
         wanted.max(8).saturating_add(3) / 4 * 4
     }
 
-    /// Nodes even in ln(d + `scale`), on a sphere of `radius` or, without one, on a wall.
+    /// Nodes even in ln(d + `scale`), on a sphere of `radius` or, without one, on a wall. All
+    /// lengths must be positive.
     pub fn logarithmic(radius: Option<f64>, width: f64, scale: f64, count: usize) -> Self {
         let count = Self::rounded_count(count);
         let growth = (width / scale).ln_1p() / (count - 1) as f64;
         Self::new(radius, Map::Logarithmic { scale, growth }, count)
     }
 
-    /// Nodes even in w = 1/r, from r = `radius` to r = `radius + width`.
+    /// Nodes even in w = 1/r, from r = `radius` to r = `radius + width`. Both must be positive.
     pub fn inverse(radius: f64, width: f64, count: usize) -> Self {
         let count = Self::rounded_count(count);
         let step = (1.0 / radius - 1.0 / (radius + width)) / (count - 1) as f64;

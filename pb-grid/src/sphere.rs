@@ -7,6 +7,7 @@ const CONTACT_SLACK: f64 = 1e-9;
 
 /// A sphere. Its position may lie in any periodic image of the box.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
 pub struct Sphere {
     /// The centre.
     pub position: Vector,

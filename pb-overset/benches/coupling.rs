@@ -31,7 +31,7 @@ fn coupling(criterion: &mut Criterion) {
     blocks.for_each([&mut shares, &mut values], |block, [shares, rivalry]| {
         grids.shares(block, shares, rivalry)
     });
-    let (blending, holes) = (
+    let (mut blending, holes) = (
         Blending::new(&grids, &shares),
         HoleCutting::new(&grids).unwrap(),
     );
@@ -45,8 +45,10 @@ fn coupling(criterion: &mut Criterion) {
     });
     group.bench_function("blending/exchange", |bencher| {
         bencher.iter(|| {
+            blending.load_cartesian(&grids, &field);
+            blending.load_shells(&grids, &field);
             blocks.for_each([&mut values, &mut derived], |block, [values, derived]| {
-                blending.gather(&grids, block, &field, values, derived)
+                blending.gather(block, values, derived)
             })
         })
     });

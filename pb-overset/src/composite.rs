@@ -13,14 +13,14 @@ use crate::{Body, CouplingError, Patch};
 /// Cartesian grid must reach into both walls by the width of the shells.
 #[derive(Clone, Debug)]
 pub struct Composite {
-    cell: SimulationBox,
+    pub(crate) cell: SimulationBox,
     cartesian: CartesianGrid,
     /// The feet of the Cartesian grid's lines along z.
     pub(crate) footprint: SurfaceMesh,
     patches: Vec<Patch>,
     blocks: Blocks,
-    spheres: Vec<usize>,
-    walls: Vec<usize>,
+    pub(crate) spheres: Vec<usize>,
+    pub(crate) walls: Vec<usize>,
     centres: CellList,
     largest_radius: f64,
     widest_shell: f64,
@@ -135,7 +135,7 @@ impl Composite {
         nearby
     }
 
-    fn for_each_near(&self, point: Vector, reach: f64, mut visit: impl FnMut(Meeting)) {
+    pub(crate) fn for_each_near(&self, point: Vector, reach: f64, mut visit: impl FnMut(Meeting)) {
         let mut meet = |patch: usize, offset: Vector| {
             let meeting = self.meeting(patch, offset);
             if meeting.distance < reach {
@@ -150,15 +150,6 @@ impl Composite {
         }
     }
 
-    /// Visits the nodes of a block that are within `reach` of a body or inside it, one image of one
-    /// body after another. A shell does not meet its own body, but it meets that body's images.
-    pub fn for_each_meeting(&self, block: usize, reach: f64, visit: impl FnMut(usize, Meeting)) {
-        match self.block(block) {
-            Block::Plane(plane) => self.meetings_of_plane(plane, reach, visit),
-            Block::Patch(patch) => self.meetings_of_patch(patch, reach, visit),
-        }
-    }
-
     /// The meeting of a patch with the point at `offset` from its origin.
     #[inline]
     pub fn meeting(&self, patch: usize, offset: Vector) -> Meeting {
@@ -167,98 +158,6 @@ impl Composite {
             offset,
             distance: self.patches[patch].distance(offset),
         }
-    }
-
-    fn meetings_of_plane(&self, plane: usize, reach: f64, mut visit: impl FnMut(usize, Meeting)) {
-        let ([_, ny, nz], [dx, dy, dz]) = (self.cartesian.counts(), self.cartesian.spacings());
-        let corner = self.cartesian.origin() + plane as f64 * dx * Vector::x();
-        // The whole numbers i with |start + i·step| ≤ half.
-        let span = |start: f64, step: f64, half: f64| {
-            ((-half - start) / step).ceil() as i64..=((half - start) / step).floor() as i64
-        };
-        for &patch in &self.spheres {
-            let start = corner - self.cell.wrap(self.patches[patch].origin());
-            let range = self.patches[patch].radius() + reach;
-            for image in span(start.x, self.cell.lengths()[0], range) {
-                let x = start.x + image as f64 * self.cell.lengths()[0];
-                let disc = range * range - x * x;
-                for j in span(start.y, dy, disc.max(0.0).sqrt()) {
-                    let (y, line) = (start.y + j as f64 * dy, j.rem_euclid(ny as i64) as usize);
-                    let (mut first, mut last) =
-                        span(start.z, dz, (disc - y * y).max(0.0).sqrt()).into_inner();
-                    if self.cell.is_slit() {
-                        (first, last) = (first.max(0), last.min(nz as i64 - 1));
-                    }
-                    let mut place = first.rem_euclid(nz as i64) as usize;
-                    for k in first..=last {
-                        let offset = Vector::new(x, y, start.z + k as f64 * dz);
-                        visit(line * nz + place, self.meeting(patch, offset));
-                        place = if place + 1 == nz { 0 } else { place + 1 };
-                    }
-                }
-            }
-        }
-        for &wall in &self.walls {
-            for node in 0..ny * nz {
-                let point = self.position(plane, node);
-                let meeting = self.meeting(wall, point - self.patches[wall].origin());
-                if meeting.distance < reach {
-                    visit(node, meeting);
-                }
-            }
-        }
-    }
-
-    fn meetings_of_patch(&self, own: usize, reach: f64, mut visit: impl FnMut(usize, Meeting)) {
-        let patch = &self.patches[own];
-        let (layers, columns) = (
-            patch.grid.radial.distances(),
-            patch.grid.mesh.points().len(),
-        );
-        let width = patch.grid.radial.width();
-        // `shift` leads from the other body's origin to this one's.
-        let mut meet = |other: usize, shift: Vector| {
-            for column in 0..columns {
-                let (foot, direction) =
-                    (shift + patch.offset(column, 0.0), patch.direction(column));
-                let (at_foot, range) = (foot.dot(&direction), self.patches[other].radius() + reach);
-                let nearest = foot + (-at_foot).clamp(0.0, width) * direction;
-                if self.patches[other].grid.mesh.is_spherical()
-                    && nearest.norm_squared() > range * range
-                {
-                    continue;
-                }
-                for (layer, &distance) in layers.iter().enumerate() {
-                    let meeting = self.meeting(other, foot + distance * direction);
-                    if meeting.distance < reach {
-                        visit(column * layers.len() + layer, meeting);
-                    }
-                }
-            }
-        };
-        if patch.grid.mesh.is_spherical() {
-            self.for_each_near(patch.origin(), patch.radius() + width + reach, |other| {
-                if other.patch != own || other.distance > 0.0 {
-                    meet(other.patch, other.offset);
-                }
-            });
-            return;
-        }
-        let half = 0.5 * Vector::new(self.cell.lengths()[0], self.cell.lengths()[1], 0.0);
-        self.for_each_near(
-            patch.origin() + half,
-            half.norm() + width + reach,
-            |other| {
-                let (shift, range) = (
-                    other.offset - half,
-                    self.patches[other.patch].radius() + reach,
-                );
-                let over_wall = (0..2).all(|axis| other.offset[axis].abs() < half[axis] + range);
-                if other.patch != own && (self.walls.contains(&other.patch) || over_wall) {
-                    meet(other.patch, shift);
-                }
-            },
-        );
     }
 
     /// A smooth partition of unity on one block: its grid's share of each node.
@@ -270,10 +169,15 @@ impl Composite {
     pub fn shares(&self, block: usize, shares: &mut [f64], rivalry: &mut [f64]) {
         shares.fill(0.0);
         rivalry.fill(0.0);
-        self.for_each_meeting(block, self.widest_shell, |node, other| {
-            let claim = self.patches[other.patch].cutoff().claim(other.distance);
-            shares[node] += claim;
-            rivalry[node] = rivalry[node].max(claim);
+        self.for_each_span(block, self.widest_shell, |span| {
+            let cutoff = self.patches[span.patch].cutoff();
+            let nodes = shares[span.nodes()]
+                .iter_mut()
+                .zip(&mut rivalry[span.nodes()]);
+            for ((share, rivalry), &distance) in nodes.zip(span.distances) {
+                let claim = cutoff.claim(distance);
+                (*share, *rivalry) = (*share + claim, rivalry.max(claim));
+            }
         });
         let own_claims = match self.block(block) {
             Block::Plane(_) => vec![0.0],

@@ -9,7 +9,7 @@ pub struct Cutoff {
 }
 
 impl Cutoff {
-    /// The step between two distances.
+    /// The step between two distances, of which `end` must be the larger.
     pub fn new(start: f64, end: f64) -> Self {
         Self {
             start,

@@ -119,8 +119,10 @@ impl HoleCutting {
 
     fn find_donors(&self, composite: &Composite, block: usize) -> CsMat<f64> {
         let mut holes = vec![None; composite.blocks().range(block).len()];
-        composite.for_each_meeting(block, composite.widest_shell(), |node, near| {
-            self.choose(composite, &mut holes[node], near)
+        composite.for_each_span(block, composite.widest_shell(), |span| {
+            for (node, near) in span.meetings() {
+                self.choose(composite, &mut holes[node], near);
+            }
         });
         let (mut starts, mut columns, mut weights) = (vec![0], Vec::new(), Vec::new());
         let mut row = Vec::new();

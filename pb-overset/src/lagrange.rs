@@ -1,106 +1,27 @@
-//! Interpolation by polynomials through 6 × 6 columns of 8 nodes.
-//!
-//! Both kinds of grid are columns on a surface mesh, and a column lies together in memory, so the
-//! 288 donors of a point are 36 vector loads.
+//! The stencils of 6 × 6 columns of 8 nodes, on either kind of grid.
+
+use std::ops::Range;
 
 use pb_grid::SurfaceMesh;
-use pulp::{Arch, Scalar, Simd, WithSimd};
 
+use crate::kernel::{self, Lanes};
 use crate::{Composite, Patch};
-
-type Lanes = [f64; 8];
-
-/// The coefficients, by rising power, of the Lagrange polynomials of `N` nodes centred on zero.
-const fn basis<const N: usize>() -> [Lanes; N] {
-    let mut table = [[0.0; 8]; N];
-    let mut node = 0;
-    while node < N {
-        table[0][node] = 1.0;
-        let mut other = 0;
-        while other < N {
-            let (root, span) = (
-                other as f64 - 0.5 * (N - 1) as f64,
-                node as f64 - other as f64,
-            );
-            let mut power = if other == node { 0 } else { N };
-            while power > 0 {
-                power -= 1;
-                let lower = if power > 0 {
-                    table[power - 1][node]
-                } else {
-                    0.0
-                };
-                table[power][node] = (lower - root * table[power][node]) / span;
-            }
-            other += 1;
-        }
-        node += 1;
-    }
-    table
-}
-
-const ACROSS: [Lanes; 6] = basis();
-const ALONG: [Lanes; 8] = basis();
-
-/// sum + factor · terms, in the widest registers that the processor has.
-#[inline(always)]
-fn add_scaled<S: Simd>(simd: S, mut sum: Lanes, factor: f64, terms: &Lanes) -> Lanes {
-    let (sums, terms) = (S::as_mut_simd_f64s(&mut sum).0, S::as_simd_f64s(terms).0);
-    for part in 0..sums.len() {
-        sums[part] = simd.mul_add_e_f64s(simd.splat_f64s(factor), terms[part], sums[part]);
-    }
-    sum
-}
-
-#[inline(always)]
-fn dot<S: Simd>(simd: S, a: &Lanes, b: &Lanes) -> f64 {
-    let (a, b, mut sum) = (
-        S::as_simd_f64s(a).0,
-        S::as_simd_f64s(b).0,
-        simd.splat_f64s(0.0),
-    );
-    for part in 0..a.len() {
-        sum = simd.mul_add_e_f64s(a[part], b[part], sum);
-    }
-    simd.reduce_sum_f64s(sum)
-}
-
-#[inline(always)]
-fn values<S: Simd, const N: usize>(simd: S, basis: &[Lanes; N], x: f64) -> Lanes {
-    let mut sum = basis[N - 1];
-    for power in (0..N - 1).rev() {
-        sum = add_scaled(simd, basis[power], x, &sum);
-    }
-    sum
-}
-
-#[inline(always)]
-fn slopes<S: Simd, const N: usize>(simd: S, basis: &[Lanes; N], x: f64) -> Lanes {
-    let (mut sum, mut lower) = ([0.0; 8], 1.0);
-    for (power, terms) in basis.iter().enumerate().skip(1) {
-        sum = add_scaled(simd, sum, power as f64 * lower, terms);
-        lower *= x;
-    }
-    sum
-}
 
 /// The shape of a grid that gives values.
 #[derive(Clone, Copy)]
 pub(crate) struct Donor<'a> {
-    mesh: &'a SurfaceMesh,
+    pub mesh: &'a SurfaceMesh,
     /// Nodes in a column.
-    height: usize,
-    /// Nodes in all columns.
-    nodes: usize,
-    periodic: bool,
+    pub height: usize,
+    pub periodic: bool,
 }
 
 /// The donors of one point, and its place from their middle.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stencil {
     /// The row and the place in it that are just below the point, and the first node of each column.
-    corner: [u32; 3],
-    place: [f64; 3],
+    pub corner: [usize; 3],
+    pub place: [f64; 3],
 }
 
 impl<'a> Donor<'a> {
@@ -108,7 +29,6 @@ impl<'a> Donor<'a> {
         Self {
             mesh: &composite.footprint,
             height: composite.cartesian().counts()[2],
-            nodes: composite.cartesian().nodes(),
             periodic: true,
         }
     }
@@ -117,190 +37,92 @@ impl<'a> Donor<'a> {
         Self {
             mesh: &patch.grid.mesh,
             height: patch.grid.radial.count(),
-            nodes: patch.grid.nodes(),
             periodic: false,
         }
     }
 
-    /// The stencil at `coordinates`, which are in units of the grid's steps.
+    /// The shell of a patch, or else the Cartesian grid, with its nodes.
+    pub fn of(composite: &'a Composite, patch: Option<usize>) -> (Self, Range<usize>) {
+        match patch {
+            Some(patch) => (
+                Self::shell(&composite.patches()[patch]),
+                composite.patch_nodes(patch),
+            ),
+            None => (Self::cartesian(composite), 0..composite.cartesian().nodes()),
+        }
+    }
+
+    /// The stencil at `coordinates`, which are in units of the grid's steps. Of those whose first
+    /// node in a column is a multiple of `STRIDE`, it is the one whose middle is nearest.
     #[inline]
-    pub fn stencil(&self, coordinates: [f64; 3]) -> Stencil {
-        let [rows, places] = self.mesh.intervals();
-        let [row, place, layer] = coordinates.map(|coordinate| coordinate as u32);
-        let (row, place) = (row.min(rows as u32 - 1), place.min(places as u32 - 1));
-        let (height, lowest) = (self.height as i32, layer as i32 - 3);
-        let lowest = if self.periodic {
-            lowest
-        } else {
-            lowest.clamp(0, height - 8)
-        };
+    pub fn stencil<const STRIDE: usize>(&self, [row, place, mut layer]: [f64; 3]) -> Stencil {
+        let [rows, places] = self.mesh.intervals().map(|count| count as u32 - 1);
+        let below = [(row as u32).min(rows), (place as u32).min(places)];
+        let lead = 3.5 - 0.5 * STRIDE as f64;
+        if self.periodic && layer < lead {
+            layer += self.height as f64;
+        }
+        let highest = self.height - if self.periodic { 1 } else { 8 };
+        let lowest = ((layer - lead) as u32).min(highest as u32) / STRIDE as u32 * STRIDE as u32;
         Stencil {
-            corner: [
-                row,
-                place,
-                (if lowest < 0 { lowest + height } else { lowest }) as u32,
-            ],
+            corner: [below[0], below[1], lowest].map(|index| index as usize),
             place: [
-                coordinates[0] - f64::from(row) - 0.5,
-                coordinates[1] - f64::from(place) - 0.5,
-                coordinates[2] - f64::from(lowest) - 3.5,
+                row - f64::from(below[0]) - 0.5,
+                place - f64::from(below[1]) - 0.5,
+                layer - f64::from(lowest) - 3.5,
             ],
         }
     }
 
+    /// The columns in one of the six rows of a stencil.
     #[inline(always)]
-    fn columns(&self, stencil: &Stencil, row: usize) -> &[u32] {
+    pub fn columns(&self, stencil: &Stencil, row: usize) -> &[u32] {
         let [first_row, first_place, _] = stencil.corner.map(|index| index as isize - 2);
         self.mesh.window(first_row + row as isize, first_place, 6)
     }
 
-    /// The weighted sum of the 36 columns of a stencil.
+    /// Eight nodes of a column from `lowest` on, round its end if need be.
     #[inline(always)]
-    fn column<S: Simd>(
-        &self,
-        simd: S,
-        field: &[f64],
-        stencil: &Stencil,
-        weights: [&Lanes; 2],
-    ) -> Lanes {
-        let (lowest, top) = (stencil.corner[2] as usize, self.height - 8);
-        let sum = self.column_from(simd, field, stencil, lowest.min(top), weights);
-        if lowest <= top {
-            return sum;
-        }
-        // The stencil crosses the periodic end of the columns.
-        let both = [sum, self.column_from(simd, field, stencil, 0, weights)];
-        *both.as_flattened()[lowest - top..]
-            .first_chunk()
-            .expect("eight nodes")
+    pub fn eight(&self, field: &[f64], column: u32, lowest: usize) -> Lanes {
+        let column = &field[column as usize * self.height..][..self.height];
+        column[lowest..].first_chunk().copied().unwrap_or_else(|| {
+            std::array::from_fn(|node| match lowest + node {
+                beyond if beyond >= self.height => column[beyond - self.height],
+                within => column[within],
+            })
+        })
     }
 
-    /// Checking each of the 36 loads would cost more than the arithmetic.
-    #[allow(unsafe_code)]
-    #[inline(always)]
-    fn column_from<S: Simd>(
-        &self,
-        simd: S,
-        field: &[f64],
-        stencil: &Stencil,
-        lowest: usize,
-        [rows, places]: [&Lanes; 2],
-    ) -> Lanes {
-        assert!(lowest + 8 <= self.height && self.nodes <= field.len());
-        let mut sum = [0.0; 8];
-        for (row, &row_weight) in rows[..6].iter().enumerate() {
-            let mut along = [0.0; 8];
-            for (&column, &weight) in self.columns(stencil, row).iter().zip(places) {
-                // SAFETY: a mesh's window holds only its own columns, so the eight nodes end by
-                // (column + 1) · height ≤ `self.nodes`, and the assertion puts that inside `field`.
-                let nodes = unsafe {
-                    &*field
-                        .as_ptr()
-                        .add(column as usize * self.height + lowest)
-                        .cast()
-                };
-                along = add_scaled(simd, along, weight, nodes);
-            }
-            sum = add_scaled(simd, sum, row_weight, &along);
-        }
-        sum
-    }
-
-    /// Interpolates `field` at each stencil, and hands `take` the first `N` of: the value, and its
-    /// derivatives along the columns, across the rows and along the rows.
-    pub fn interpolate<T, const N: usize>(
-        &self,
-        field: &[f64],
-        points: impl IntoIterator<Item = (T, Stencil)>,
-        take: impl FnMut(T, [f64; N]),
-    ) {
-        Arch::new().dispatch(Batch {
-            donor: *self,
-            field,
-            points,
-            take,
-        });
-    }
-
-    /// The value and the three derivatives at one point.
+    /// The value at one point, and its derivatives along the columns, across the rows and along
+    /// the rows.
     pub fn sample(&self, field: &[f64], coordinates: [f64; 3]) -> [f64; 4] {
-        let mut sample = [0.0; 4];
-        self.interpolate(field, [((), self.stencil(coordinates))], |(), found| {
-            sample = found
-        });
-        sample
+        let (stencil, mut tiles) = (self.stencil::<1>(coordinates), [[0.0; 8]; 36]);
+        for (row, tiles) in tiles.chunks_mut(6).enumerate() {
+            for (tile, &column) in tiles.iter_mut().zip(self.columns(&stencil, row)) {
+                *tile = self.eight(field, column, stencil.corner[2]);
+            }
+        }
+        kernel::sample(&tiles, stencil.place)
     }
 
     /// Visits each donor with its weights for the value and for the three derivatives.
     pub fn weights(&self, stencil: &Stencil, mut visit: impl FnMut(usize, [f64; 4])) {
-        let (simd, [row, place, layer]) = (Scalar::new(), stencil.place);
-        let [rows, places] =
-            [row, place].map(|x| (values(simd, &ACROSS, x), slopes(simd, &ACROSS, x)));
-        let layers = (values(simd, &ALONG, layer), slopes(simd, &ALONG, layer));
+        let [[rows, places, layers], [across, along, upwards]] = kernel::weights(stencil.place);
         for i in 0..6 {
             for (j, &column) in self.columns(stencil, i).iter().enumerate() {
                 for k in 0..8 {
-                    let (a, b, c) = (rows.0[i], places.0[j], layers.0[k]);
+                    let (a, b, c) = (rows[i], places[j], layers[k]);
                     visit(
-                        column as usize * self.height
-                            + (stencil.corner[2] as usize + k) % self.height,
+                        column as usize * self.height + (stencil.corner[2] + k) % self.height,
                         [
                             a * b * c,
-                            a * b * layers.1[k],
-                            rows.1[i] * b * c,
-                            a * places.1[j] * c,
+                            a * b * upwards[k],
+                            across[i] * b * c,
+                            a * along[j] * c,
                         ],
                     );
                 }
             }
-        }
-    }
-}
-
-struct Batch<'a, Points, Take, const N: usize> {
-    donor: Donor<'a>,
-    field: &'a [f64],
-    points: Points,
-    take: Take,
-}
-
-impl<T, Points, Take, const N: usize> WithSimd for Batch<'_, Points, Take, N>
-where
-    Points: IntoIterator<Item = (T, Stencil)>,
-    Take: FnMut(T, [f64; N]),
-{
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) {
-        let (donor, field) = (self.donor, self.field);
-        for (point, stencil) in self.points {
-            let [row, place, layer] = stencil.place;
-            let (rows, places) = (values(simd, &ACROSS, row), values(simd, &ACROSS, place));
-            let (column, layers) = (
-                donor.column(simd, field, &stencil, [&rows, &places]),
-                values(simd, &ALONG, layer),
-            );
-            let mut found = [dot(simd, &column, &layers), 0.0, 0.0, 0.0];
-            if N > 1 {
-                found[1] = dot(simd, &column, &slopes(simd, &ALONG, layer));
-            }
-            if N > 2 {
-                let across = donor.column(
-                    simd,
-                    field,
-                    &stencil,
-                    [&slopes(simd, &ACROSS, row), &places],
-                );
-                let along = donor.column(
-                    simd,
-                    field,
-                    &stencil,
-                    [&rows, &slopes(simd, &ACROSS, place)],
-                );
-                (found[2], found[3]) = (dot(simd, &across, &layers), dot(simd, &along, &layers));
-            }
-            (self.take)(point, *found.first_chunk().expect("at most four results"));
         }
     }
 }

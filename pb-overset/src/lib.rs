@@ -17,10 +17,16 @@ mod composite;
 mod cutoff;
 mod error;
 mod hole_cutting;
+mod kernel;
 mod lagrange;
+mod links;
 mod patch;
+mod span;
 mod taylor;
+mod tiles;
 mod transfer;
+
+pub use {pb_grid, sprs};
 
 pub use blending::Blending;
 pub use composite::{Block, Composite, Meeting};
@@ -28,4 +34,5 @@ pub use cutoff::Cutoff;
 pub use error::CouplingError;
 pub use hole_cutting::HoleCutting;
 pub use patch::{Body, Patch};
+pub use span::Span;
 pub use transfer::transfer;

@@ -8,13 +8,14 @@ use crate::Cutoff;
 
 /// The solid that a shell covers.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Body {
     /// A sphere with this centre. Its radius is that of the shell's radial grid.
     Sphere(Vector),
     /// All that lies below this z.
-    Floor(f64),
+    LowerWall(f64),
     /// All that lies above this z.
-    Ceiling(f64),
+    UpperWall(f64),
 }
 
 /// A shell on a body.
@@ -36,7 +37,7 @@ impl Patch {
     pub fn origin(&self) -> Vector {
         match self.body {
             Body::Sphere(centre) => centre,
-            Body::Floor(z) | Body::Ceiling(z) => z * Vector::z(),
+            Body::LowerWall(z) | Body::UpperWall(z) => z * Vector::z(),
         }
     }
 
@@ -74,8 +75,8 @@ impl Patch {
     pub fn distance(&self, offset: Vector) -> f64 {
         match self.body {
             Body::Sphere(_) => offset.norm() - self.radius(),
-            Body::Floor(_) => offset.z,
-            Body::Ceiling(_) => -offset.z,
+            Body::LowerWall(_) => offset.z,
+            Body::UpperWall(_) => -offset.z,
         }
     }
 
@@ -84,8 +85,8 @@ impl Patch {
     pub fn normal(&self, offset: Vector) -> Vector {
         match self.body {
             Body::Sphere(_) => offset.normalize(),
-            Body::Floor(_) => Vector::z(),
-            Body::Ceiling(_) => -Vector::z(),
+            Body::LowerWall(_) => Vector::z(),
+            Body::UpperWall(_) => -Vector::z(),
         }
     }
 

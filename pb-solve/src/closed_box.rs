@@ -3,6 +3,8 @@
 use crate::reservoir::ReservoirSearch;
 use crate::{Accuracy, Field, Medium, Method, Plan, Problem, SolveError, SolveReport};
 
+const STATE_VERSION: u8 = 1;
+
 /// A force changes by a few times the relative change of the salt.
 const SALT_TOLERANCE: f64 = 0.05;
 
@@ -84,14 +86,17 @@ impl Method for ClosedBox {
     }
 
     fn save(&self) -> Vec<u8> {
-        let mut state = (self.activities.len() as u64).to_le_bytes().to_vec();
+        let mut state = vec![STATE_VERSION];
+        state.extend((self.activities.len() as u64).to_le_bytes());
         state.extend(self.activities.iter().flat_map(|a| a.to_le_bytes()));
         state.extend(self.inner.save());
         state
     }
 
     fn restore(&mut self, problem: &Problem, state: &[u8]) -> Result<(), SolveError> {
-        let (count, rest) = state.split_first_chunk().ok_or(SolveError::BadState)?;
+        let state = state.strip_prefix(&[STATE_VERSION]);
+        let (count, rest) =
+            (state.and_then(<[u8]>::split_first_chunk)).ok_or(SolveError::BadState)?;
         let count = u64::from_le_bytes(*count);
         if count != 0 && count != problem.medium.electrolyte.valencies().len() as u64 {
             return Err(SolveError::BadState);

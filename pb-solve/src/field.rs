@@ -2,8 +2,11 @@
 
 use pb_grid::Vector;
 
+use crate::Medium;
+
 /// The potential and its gradient at one point.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct FieldSample {
     /// ψ, in kT/e.
     pub potential: f64,
@@ -11,8 +14,29 @@ pub struct FieldSample {
     pub gradient: Vector,
 }
 
+impl FieldSample {
+    /// A sample, for a [`Field`] of your own.
+    pub fn new(potential: f64, gradient: Vector) -> Self {
+        Self {
+            potential,
+            gradient,
+        }
+    }
+
+    /// P·n, the force per area that the liquid behind the unit `normal` exerts on that ahead of it.
+    /// The pressure tensor is P = [(Π + ½|∇ψ|²) I − ∇ψ∇ψ] / (4πλ_B).
+    #[inline]
+    pub fn traction(&self, medium: &Medium, normal: Vector) -> Vector {
+        let isotropic =
+            medium.electrolyte.pressure(self.potential) + 0.5 * self.gradient.norm_squared();
+        (isotropic * normal - self.gradient.dot(&normal) * self.gradient)
+            * medium.coupling().recip()
+    }
+}
+
 /// One node of a quadrature rule on a surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct SurfaceElement {
     /// Unit normal, pointing away from the solid.
     pub normal: Vector,
@@ -20,6 +44,23 @@ pub struct SurfaceElement {
     pub area: f64,
     /// The field at the node.
     pub field: FieldSample,
+}
+
+impl SurfaceElement {
+    /// A node, for a [`Field`] of your own.
+    pub fn new(normal: Vector, area: f64, field: FieldSample) -> Self {
+        Self {
+            normal,
+            area,
+            field,
+        }
+    }
+
+    /// This node's part of the force −∮ P·n dS on the solid.
+    #[inline]
+    pub fn force(&self, medium: &Medium) -> Vector {
+        -self.area * self.field.traction(medium, self.normal)
+    }
 }
 
 /// A solid boundary of the liquid.

@@ -99,5 +99,8 @@ pub trait Method: Send {
 
     /// Takes over a [`save`](Self::save) of a method with the same settings. Later solves then
     /// give the same bits as that method's would. `problem` is the last one that it solved.
+    ///
+    /// The save of an earlier release is accepted too. Later solves then keep the promise, but may
+    /// differ within it.
     fn restore(&mut self, problem: &Problem, state: &[u8]) -> Result<(), SolveError>;
 }

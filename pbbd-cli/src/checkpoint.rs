@@ -4,7 +4,7 @@
 //! "PBBDCKPT" | format version (u32) | CRC-32 of the rest (u32) | Contents, as CBOR
 //! ```
 
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -13,6 +13,7 @@ use serde_json::Value;
 
 use crate::context::{FileMark, Tally};
 use crate::folder::{self, Durability};
+use crate::inputs::Inputs;
 use crate::{Configuration, Error, Result, StageRecord, State};
 
 const MAGIC: &[u8; 8] = b"PBBDCKPT";
@@ -58,18 +59,17 @@ pub(crate) struct Resumption {
 /// The checkpoint of one run.
 pub(crate) struct Checkpoints {
     path: PathBuf,
-    inputs: Vec<PathBuf>,
     contents: Contents,
     written: Instant,
 }
 
 impl Checkpoints {
-    pub fn new(folder: &Path, pipeline: Value, inputs: Vec<PathBuf>) -> Self {
+    pub fn new(folder: &Path, pipeline: Value, inputs: &Inputs) -> Self {
         Self {
             path: folder.join(folder::CHECKPOINT),
-            inputs,
             contents: Contents {
                 pipeline,
+                inputs: inputs.checksums.clone(),
                 ..Contents::default()
             },
             written: Instant::now(),
@@ -95,7 +95,6 @@ impl Checkpoints {
     }
 
     fn store(&mut self) -> Result<()> {
-        self.sum_inputs()?;
         let body = State::of(&self.contents)?;
         folder::write_whole(&self.path, Durability::Synced, |out| {
             out.write_all(MAGIC)?;
@@ -107,37 +106,15 @@ impl Checkpoints {
         Ok(())
     }
 
-    fn sum_inputs(&mut self) -> Result<()> {
-        for path in &self.inputs[self.contents.inputs.len()..] {
-            let sum = checksum(path).map_err(|cause| {
-                Error::failure(format!("cannot read {}: {cause}", path.display()))
-            })?;
-            self.contents.inputs.push(sum);
-        }
-        Ok(())
-    }
-
     /// Reads the checkpoint, if there is one, and refuses it if the pipeline has changed.
-    pub fn resume(&mut self) -> Result<Option<Resumption>> {
+    pub fn resume(&mut self, inputs: &Inputs) -> Result<Option<Resumption>> {
         let bytes = match std::fs::read(&self.path) {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(None),
             other => other.map_err(|cause| self.refuse(format_args!("cannot be read: {cause}")))?,
         };
         let saved = decode(&bytes).map_err(|cause| self.refuse(cause))?;
         let raised = first_raised_stage(&saved.pipeline, &self.contents.pipeline)?;
-        self.sum_inputs()?;
-        if let Some(((path, _), _)) = (self
-            .inputs
-            .iter()
-            .zip(&self.contents.inputs)
-            .zip(&saved.inputs))
-        .find(|((_, now), then)| now != then)
-        {
-            return Err(changed(format_args!(
-                "its input {} is not the same",
-                path.display()
-            )));
-        }
+        inputs.check_unchanged(&saved.inputs)?;
 
         let reached = saved
             .between
@@ -177,11 +154,12 @@ impl Checkpoints {
         }))
     }
 
-    /// Refuses a sound checkpoint in `folder` that is of another pipeline than `filled`.
-    pub fn check_pipeline(folder: &Path, filled: &Value) -> Result<()> {
+    /// Refuses a sound checkpoint in `folder` that is of another pipeline than `filled`, or of other `inputs`.
+    pub fn check_pipeline(folder: &Path, filled: &Value, inputs: &Inputs) -> Result<()> {
         let bytes = std::fs::read(folder.join(folder::CHECKPOINT)).unwrap_or_default();
         decode(&bytes).map_or(Ok(()), |saved| {
-            first_raised_stage(&saved.pipeline, filled).map(drop)
+            first_raised_stage(&saved.pipeline, filled)?;
+            inputs.check_unchanged(&saved.inputs)
         })
     }
 
@@ -202,7 +180,7 @@ fn decode(bytes: &[u8]) -> Result<Contents, String> {
     match header() {
         None => Err("is damaged: it does not begin as a checkpoint does".into()),
         Some((version, ..)) if version != FORMAT_VERSION => Err(format!(
-            "is damaged or from another release: it has the format version {version}, and this program reads {FORMAT_VERSION}"
+            "is damaged or from a later release: it has the format version {version}, and this program reads {FORMAT_VERSION}"
         )),
         Some((_, sum, body)) if sum != crc32fast::hash(body) => {
             Err("is damaged: its checksum is wrong".into())
@@ -213,18 +191,7 @@ fn decode(bytes: &[u8]) -> Result<Contents, String> {
     }
 }
 
-fn checksum(path: &Path) -> io::Result<u32> {
-    let (mut file, mut hasher) = (std::fs::File::open(path)?, crc32fast::Hasher::new());
-    let mut buffer = vec![0; 1 << 16];
-    loop {
-        match file.read(&mut buffer)? {
-            0 => return Ok(hasher.finalize()),
-            count => hasher.update(&buffer[..count]),
-        }
-    }
-}
-
-fn changed(cause: impl std::fmt::Display) -> Error {
+pub(crate) fn changed(cause: impl std::fmt::Display) -> Error {
     Error::input(format!(
         "the pipeline has changed since its checkpoint or results were written: {cause}; undo the change, or run again without `--resume`"
     ))

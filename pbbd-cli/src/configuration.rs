@@ -88,10 +88,8 @@ impl Configuration {
         4.0 / 3.0 * PI * cubes / self.cell.volume()
     }
 
-    /// Checks that the lists agree, that nothing overlaps, and that the surfaces can be built.
-    pub fn check(&self) -> Result<()> {
+    fn check_lists(&self) -> Result<()> {
         let count = self.spheres.len();
-        limits::check_particles(count as f64)?;
         if self.charges.len() != count
             || self.kinds.len() != count
             || self
@@ -104,6 +102,14 @@ impl Configuration {
                 "the configuration needs one charge and one species for each sphere",
             ));
         }
+        Ok(())
+    }
+
+    /// Checks that the lists agree, that nothing overlaps, and that the surfaces can be built.
+    pub fn check(&self) -> Result<()> {
+        let count = self.spheres.len();
+        limits::check_particles(count as f64)?;
+        self.check_lists()?;
         if let Some(index) = self.charges.iter().position(|charge| !charge.is_finite()) {
             return Err(Error::input(format!(
                 "sphere {index} needs a finite charge"
@@ -116,6 +122,7 @@ impl Configuration {
 
     /// The Poisson–Boltzmann problem of these spheres in `medium`.
     pub fn problem(&self, medium: &Medium) -> Result<Problem> {
+        self.check_lists()?;
         let mut problem = Problem::new(self.cell, medium.clone());
         for (index, &sphere) in self.spheres.iter().enumerate() {
             problem.push(sphere, self.surface(index)?);

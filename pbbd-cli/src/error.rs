@@ -147,7 +147,10 @@ impl<T, E: Into<Error>> At<T> for Result<T, E> {
 }
 
 /// The valid name that `given` is most likely a slip for.
-pub fn nearest_name<'a>(given: &str, valid: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub(crate) fn nearest_name<'a>(
+    given: &str,
+    valid: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     let plain = |name: &str| -> String {
         let short = name.chars().take(64).filter(|c| c.is_alphanumeric());
         short.flat_map(char::to_lowercase).collect()

@@ -99,6 +99,10 @@ impl Folder {
 
     /// Makes room for a new file or folder of this run, and gives its path.
     pub fn admit(&mut self, name: &str) -> Result<PathBuf> {
+        let mut parents = name.match_indices('/').map(|(end, _)| &name[..end]);
+        if let Some(file) = parents.find(|parent| self.path.join(parent).is_file()) {
+            self.move_aside(file)?;
+        }
         if !self.lists(name) {
             self.move_aside(name)?;
         }

@@ -25,11 +25,8 @@ pub struct Finding {
 }
 
 impl Finding {
-    pub(crate) fn new(
-        name: impl Into<String>,
-        value: impl Into<Value>,
-        dimension: Dimension,
-    ) -> Self {
+    /// A result without an error.
+    pub fn new(name: impl Into<String>, value: impl Into<Value>, dimension: Dimension) -> Self {
         Self {
             name: name.into(),
             value: value.into(),
@@ -86,6 +83,8 @@ pub struct RunRecord {
     pub stages: Vec<StageRecord>,
     /// The last configuration.
     pub configuration: Option<Configuration>,
+    /// The CRC-32 of each file that the stages read.
+    pub(crate) input_checksums: Vec<u32>,
     /// Each warning, once.
     pub warnings: Vec<String>,
     /// Why the run ended early, if it did.

@@ -42,6 +42,7 @@ pub mod internal {
 
 /// Declares a typetag trait as a family: `family!(Observer, "observer");`. A `Box<dyn Observer>`
 /// can then stand in settings that derive `JsonSchema`.
+#[doc(hidden)]
 #[macro_export]
 macro_rules! family {
     ($family:path, $name:literal) => {

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::checkpoint::Checkpoints;
-use crate::context::{Checked, Messages};
+use crate::context::{Checked, Messages, clash};
 use crate::folder::{self, Folder};
+use crate::inputs::{Inputs, holds_any, names_within};
 use crate::{Check, Context, Error, Pipeline, Result, RunRecord, summary, text};
 
 /// What the command line asks of a run or a sweep.
@@ -54,16 +55,17 @@ pub(crate) fn run(
     messages: &Messages,
 ) -> Result<RunRecord> {
     let mut checked = Check::all(pipeline)?;
-    let inputs = shield_inputs(pipeline, &mut checked, output)?;
+    let shielded = shield_inputs(pipeline, &mut checked, output)?;
+    let inputs = Inputs::read(&checked.inputs)?;
     let filled = pipeline.filled(output)?;
     let mut folder = Folder::open(output, messages)?;
-    let mut checkpoints = Checkpoints::new(output, filled.clone(), checked.inputs.clone());
+    let mut checkpoints = Checkpoints::new(output, filled.clone(), &inputs);
     let resumption = match manner.resume {
-        true => (pipeline.units.scope(|| checkpoints.resume()))
+        true => (pipeline.units.scope(|| checkpoints.resume(&inputs)))
             .map_err(|error| pipeline.source.place(error))?,
         false => None,
     };
-    let is_input = |name: &str| inputs.iter().any(|input| input == name);
+    let is_input = |name: &str| holds_any(name, &shielded);
     match &resumption {
         None => folder.set_aside(is_input)?,
         Some(resumption) if resumption.extends => folder.set_aside(|name| {
@@ -91,7 +93,17 @@ pub(crate) fn run(
     );
     if let Some(resumption) = resumption {
         let finished = resumption.snapshot.finished.len();
+        let files = resumption.snapshot.files.iter();
+        let lost: Vec<_> = (files.filter(|file| file.check(output).is_err()))
+            .map(|file| {
+                format!(
+                    "{} is missing or shorter than stage {} left it",
+                    file.name, file.stage
+                )
+            })
+            .collect();
         context.restore(resumption.snapshot);
+        lost.iter().for_each(|warning| messages.warn(warning));
         messages.say(format_args!(
             "resuming with {finished} of {} stages finished",
             pipeline.stages().len()
@@ -109,6 +121,7 @@ pub(crate) fn run(
         stages,
         configuration,
         warnings: messages.warnings(),
+        input_checksums: inputs.checksums,
         failure: outcome.as_ref().err().map(Error::to_string),
     };
     let written = summary::write(&record, manner.report);
@@ -124,39 +137,18 @@ pub(crate) fn run(
 /// Keeps every stage from writing over an input that lies in the output folder, and gives the
 /// names of those inputs.
 fn shield_inputs(pipeline: &Pipeline, checked: &mut Checked, output: &Path) -> Result<Vec<String>> {
-    let Ok(output) = output.canonicalize() else {
-        return Ok(Vec::new());
-    };
-    let inputs: Vec<String> = (checked
-        .inputs
-        .iter()
-        .map(AsRef::as_ref)
-        .chain([pipeline.source.path()]))
-    .filter_map(|input| {
-        Some(
-            input
-                .canonicalize()
-                .ok()?
-                .strip_prefix(&output)
-                .ok()?
-                .to_str()?
-                .to_string(),
-        )
-    })
-    .collect();
-    for input in &inputs {
-        // No stage has this index, so the name is taken for all.
-        if let Some(stage) = checked
-            .claims
-            .insert(input.clone(), usize::MAX)
-            .filter(|&stage| stage != usize::MAX)
-        {
+    let files = checked.inputs.iter().map(AsRef::as_ref);
+    let inputs = names_within(output, files.chain([pipeline.source.path()]));
+    for (claim, &stage) in &checked.claims {
+        if let Some(input) = inputs.iter().find(|input| clash(claim, input)) {
             return Err(pipeline.place_in_stage(
                 stage,
                 Error::input(format!("this would write over the input `{input}`; choose another name or output folder")),
             ));
         }
     }
+    // No stage has this index, so the names are taken for all.
+    (checked.claims).extend(inputs.iter().map(|input| (input.clone(), usize::MAX)));
     Ok(inputs)
 }
 
@@ -170,8 +162,12 @@ pub(crate) fn describe(
     let mut checked = Check::all(pipeline)?;
     shield_inputs(pipeline, &mut checked, output)?;
     if resume {
-        Checkpoints::check_pipeline(output, &pipeline.filled(output)?)
-            .map_err(|error| pipeline.source.place(error))?;
+        Checkpoints::check_pipeline(
+            output,
+            &pipeline.filled(output)?,
+            &Inputs::read(&checked.inputs)?,
+        )
+        .map_err(|error| pipeline.source.place(error))?;
     }
     checked
         .warnings

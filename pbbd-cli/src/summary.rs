@@ -7,7 +7,7 @@ use crate::units::Units;
 use crate::{Error, Finding, Result, RunRecord, StageRecord, report, text};
 
 /// Raised when a key changes its meaning or goes. New keys do not raise it.
-const FORMAT_VERSION: u32 = 1;
+pub(crate) const FORMAT_VERSION: u32 = 1;
 
 /// The keys of a stage's object that are not its results.
 pub(crate) const STAGE_KEYS: [&str; 6] =
@@ -53,6 +53,10 @@ fn to_json(record: &RunRecord) -> Map<String, Value> {
         summary.insert("error".into(), failure.as_str().into());
     }
     summary.insert("pipeline".into(), record.pipeline.clone());
+    summary.insert(
+        "input_checksums".into(),
+        record.input_checksums.clone().into(),
+    );
     summary.insert(
         "derived".into(),
         findings_json(&record.derived, &record.units).into(),

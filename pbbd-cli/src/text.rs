@@ -12,7 +12,7 @@ pub fn number(value: f64) -> String {
 }
 
 /// An amount of memory for people.
-pub fn bytes(count: f64) -> String {
+pub(crate) fn bytes(count: f64) -> String {
     match count {
         ..1e9 => format!("{:.1} MB", count / 1e6),
         ..1e15 => format!("{:.1} GB", count / 1e9),
@@ -21,7 +21,7 @@ pub fn bytes(count: f64) -> String {
 }
 
 /// The shortest text that reads back as `value`; empty if that is not finite.
-pub fn csv_number(value: f64) -> String {
+pub(crate) fn csv_number(value: f64) -> String {
     match value.is_finite() {
         true => format!("{value:?}").trim_end_matches(".0").to_string(),
         false => String::new(),
@@ -29,7 +29,7 @@ pub fn csv_number(value: f64) -> String {
 }
 
 /// `text` with an apostrophe before it, if a spreadsheet would take it for a formula.
-pub fn csv_text(text: &str) -> Cow<'_, str> {
+pub(crate) fn csv_text(text: &str) -> Cow<'_, str> {
     let formula =
         text.starts_with(['\t', '\r', '\n']) || text.trim_start().starts_with(['=', '+', '-', '@']);
     match formula && text.parse::<f64>().is_err() {

@@ -21,6 +21,11 @@ pub trait ExternalForce: Send {
         time: f64,
         forces: &mut [Vector],
     ) -> Result<ExternalSums, DynamicsError>;
+
+    /// The shortest period with which it oscillates, if it does. The steps must resolve that.
+    fn period(&self) -> Option<f64> {
+        None
+    }
 }
 
 /// The energy and the virial of external forces.

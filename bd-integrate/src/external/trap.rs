@@ -79,4 +79,8 @@ impl ExternalForce for HarmonicTraps {
         }
         Ok(sums)
     }
+
+    fn period(&self) -> Option<f64> {
+        (self.amplitude != Vector::zeros()).then_some(self.period)
+    }
 }

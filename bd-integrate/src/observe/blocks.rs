@@ -57,8 +57,12 @@ impl BlockAverages {
         }
     }
 
-    /// Adds a sample, with one value for each quantity.
+    /// Adds a sample.
+    ///
+    /// # Panics
+    /// Unless it has one value for each quantity.
     pub fn push(&mut self, values: &[f64]) {
+        assert_eq!(values.len(), self.open.len(), "one value for each quantity");
         for (sum, value) in self.open.iter_mut().zip(values) {
             *sum += value;
         }

@@ -82,6 +82,9 @@ impl Scattering {
     }
 
     /// Adds a configuration.
+    ///
+    /// # Panics
+    /// If the number of spheres changes.
     pub fn sample(&mut self, positions: &[Vector]) {
         let now = Snapshot {
             positions: positions.to_vec(),
@@ -95,6 +98,7 @@ impl Scattering {
             (false, angle) => libm::sin(angle) / angle,
         };
         self.origins.push(&now, |_, _, earlier, values| {
+            assert_eq!(positions.len(), earlier.positions.len(), "the same spheres");
             let coherent = self.waves.overlaps(&now.densities, &earlier.densities);
             for (number, shell) in self.waves.shells.iter().enumerate() {
                 let own = (positions.iter().zip(&earlier.positions))

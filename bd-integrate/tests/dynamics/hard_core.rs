@@ -105,7 +105,9 @@ fn a_sphere_pressed_to_a_wall_draws_a_warning_only_if_its_gap_is_not_resolved() 
             .unwrap();
         (0..200).for_each(|_| dynamics.step(&mut state, &mut weight).unwrap());
         match dynamics.step_warning(&state) {
-            Some(StepWarning::PressedContacts { advised }) => assert!(!resolved && advised < 3e-4),
+            Some(StepWarning::PressedContacts { advised, .. }) => {
+                assert!(!resolved && advised < 3e-4)
+            }
             other => assert!(resolved && other.is_none()),
         }
     }

@@ -74,7 +74,10 @@ fn only_a_step_that_is_too_long_draws_a_warning() {
     };
     assert_eq!(warning(8.0, 0.02), None);
     assert_eq!(warning(0.0, 0.1), None);
-    let Some(StepWarning::Stiff { product, advised }) = warning(8.0, 0.1) else {
+    let Some(StepWarning::Stiff {
+        product, advised, ..
+    }) = warning(8.0, 0.1)
+    else {
         panic!("no warning");
     };
     assert_near(product, 0.4, 1e-9, "stiffness × dt");

@@ -17,13 +17,12 @@ use pb_grid::Vector;
 use pb_solve::{Field, Medium, Problem};
 use rayon::prelude::*;
 
-use crate::stress::traction;
 use voronoi::{Beyond, Face, Tessellation};
 
 /// The pressure above the reservoir's. In a slit it is the pressure along z.
 pub(crate) fn pressure(problem: &Problem, medium: &Medium, field: &dyn Field) -> f64 {
     let stress = |point: Vector, normal: Vector| {
-        (field.sample(point)).map_or(Vector::zeros(), |field| traction(medium, &field, normal))
+        (field.sample(point)).map_or(Vector::zeros(), |field| field.traction(medium, normal))
     };
     if problem.spheres.is_empty() {
         return stress(0.5 * Vector::from(problem.cell.lengths()), Vector::z()).z;

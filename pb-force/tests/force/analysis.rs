@@ -127,5 +127,5 @@ fn renormalization_gives_the_cell_model_of_the_box() {
     (spheres.into_iter()).for_each(|sphere| problem.push_charged(sphere, -600.0));
     let renormalized = Renormalization::new(&problem, false).unwrap();
     assert!((renormalized.effective_charges()[7] + 473.9616).abs() < 1e-3);
-    assert!((renormalized.kappa() - 1.018147 / 2.0).abs() < 1e-6);
+    assert!((renormalized.effective_kappa() - 1.018147 / 2.0).abs() < 1e-6);
 }

@@ -15,6 +15,20 @@ fn shares(grids: &Composite) -> Vec<f64> {
     shares
 }
 
+/// The whole field at every node, and what is derived from it.
+fn gathered(blending: &mut Blending, grids: &Composite, field: &[f64]) -> [Vec<f64>; 2] {
+    blending.load_cartesian(grids, field);
+    blending.load_shells(grids, field);
+    let [mut values, mut derived] = [(); 2].map(|()| vec![0.0; field.len()]);
+    grids
+        .blocks()
+        .for_each([&mut values, &mut derived], |block, [values, derived]| {
+            blending.gather(block, values, derived);
+            blending.add_own(block, &field[grids.blocks().range(block)], values);
+        });
+    [values, derived]
+}
+
 /// With the wave on every grid the sum is (1 + Σc) times the wave. Also its gradient, and
 /// Σ (2 c′ φ′ + φ ∇²c).
 fn exact(grids: &Composite, point: Vector) -> (f64, Vector, f64) {
@@ -39,13 +53,7 @@ fn interpolation_is_of_sixth_order_between_touching_spheres() {
     assert_orders([6.0, 6.0, 5.0, 6.0, 5.0], [2, 3], |fineness| {
         let grids = two_spheres(0.0, fineness);
         let (shares, field) = (shares(&grids), wave_field(&grids));
-        let blending = Blending::new(&grids, &shares);
-        let [mut values, mut derived] = [(); 2].map(|()| vec![0.0; field.len()]);
-        grids
-            .blocks()
-            .for_each([&mut values, &mut derived], |block, [values, derived]| {
-                blending.gather(&grids, block, &field, values, derived)
-            });
+        let [values, derived] = gathered(&mut Blending::new(&grids, &shares), &grids, &field);
         let mut errors = Errors::default();
         for_each_node(&grids, |block, node, index, point| {
             match grids.block(block) {
@@ -122,25 +130,50 @@ fn transfer_is_of_sixth_order_and_exact_between_like_grids() {
 #[test]
 fn the_vector_kernel_equals_the_matrices() {
     let grids = two_spheres(0.1, 1);
-    let blending = Blending::new(&grids, &shares(&grids));
+    let mut blending = Blending::new(&grids, &shares(&grids));
     let field: Vec<f64> = (0..grids.blocks().nodes())
         .map(|node| ((node * node) as f64).sin())
         .collect();
+    let results = gathered(&mut blending, &grids, &field);
     for block in 0..grids.blocks().count() {
-        let [mut values, mut derived] =
-            [(); 2].map(|()| vec![0.0; grids.blocks().range(block).len()]);
-        blending.gather(&grids, block, &field, &mut values, &mut derived);
-        for (matrix, gathered) in blending
-            .matrices(&grids, block)
-            .iter()
-            .zip([values, derived])
-        {
+        for (matrix, gathered) in blending.matrices(&grids, block).iter().zip(
+            results
+                .each_ref()
+                .map(|result| &result[grids.blocks().range(block)]),
+        ) {
             for (row, gathered) in matrix.outer_iterator().zip(gathered) {
                 let product: f64 = row.iter().map(|(node, weight)| weight * field[node]).sum();
                 assert!(
                     (product - gathered).abs() < 1e-7,
                     "{product} and {gathered}"
                 );
+            }
+        }
+    }
+}
+
+#[test]
+fn spans_hold_each_meeting_once_even_when_the_reach_exceeds_the_box() {
+    let grids = two_spheres(0.3, 1);
+    for reach in [0.7, 1.1 * SIDES[2]] {
+        for block in [3, grids.blocks().count() - 1] {
+            let mut found = vec![Vec::new(); grids.blocks().range(block).len()];
+            grids.for_each_span(block, reach, |span| {
+                span.meetings()
+                    .for_each(|(node, near)| found[node].push(near))
+            });
+            for (node, found) in found.iter().enumerate() {
+                let mut expected = grids.near(grids.position(block, node), reach);
+                if let Block::Patch(own) = grids.block(block) {
+                    let origin = grids.position(block, node) - grids.patches()[own].origin();
+                    expected.retain(|near| (near.offset - origin).norm() > 1e-9);
+                }
+                assert_eq!(found.len(), expected.len(), "node {node} of block {block}");
+                assert!(expected.iter().all(|near| found.iter().any(|other| {
+                    let miss = (other.offset - near.offset).norm()
+                        + (other.distance - near.distance).abs();
+                    other.patch == near.patch && miss < 1e-9
+                })));
             }
         }
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::profile::LoneBody;
+use super::lone_body::LoneBody;
 use crate::surface::Condition;
 use crate::{Problem, SolveError, Surface};
 

@@ -1,10 +1,10 @@
 //! What the discrete equations need at each node, and does not change while they are solved.
 
-use pb_grid::{Order, Vector};
+use pb_grid::Order;
 use pb_overset::{Block, Composite};
 
 use super::background::Background;
-use super::profile::ProfileValue;
+
 use super::solution::Solution;
 
 /// One value a node in each field.
@@ -134,17 +134,12 @@ impl Coefficients {
         grids.blocks().for_each(
             fields,
             |block, [base, nonlinear, tails, slopes, volumes, leverages]| {
-                base.fill(background.level);
                 cell_volumes(grids, block, volumes);
-                for_each_own_field(grids, background, block, |node, body, own, slope| {
-                    base[node] += own.potential;
-                    nonlinear[node] += own.nonlinear;
-                    tails[node] += own.tail;
-                    leverages[node] += own.slope.abs().min(strongest[body]);
-                    if let Some(slope) = slope {
-                        slopes[node] += slope;
-                    }
-                });
+                let sums = own_fields(grids, background, block, &strongest, slopes);
+                for (node, sums) in sums.into_iter().enumerate() {
+                    [base[node], leverages[node], nonlinear[node], tails[node]] = sums;
+                    base[node] += background.level;
+                }
             },
         );
         Self {
@@ -159,42 +154,44 @@ impl Coefficients {
     }
 }
 
-/// Visits each node of a block with each body's field there, and at a surface node with that
-/// field's derivative along the column.
-fn for_each_own_field(
+/// The sums over all bodies at each node of a block, as [`Profile::add_to`] takes them. At a surface
+/// node, `slopes` gets the derivative of their fields along the column.
+///
+/// [`Profile::add_to`]: super::profile::Profile::add_to
+fn own_fields(
     grids: &Composite,
     background: &Background,
     block: usize,
-    mut visit: impl FnMut(usize, usize, ProfileValue, Option<f64>),
-) {
-    let Block::Patch(body) = grids.block(block) else {
-        return grids.for_each_meeting(block, background.range, |node, near| {
-            visit(
-                node,
-                near.patch,
-                background.profile(near.patch).at(near.distance),
-                None,
-            );
-        });
-    };
-    let patch = &grids.patches()[body];
-    let layers = patch.grid.radial.distances();
-    let column: Vec<_> = layers
-        .iter()
-        .map(|&d| background.profile(body).at(d))
-        .collect();
-    for (node, (layer, &own)) in (0..patch.grid.nodes()).zip(column.iter().enumerate().cycle()) {
-        visit(node, body, own, (layer == 0).then_some(own.slope));
+    steepest: &[f64],
+    slopes: &mut [f64],
+) -> Vec<[f64; 4]> {
+    let (mut sums, mut shell) = (vec![[0.0; 4]; slopes.len()], None);
+    if let Block::Patch(body) = grids.block(block) {
+        let (patch, profile) = (&grids.patches()[body], background.profile(body));
+        let (layers, slope) = (patch.grid.radial.distances(), profile.at(0.0).slope);
+        profile.add_to(layers, steepest[body], &mut sums);
+        for foot in (0..sums.len()).step_by(layers.len()) {
+            sums.copy_within(..layers.len(), foot);
+            slopes[foot] = slope;
+        }
+        shell = Some((patch, layers.len() as u32));
     }
-    let height = layers.len() as u32;
-    grids.for_each_meeting(block, background.range, |node, near| {
-        let own = background.profile(near.patch).at(near.distance);
-        let slope = (node as u32).is_multiple_of(height).then(|| {
-            let normal: Vector = grids.patches()[near.patch].normal(near.offset);
-            own.slope * normal.dot(&patch.direction(node / layers.len()))
-        });
-        visit(node, near.patch, own, slope);
+    grids.for_each_span(block, background.range, |span| {
+        let profile = background.profile(span.patch);
+        profile.add_to(
+            span.distances,
+            steepest[span.patch],
+            &mut sums[span.nodes()],
+        );
+        if let (Some((patch, height)), Some((node, near))) = (shell, span.meetings().next())
+            && (node as u32).is_multiple_of(height)
+        {
+            let normal = grids.patches()[near.patch].normal(near.offset);
+            let direction = patch.direction((node as u32 / height) as usize);
+            slopes[node] += profile.at(near.distance).slope * normal.dot(&direction);
+        }
     });
+    sums
 }
 
 fn cell_volumes(grids: &Composite, block: usize, volumes: &mut [f64]) {

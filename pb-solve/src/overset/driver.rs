@@ -10,17 +10,13 @@ use pb_overset::Block;
 
 use super::{Solver, System};
 use crate::SolveError;
+use crate::rms::rms;
 
 /// The rms error of ψ may be this times the accuracy, in units of the surface potential or of 1.
 const POTENTIAL_SHARE: f64 = 0.1;
 
 /// A solver that gains nothing in this many calls has stalled.
 const PATIENCE: usize = 100;
-
-pub(super) fn rms(forces: impl ExactSizeIterator<Item = Vector>) -> f64 {
-    let count = forces.len().max(1);
-    (forces.map(|force| force.norm_squared()).sum::<f64>() / count as f64).sqrt()
-}
 
 /// Iterates until the scaled residual is below the tolerance, and returns the forces.
 ///

@@ -21,6 +21,7 @@ use pb_overset::{Blending, Block, Composite, HoleCutting};
 
 use super::coefficients::Coefficients;
 use super::solution::Solution;
+use super::vectors::add_multiple;
 use crate::surface::Condition;
 use crate::{Medium, Surface};
 
@@ -112,17 +113,45 @@ impl Equations {
         (equations, start)
     }
 
-    /// Writes a block's part of the potential to `values`, and what else it takes from other grids
-    /// to `derived`.
+    /// Makes the shells' part of `field` that which is gathered.
+    pub fn load_shells(&mut self, field: &[f64]) {
+        if let Coupling::Blended(blending) = &mut self.coupling {
+            blending.load_shells(&self.grids, field);
+        }
+    }
+
+    /// Makes the Cartesian part of `field` that which is gathered. The planes do not need it.
+    pub fn load_cartesian(&mut self, field: &[f64]) {
+        if let Coupling::Blended(blending) = &mut self.coupling {
+            blending.load_cartesian(&self.grids, field);
+        }
+    }
+
+    /// Writes what other grids add to the potential on a block to `values`, and what else it takes
+    /// from them to `derived`. `field` must have been loaded.
     pub fn gather(&self, block: usize, field: &[f64], values: &mut [f64], derived: &mut [f64]) {
         match &self.coupling {
-            Coupling::Blended(blending) => {
-                blending.gather(&self.grids, block, field, values, derived)
-            }
+            Coupling::Blended(blending) => blending.gather(block, values, derived),
             Coupling::Holes(holes) => {
-                values.copy_from_slice(&field[self.grids.blocks().range(block)]);
+                values.fill(0.0);
                 holes.gather(block, field, derived);
             }
+        }
+    }
+
+    fn add_own(&self, block: usize, field: &[f64], values: &mut [f64]) {
+        let own = &field[self.grids.blocks().range(block)];
+        match &self.coupling {
+            Coupling::Blended(blending) => blending.add_own(block, own, values),
+            Coupling::Holes(_) => add_multiple(values, 1.0, own),
+        }
+    }
+
+    /// Visits the nodes of a plane that lie in a hole.
+    pub fn for_each_in_hole(&self, plane: usize, visit: impl FnMut(usize)) {
+        if let Coupling::Holes(holes) = &self.coupling {
+            let nodes = 0..self.grids.cartesian().plane_nodes();
+            (nodes.filter(|&node| holes.is_receiver(plane, node))).for_each(visit);
         }
     }
 
@@ -144,10 +173,8 @@ impl Equations {
             [&all.base, &all.weights, &all.offsets, &all.base_slopes]
                 .map(|field| &field[nodes.clone()]);
         self.gather(block, unknowns, potentials, derived);
-        potentials
-            .iter_mut()
-            .zip(base)
-            .for_each(|(potential, base)| *potential += base);
+        self.add_own(block, unknowns, potentials);
+        add_multiple(potentials, 1.0, base);
         self.medium.electrolyte.sources(potentials, residual, gains);
         for node in 0..nodes.len() {
             let source = residual[node] - self.screening * (potentials[node] - base[node]);
@@ -168,6 +195,7 @@ impl Equations {
     }
 
     /// Writes the Jacobian times `vector` on one block, given the whole of the last `evaluate`.
+    /// `product` and `derived` begin as [`gather`](Self::gather) leaves them.
     pub fn apply(
         &self,
         block: usize,
@@ -175,7 +203,7 @@ impl Equations {
         [product, derived]: [&mut [f64]; 2],
     ) {
         let nodes = self.grids.blocks().range(block);
-        self.gather(block, vector, product, derived);
+        self.add_own(block, vector, product);
         if let Block::Patch(patch) = self.grids.block(block) {
             for node in (0..nodes.len()).step_by(self.height(patch)) {
                 derived[node] = match self.stiffness(patch, potentials[nodes.start + node]) {
@@ -208,20 +236,14 @@ impl Equations {
     /// that the shell's own part must have, or else how far the potential is above the one held.
     fn add_differences(&self, block: usize, field: &[f64], derived: &[f64], rows: &mut [f64]) {
         let own = &field[self.grids.blocks().range(block)];
-        rows.iter_mut()
-            .zip(own)
-            .for_each(|(row, own)| *row += self.screening * own);
+        add_multiple(rows, self.screening, own);
         match self.grids.block(block) {
             Block::Plane(plane) => {
                 self.cartesian.subtract(field, plane, rows);
-                rows.iter_mut()
-                    .zip(derived)
-                    .for_each(|(row, derived)| *row -= derived);
-                if let Coupling::Holes(holes) = &self.coupling {
-                    for node in (0..rows.len()).filter(|&node| holes.is_receiver(plane, node)) {
-                        rows[node] = self.pin * (own[node] - derived[node]);
-                    }
-                }
+                add_multiple(rows, -1.0, derived);
+                self.for_each_in_hole(plane, |node| {
+                    rows[node] = self.pin * (own[node] - derived[node])
+                });
             }
             Block::Patch(patch) => {
                 let (shell, height) = (&self.shells[patch], self.height(patch));

@@ -137,8 +137,8 @@ impl Layout {
             Patch {
                 body: match sphere {
                     Some(sphere) => Body::Sphere(problem.cell.wrap(sphere.position)),
-                    None if index == problem.spheres.len() => Body::Floor(0.0),
-                    None => Body::Ceiling(lz),
+                    None if index == problem.spheres.len() => Body::LowerWall(0.0),
+                    None => Body::UpperWall(lz),
                 },
                 grid: ShellGrid {
                     mesh: mesh.clone(),

@@ -12,6 +12,7 @@ mod driver;
 mod equations;
 mod jacobian;
 mod layout;
+mod lone_body;
 mod method;
 mod newton;
 mod profile;
@@ -24,6 +25,7 @@ mod solver;
 mod sor;
 mod state;
 mod system;
+mod vectors;
 
 pub use method::Overset;
 pub use newton::NewtonMultigrid;

@@ -1,5 +1,6 @@
 //! Newton's method, with its linear systems solved by a preconditioned Krylov method.
 
+use super::vectors::{add_multiple, sum_of_products};
 use super::{Relaxation, Solver, System};
 use crate::SolveError;
 
@@ -74,7 +75,7 @@ impl Newton {
     pub fn step(&mut self, system: &mut System, relaxation: Relaxation) -> usize {
         system.linearize();
         let before = norm(system, system.residual());
-        let goal = before * self.forcing.max(0.5 * system.reduction_wanted());
+        let goal = before * self.forcing.max(0.9 * system.reduction_wanted());
         let (count, predicted) = self.solve_linear(system, relaxation, goal);
 
         let (step, mut length) = (&self.remainder[..system.unknowns()], 1.0);
@@ -99,45 +100,65 @@ impl Newton {
     ) -> (usize, f64) {
         let size = system.unknowns();
         let remainder = &mut self.remainder[..size];
-        remainder.copy_from_slice(system.residual());
+        let blocks = system.blocks();
+        blocks.for_each([&mut *remainder], |block, [remainder]| {
+            remainder.copy_from_slice(&system.residual()[blocks.range(block)])
+        });
         let mut overlaps = [[0.0; DIRECTIONS]; DIRECTIONS];
         let [mut squares, mut amounts] = [[0.0; DIRECTIONS]; 2];
         let (mut count, mut left) = (0, f64::INFINITY);
         while count < DIRECTIONS && left > goal {
             let (earlier, image) = self.images.split_at_mut(count);
             let (direction, image) = (&mut self.directions[count][..size], &mut image[0][..size]);
-            system.relax(relaxation, remainder, direction);
-            system.apply_jacobian(direction, image);
-            for (index, earlier) in earlier.iter().enumerate() {
-                overlaps[count][index] = system.dot(image, earlier) / squares[index];
-                add(system, image, -overlaps[count][index], earlier);
-            }
-            squares[count] = system.dot(image, image).max(f64::MIN_POSITIVE);
-            amounts[count] = system.dot(remainder, image) / squares[count];
-            add(system, remainder, -amounts[count], image);
-            left = norm(system, remainder);
-            count += 1;
+            system.relax_and_apply(relaxation, remainder, direction, image);
+
+            // Classical Gram–Schmidt, in three passes whatever the number of directions.
+            let (blocks, metric) = (system.blocks(), &system.relaxer.metric);
+            let products: [f64; DIRECTIONS] = blocks.sum([], |block, []| {
+                let product = |earlier: &Vec<f64>| {
+                    sum_of_products(
+                        [&*image, earlier, metric].map(|field| &field[blocks.range(block)]),
+                    )
+                };
+                std::array::from_fn(|index| earlier.get(index).map_or(0.0, product))
+            });
+            (0..count).for_each(|index| overlaps[count][index] = products[index] / squares[index]);
+            let [square, share] = blocks.sum([&mut *image], |block, [image]| {
+                let nodes = blocks.range(block);
+                for (earlier, overlap) in earlier.iter().zip(overlaps[count]) {
+                    add_multiple(image, -overlap, &earlier[nodes.clone()]);
+                }
+                [&*image, &remainder[nodes.clone()]]
+                    .map(|other| sum_of_products([image, other, &metric[nodes.clone()]]))
+            });
+            squares[count] = square.max(f64::MIN_POSITIVE);
+            amounts[count] = share / squares[count];
+            let [square] = blocks.sum([&mut *remainder], |block, [remainder]| {
+                add_multiple(remainder, -amounts[count], &image[blocks.range(block)]);
+                [sum_of_products([
+                    remainder,
+                    remainder,
+                    &metric[blocks.range(block)],
+                ])]
+            });
+            (count, left) = (count + 1, square.sqrt());
         }
-        remainder.fill(0.0);
         for index in (0..count).rev() {
-            add(system, remainder, amounts[index], &self.directions[index]);
             for earlier in 0..index {
                 amounts[earlier] -= overlaps[index][earlier] * amounts[index];
             }
         }
+        let blocks = system.blocks();
+        blocks.for_each([remainder], |block, [step]| {
+            step.fill(0.0);
+            for (direction, amount) in self.directions[..count].iter().zip(amounts) {
+                add_multiple(step, amount, &direction[blocks.range(block)]);
+            }
+        });
         (count, left)
     }
 }
 
 pub(super) fn norm(system: &System, residual: &[f64]) -> f64 {
     system.dot(residual, residual).sqrt()
-}
-
-fn add(system: &System, sum: &mut [f64], factor: f64, term: &[f64]) {
-    system.blocks().for_each([sum], |block, [sum]| {
-        let term = &term[system.blocks().range(block)];
-        sum.iter_mut()
-            .zip(term)
-            .for_each(|(sum, term)| *sum += factor * term);
-    });
 }

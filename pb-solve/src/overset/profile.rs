@@ -2,198 +2,19 @@
 
 use pb_overset::Cutoff;
 
-use crate::surface::Condition;
-use crate::{Medium, SolveError, Surface};
-
-/// One body in a uniform liquid at the potential ψ̄.
-#[derive(Clone, Copy)]
-pub(super) struct LoneBody<'a> {
-    pub medium: &'a Medium,
-    pub surface: &'a dyn Surface,
-    /// `None` for a wall.
-    pub radius: Option<f64>,
-    /// ψ̄.
-    pub ambient: f64,
-}
-
-/// Nodes even in √(d + scale), which is fine at the surface and cheap to invert.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Line {
-    radius: Option<f64>,
-    scale: f64,
-    root_scale: f64,
-    step: f64,
-    pub intervals: usize,
-}
-
-impl Line {
-    pub fn distance(&self, node: f64) -> f64 {
-        let rise = node * self.step;
-        rise * (rise + 2.0 * self.root_scale)
-    }
-
-    fn spacing(&self, node: f64) -> f64 {
-        2.0 * self.step * (self.root_scale + node * self.step)
-    }
-
-    /// The area at a node over that of the surface.
-    pub fn area(&self, node: f64) -> f64 {
-        (self.radius).map_or(1.0, |radius| (1.0 + self.distance(node) / radius).powi(2))
-    }
-
-    /// Simpson's weight of a node, for a volume per unit of surface.
-    pub fn volume(&self, node: usize) -> f64 {
-        let share = match node {
-            _ if node.is_multiple_of(self.intervals) => 1.0,
-            _ => 2.0 + 2.0 * (node % 2) as f64,
-        };
-        share / 3.0 * self.spacing(node as f64) * self.area(node as f64)
-    }
-
-    fn curvature(&self, distance: f64) -> f64 {
-        self.radius.map_or(0.0, |radius| 2.0 / (radius + distance))
-    }
-}
-
-impl LoneBody<'_> {
-    /// k = √g′(ψ̄).
-    fn screening(&self) -> f64 {
-        self.medium.electrolyte.source(self.ambient).1.sqrt()
-    }
-
-    /// The rate −b′/b at which the linear far field falls at `distance`.
-    pub fn decay(&self, distance: f64) -> f64 {
-        self.screening() + self.radius.map_or(0.0, |radius| 1.0 / (radius + distance))
-    }
-
-    /// The other bodies' field has ∇² = g(ψ̄) + k²(ψ − ψ̄), and is ψ̄ with no slope at this surface.
-    /// This is its flux at `distance` over g(ψ̄), per unit of surface. For small k it is the volume.
-    pub fn screened_volume(&self, distance: f64) -> f64 {
-        let x = self.screening() * distance;
-        let slab = distance * x.sinh() / x;
-        let cone = if x < 1e-2 {
-            1.0 / 3.0
-        } else {
-            (x * x.cosh() - x.sinh()) / x.powi(3)
-        };
-        self.radius.map_or(slab, |a| {
-            slab * (1.0 + distance / a) + cone * distance.powi(3) / (a * a)
-        })
-    }
-
-    /// Nodes out to `range`, with about `density` of them in the thinnest layer.
-    pub fn line(&self, range: f64, density: f64) -> Line {
-        let steepness = match self.surface.condition(self.ambient) {
-            Condition::Charge { density, .. } => self.medium.coupling() * density.abs(),
-            Condition::Potential(held) => self.medium.electrolyte.source(held).1.sqrt(),
-        };
-        let scale = (1.0 / steepness.max(2.0 * self.decay(0.0))).clamp(1e-7 * range, range);
-        let rise = (range + scale).sqrt() - scale.sqrt();
-        let intervals = 2 * (density * (range / scale).sqrt().max(4.0)).min(2e4) as usize;
-        Line {
-            radius: self.radius,
-            scale,
-            root_scale: scale.sqrt(),
-            step: rise / intervals as f64,
-            intervals,
-        }
-    }
-
-    /// Solves ∇²b = g(ψ̄ + b) − g(ψ̄) by finite volumes and Newton's method.
-    pub fn solve(&self, line: &Line) -> Result<Vec<f64>, SolveError> {
-        let count = line.intervals + 1;
-        let faces: Vec<f64> = (0..count - 1)
-            .map(|face| line.area(face as f64 + 0.5) / line.spacing(face as f64 + 0.5))
-            .collect();
-        let mut field = vec![0.0; count];
-        if let Condition::Potential(held) = self.surface.condition(self.ambient) {
-            field[0] = held - self.ambient;
-        }
-        let (mut residual, mut diagonal) = self.balance(line, &faces, &field);
-        for _ in 0..300 {
-            let mut step = residual.clone();
-            for node in 1..count {
-                let factor = faces[node - 1] / diagonal[node - 1];
-                diagonal[node] -= factor * faces[node - 1];
-                step[node] += factor * step[node - 1];
-            }
-            step[count - 1] /= diagonal[count - 1];
-            for node in (0..count - 1).rev() {
-                step[node] = (step[node] + faces[node] * step[node + 1]) / diagonal[node];
-            }
-            let largest = |values: &[f64]| values.iter().fold(0.0, |most, x| x.abs().max(most));
-            let done = largest(&step) <= 1e-7 * largest(&field) + 1e-12 * self.ambient.abs();
-
-            // The residual is the gradient of a convex energy: stop short of climbing it again.
-            let along =
-                |residual: &[f64]| residual.iter().zip(&step).map(|(r, s)| r * s).sum::<f64>();
-            let (descent, mut length) = (along(&residual), 1.0);
-            loop {
-                let trial: Vec<f64> = field
-                    .iter()
-                    .zip(&step)
-                    .map(|(b, s)| b - length * s)
-                    .collect();
-                (residual, diagonal) = self.balance(line, &faces, &trial);
-                if done || along(&residual) >= -0.5 * descent || length < 1e-12 {
-                    field = trial;
-                    break;
-                }
-                length *= 0.5;
-            }
-            if done && field.iter().all(|b| b.is_finite()) {
-                return Ok(field);
-            }
-        }
-        Err(SolveError::Invalid(
-            "the double layer of a single surface is beyond what can be computed; \
-             check the charges, potentials and salt against the units"
-                .into(),
-        ))
-    }
-
-    /// The residual of each cell, and the diagonal of its Jacobian.
-    fn balance(&self, line: &Line, faces: &[f64], field: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        let (electrolyte, last) = (&self.medium.electrolyte, line.intervals);
-        let potentials: Vec<f64> = field.iter().map(|b| self.ambient + b).collect();
-        let (mut residual, mut diagonal) = (vec![0.0; last + 1], vec![0.0; last + 1]);
-        electrolyte.sources(&potentials, &mut residual, &mut diagonal);
-        let uniform = electrolyte.source(self.ambient).0;
-        for node in 0..=last {
-            let share = if node % last == 0 { 0.5 } else { 1.0 };
-            let volume = share * line.spacing(node as f64) * line.area(node as f64);
-            residual[node] = volume * (residual[node] - uniform);
-            diagonal[node] *= volume;
-        }
-        for (node, face) in faces.iter().enumerate() {
-            let flux = face * (field[node] - field[node + 1]);
-            residual[node] += flux;
-            residual[node + 1] -= flux;
-            diagonal[node] += face;
-            diagonal[node + 1] += face;
-        }
-        let leak = line.area(last as f64) * self.decay(line.distance(last as f64));
-        residual[last] += leak * field[last];
-        diagonal[last] += leak;
-        match self.surface.condition(potentials[0]) {
-            Condition::Charge { density, slope } => {
-                residual[0] -= self.medium.coupling() * density;
-                diagonal[0] -= self.medium.coupling() * slope;
-            }
-            Condition::Potential(_) => (residual[0], diagonal[0]) = (0.0, f64::INFINITY),
-        }
-        (residual, diagonal)
-    }
-}
+use super::lone_body::{Line, LoneBody};
+use crate::SolveError;
 
 /// A body's own field b, faded out by a cut-off E far from it.
 ///
 /// It need not solve anything exactly. What counts is that the columns of its table agree:
-/// ∇²(Eb) = k² Eb + `nonlinear` − `tail`.
+/// ∇²(Eb) = k² Eb + nonlinear − tail. The columns are Eb, (Eb)′, nonlinear = E (∇²b − k²b), which
+/// is large near the surface only, and tail = −2E′b′ − b∇²E, which is smooth.
 #[derive(Clone, Debug)]
 pub(super) struct Profile {
     pub line: Line,
-    table: Vec<[f64; 4]>,
+    /// From each node to the next, a cubic for each column, by rising power.
+    cubics: Vec<[[f64; 4]; 4]>,
 }
 
 /// A [`Profile`] at one distance.
@@ -203,10 +24,6 @@ pub(super) struct ProfileValue {
     pub potential: f64,
     /// (Eb)′.
     pub slope: f64,
-    /// E (∇²b − k²b), which is large near the surface only.
-    pub nonlinear: f64,
-    /// −2E′b′ − b∇²E, which is smooth.
-    pub tail: f64,
 }
 
 impl Profile {
@@ -243,42 +60,103 @@ impl Profile {
                 -2.0 * fade_slope * slope - b[2] * (fade_bend + curvature * fade_slope),
             ]
         };
-        let table = field.windows(5).enumerate().map(row).collect();
-        Ok(Self { line, table })
+        Ok(Self::through(
+            line,
+            field.windows(5).enumerate().map(row).collect(),
+        ))
+    }
+
+    /// The cubics through the four nearest `rows`, of which there is one a node.
+    fn through(line: Line, rows: Vec<[f64; 4]>) -> Self {
+        let cubic = |node: usize| {
+            let second = node.clamp(1, rows.len() - 3);
+            let (x, mut cubic) = (node as f64 - second as f64, [rows[node]; 4]);
+            for column in 0..4 {
+                let [a, b, c, d] = [0, 1, 2, 3].map(|row| rows[second - 1 + row][column]);
+                let (cube, square) = ((d - a) / 6.0 + 0.5 * (b - c), 0.5 * (a + c) - b);
+                cubic[1][column] = 0.5 * (c - a) - cube + x * (2.0 * square + 3.0 * x * cube);
+                cubic[2][column] = square + 3.0 * x * cube;
+                cubic[3][column] = cube;
+            }
+            cubic
+        };
+        Self {
+            line,
+            cubics: (0..rows.len()).map(cubic).collect(),
+        }
+    }
+
+    /// A profile whose potential is a `function` of the distance and of this one's potential.
+    pub fn mapped(&self, function: impl Fn(f64, f64) -> f64) -> Self {
+        let row = |(node, potential): (usize, f64)| {
+            [
+                function(self.line.distance(node as f64), potential),
+                0.0,
+                0.0,
+                0.0,
+            ]
+        };
+        Self::through(self.line, self.potentials().enumerate().map(row).collect())
     }
 
     /// Eb at each node of the line.
     pub fn potentials(&self) -> impl Iterator<Item = f64> {
-        self.table.iter().map(|row| row[0])
+        self.cubics.iter().map(|cubic| cubic[0][0])
     }
 
     /// Cubic interpolation at a `distance` within the range. Inside the solid it gives the surface's values.
     #[inline(always)]
     pub fn at(&self, distance: f64) -> ProfileValue {
-        let line = &self.line;
-        let place = ((distance.max(0.0) + line.scale).sqrt() - line.root_scale) / line.step;
-        let node = (place as i32).clamp(1, line.intervals as i32 - 2);
-        let x = place - f64::from(node);
-        let (inner, outer) = (x * (x - 1.0) * (1.0 / 6.0), (x + 1.0) * (x - 2.0) * 0.5);
-        let weights = [
-            inner * (2.0 - x),
-            outer * (x - 1.0),
-            -outer * x,
-            inner * (x + 1.0),
-        ];
-        let rows = &self.table[node as usize - 1..][..4];
-        let mut sums = [0.0; 4];
-        for (row, weight) in rows.iter().zip(weights) {
-            for column in 0..4 {
-                sums[column] += weight * row[column];
-            }
+        let place = self.line.node(distance);
+        let node = (place as usize).min(self.line.intervals);
+        let ([a, b, c, d], x) = (&self.cubics[node], place - node as f64);
+        let [potential, slope] = std::array::from_fn(|column| {
+            a[column] + x * (b[column] + x * (c[column] + x * d[column]))
+        });
+        ProfileValue { potential, slope }
+    }
+
+    /// Adds the columns at `distances` to `sums`. Of the slope it adds the magnitude, up to
+    /// `steepest`.
+    pub fn add_to(&self, distances: &[f64], steepest: f64, sums: &mut [[f64; 4]]) {
+        add_values(self, distances, steepest, sums);
+    }
+}
+
+/// In two short loops, since in one long one each node would wait for the last.
+#[multiversion::multiversion(targets("x86_64+avx2+fma"))]
+fn add_values(profile: &Profile, distances: &[f64], steepest: f64, sums: &mut [[f64; 4]]) {
+    const PIECE: usize = 16;
+    // Adding 2⁵² leaves a whole number in the low bits of the mantissa.
+    const TO_BITS: f64 = 4_503_599_627_370_496.0;
+    let (line, last) = (profile.line, profile.line.intervals as f64);
+    let [signs, caps] = std::hint::black_box([
+        [1.0, -1.0, 1.0, 1.0],
+        [f64::MAX, steepest, f64::MAX, f64::MAX],
+    ]);
+    let (mut nodes, mut rests) = ([0; PIECE], [0.0; PIECE]);
+    for (distances, sums) in distances.chunks(PIECE).zip(sums.chunks_mut(PIECE)) {
+        for ((node, rest), &distance) in nodes.iter_mut().zip(&mut rests).zip(distances) {
+            let place = line.node(distance);
+            let whole = place.floor().min(last);
+            (*node, *rest) = ((whole + TO_BITS).to_bits(), place - whole);
         }
-        let [potential, slope, nonlinear, tail] = sums;
-        ProfileValue {
-            potential,
-            slope,
-            nonlinear,
-            tail,
+        for ((sums, &node), &x) in sums.iter_mut().zip(&nodes).zip(&rests) {
+            let ([a, b, c, d], mut new) = (profile.cubics[node as u32 as usize], *sums);
+            for column in 0..4 {
+                let value = d[column]
+                    .mul_add(x, c[column])
+                    .mul_add(x, b[column])
+                    .mul_add(x, a[column]);
+                let mirrored = signs[column] * value;
+                let value = if mirrored > value { mirrored } else { value };
+                new[column] += if caps[column] < value {
+                    caps[column]
+                } else {
+                    value
+                };
+            }
+            *sums = new;
         }
     }
 }

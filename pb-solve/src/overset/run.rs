@@ -6,11 +6,12 @@ use pb_grid::Vector;
 use pb_overset::{Composite, transfer};
 
 use super::background::Background;
-use super::driver::{converge, rms};
+use super::driver::converge;
 use super::layout::Layout;
 use super::resolution::Survey;
 use super::solution::Solution;
 use super::{Settings, Solver, System};
+use crate::rms::{rms, rms_difference};
 use crate::{SolveError, SolveReport};
 
 /// Gaps narrower than this, in units of `a` or of a smaller radius, are not resolved, so finer grids would not show the error.
@@ -202,11 +203,7 @@ impl<'a> Run<'a> {
         loop {
             let before = std::mem::take(&mut self.forces);
             let fine = self.converge(system)?;
-            let change = rms(self
-                .forces
-                .iter()
-                .zip(before)
-                .map(|(now, before)| now - before));
+            let change = rms_difference(&self.forces, &before);
             let excess = margin * change
                 / survey
                     .settings

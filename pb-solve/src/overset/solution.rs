@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::background::Background;
 use super::layout::{Layout, unfit};
+use super::profile::Profile;
 use crate::surface::Condition;
 use crate::{Boundary, Field, FieldSample, Problem, SolveError, Surface, SurfaceElement};
 
@@ -71,20 +72,8 @@ impl Solution {
         let medium = &self.problem.medium;
         let force = |sphere| {
             let mut force = Vector::zeros();
-            self.enclosing_surface(
-                sphere,
-                &mut |SurfaceElement {
-                          normal,
-                          area,
-                          field,
-                      }| {
-                    let pressure = medium.electrolyte.pressure(field.potential)
-                        + 0.5 * field.gradient.norm_squared();
-                    force +=
-                        area * (field.gradient.dot(&normal) * field.gradient - pressure * normal);
-                },
-            );
-            force / medium.coupling()
+            self.enclosing_surface(sphere, &mut |element| force += element.force(medium));
+            force
         };
         (0..self.problem.spheres.len())
             .into_par_iter()
@@ -162,8 +151,14 @@ impl Solution {
 
     /// One block's part of an integral, less the error that the same rule makes for each body alone.
     /// Without that, the error in the bodies' own double layers would vary with their places on
-    /// the grid by more than the whole interaction.
-    fn integrate_block(&self, block: usize, integrand: &(dyn Fn(f64) -> f64 + Sync)) -> f64 {
+    /// the grid by more than the whole interaction. `outer_parts` is what the Cartesian grid has of the
+    /// integrand for each kind of body alone.
+    fn integrate_block(
+        &self,
+        block: usize,
+        integrand: &(dyn Fn(f64) -> f64 + Sync),
+        outer_parts: &[Profile],
+    ) -> f64 {
         let (grids, background) = (&self.grids, &self.background);
         let potentials = &self.potentials[grids.blocks().range(block)];
         let [mut shares, mut unused] = [(); 2].map(|()| vec![0.0; potentials.len()]);
@@ -175,12 +170,13 @@ impl Solution {
         };
         let alone = |own: f64| integrand(background.ambient.potential + own) - far;
         let Block::Patch(body) = grids.block(block) else {
-            let mut sum: f64 = (0..potentials.len()).map(excess).sum();
-            grids.for_each_meeting(block, background.range, |_, near| {
-                let share = 1.0 - grids.patches()[near.patch].cutoff().value(near.distance);
-                sum -= share * alone(background.profile(near.patch).at(near.distance).potential);
+            let mut lone = vec![[0.0; 4]; potentials.len()];
+            grids.for_each_span(block, background.range, |span| {
+                let outer_part = &outer_parts[background.ambient.kind_of[span.patch]];
+                outer_part.add_to(span.distances, 0.0, &mut lone[span.nodes()]);
             });
-            return sum * grids.cartesian().node_volume();
+            let terms = (lone.iter().enumerate()).map(|(node, lone)| excess(node) - lone[0]);
+            return terms.sum::<f64>() * grids.cartesian().node_volume();
         };
         let (patch, profile) = (&grids.patches()[body], background.profile(body));
         let (radial, areas) = (&patch.grid.radial, patch.grid.mesh.areas(Order::Sixth));
@@ -231,11 +227,20 @@ impl Field for Solution {
     }
 
     fn integrate(&self, integrand: &(dyn Fn(f64) -> f64 + Sync)) -> f64 {
-        let [excess] = self
-            .grids
-            .blocks()
-            .sum([], |block, []| [self.integrate_block(block, integrand)]);
         let ambient = &self.background.ambient;
-        excess + ambient.liquid_volume * integrand(ambient.potential)
+        let (far, mut outer_parts) = (integrand(ambient.potential), Vec::new());
+        for (body, &kind) in ambient.kind_of.iter().enumerate() {
+            // Kinds are numbered as they first occur.
+            if kind == outer_parts.len() {
+                let cutoff = self.grids.patches()[body].cutoff();
+                outer_parts.push(self.background.profile(body).mapped(|distance, own| {
+                    (1.0 - cutoff.value(distance)) * (integrand(ambient.potential + own) - far)
+                }));
+            }
+        }
+        let [excess] = (self.grids.blocks()).sum([], |block, []| {
+            [self.integrate_block(block, integrand, &outer_parts)]
+        });
+        excess + ambient.liquid_volume * far
     }
 }

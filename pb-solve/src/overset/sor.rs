@@ -13,7 +13,7 @@ use crate::SolveError;
 #[derive(Debug, Default)]
 pub struct Sor {
     omega: Option<f64>,
-    residual: Vec<f64>,
+
     step: Vec<f64>,
     /// Exchanges in a row that gained little.
     poor_exchanges: usize,
@@ -53,8 +53,7 @@ impl Solver for Sor {
     }
 
     fn start(&mut self, system: &System) {
-        self.residual.resize(system.unknowns(), 0.0);
-        self.step.resize(system.unknowns(), 0.0);
+        self.step = vec![0.0; system.unknowns()];
         self.poor_exchanges = 0;
         self.rescue.start(system);
     }
@@ -70,9 +69,8 @@ impl Solver for Sor {
             return Ok(sweeps * self.rescue.step(system, relaxation));
         }
 
-        self.residual.copy_from_slice(system.residual());
-        system.relax(relaxation, &self.residual, &mut self.step);
-        let before = norm(system, &self.residual);
+        system.relax_on(relaxation, None, &mut self.step);
+        let before = norm(system, system.residual());
         system.subtract(DAMPING, &self.step);
         let gain = norm(system, system.residual()) / before;
         // Who fixes ω wants to see what it does, so that iteration is given up later.

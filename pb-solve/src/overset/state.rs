@@ -12,6 +12,7 @@ use super::solution::Solution;
 use super::{Settings, System};
 use crate::{Problem, SolveError};
 
+/// Raise this when the words or their meaning change, and let the older versions start cold.
 const VERSION: usize = 1;
 
 /// A header, then the layout and the unknowns of each solve, all as little-endian doubles.

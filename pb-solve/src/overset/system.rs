@@ -1,12 +1,14 @@
 //! The discrete equations as a solver sees them.
 
 use pb_grid::{Blocks, Order};
+use pb_overset::Block;
 use sprs::CsMat;
 
 use super::equations::Equations;
 use super::jacobian;
 use super::relaxation::{Relaxation, Relaxer};
 use super::solution::Solution;
+use super::vectors::{add_multiple, sum_of_products};
 
 /// The equations R(x) = 0 on all grids, with the present x.
 ///
@@ -19,6 +21,7 @@ pub struct System {
     pub(super) relaxer: Relaxer,
     residual: Vec<f64>,
     gains: Vec<f64>,
+    gathered: Vec<f64>,
     scratch: Vec<f64>,
     pub(super) reduction_wanted: f64,
 }
@@ -38,6 +41,7 @@ impl System {
         solution.potentials = potentials;
         let mut system = Self {
             relaxer: Relaxer::new(&equations),
+            gathered: vec![0.0; equations.grids.cartesian().nodes()],
             solution,
             equations,
             residual,
@@ -71,10 +75,7 @@ impl System {
         let blocks = self.equations.grids.blocks();
         let [large] = blocks.sum([&mut self.solution.unknowns], |block, [unknowns]| {
             let step = &step[blocks.range(block)];
-            unknowns
-                .iter_mut()
-                .zip(step)
-                .for_each(|(x, step)| *x -= factor * step);
+            add_multiple(unknowns, -factor, step);
             [step
                 .iter()
                 .filter(|&step| (factor * step).abs() > 0.03)
@@ -87,9 +88,39 @@ impl System {
     /// Writes J `vector` to `product`, without forming J.
     pub fn apply_jacobian(&mut self, vector: &[f64], product: &mut [f64]) {
         assert_eq!([vector.len(), product.len()], [self.unknowns(); 2]);
-        let known = [vector, &self.solution.potentials, &self.gains];
-        (self.equations.grids.blocks()).for_each([product, &mut self.scratch], |block, pieces| {
-            self.equations.apply(block, known, pieces)
+        self.equations.load_shells(vector);
+        self.finish_product(vector, product, false);
+    }
+
+    /// [`relax`](Self::relax), and then J `step` into `product`. The two share their most costly
+    /// part, the interpolation from the shells to the Cartesian grid.
+    pub(super) fn relax_and_apply(
+        &mut self,
+        relaxation: Relaxation,
+        right_side: &[f64],
+        step: &mut [f64],
+        product: &mut [f64],
+    ) {
+        self.linearize();
+        let (known, gathered) = (
+            [right_side, &self.gains],
+            [&mut *product, &mut self.scratch],
+        );
+        (self.relaxer).relax(&mut self.equations, relaxation, known, step, gathered);
+        self.finish_product(step, product, true);
+    }
+
+    fn finish_product(&mut self, vector: &[f64], product: &mut [f64], planes_have_gathered: bool) {
+        self.equations.load_cartesian(vector);
+        let (grids, known) = (
+            &self.equations.grids,
+            [vector, &self.solution.potentials, &self.gains],
+        );
+        (grids.blocks()).for_each([product, &mut self.scratch], |block, [product, derived]| {
+            if !(planes_have_gathered && matches!(grids.block(block), Block::Plane(_))) {
+                self.equations.gather(block, vector, product, derived);
+            }
+            self.equations.apply(block, known, [product, derived])
         });
     }
 
@@ -104,10 +135,20 @@ impl System {
     /// `right_side`, so it serves as a preconditioner.
     pub fn relax(&mut self, relaxation: Relaxation, right_side: &[f64], step: &mut [f64]) {
         assert_eq!([right_side.len(), step.len()], [self.unknowns(); 2]);
+        self.relax_on(relaxation, Some(right_side), step);
+    }
+
+    /// Relaxes on `right_side`, or else on the residual.
+    pub(super) fn relax_on(
+        &mut self,
+        relaxation: Relaxation,
+        right_side: Option<&[f64]>,
+        step: &mut [f64],
+    ) {
         self.linearize();
-        let known = [right_side, &self.gains];
-        self.relaxer
-            .relax(&self.equations, relaxation, known, step, &mut self.scratch);
+        let known = [right_side.unwrap_or(&self.residual), &self.gains];
+        let gathered = [&mut self.gathered[..], &mut self.scratch];
+        (self.relaxer).relax(&mut self.equations, relaxation, known, step, gathered);
     }
 
     /// An inner product of two residuals, in which the square of one is about its error's energy.
@@ -115,7 +156,7 @@ impl System {
     pub fn dot(&self, first: &[f64], second: &[f64]) -> f64 {
         let [sum] = self.blocks().sum([], |block, []| {
             let nodes = self.blocks().range(block);
-            [triple_product(
+            [sum_of_products(
                 [first, second, &self.relaxer.metric].map(|field| &field[nodes.clone()]),
             )]
         });
@@ -134,6 +175,8 @@ impl System {
     }
 
     fn evaluate(&mut self) {
+        self.equations.load_shells(&self.solution.unknowns);
+        self.equations.load_cartesian(&self.solution.unknowns);
         let fields = [
             &mut self.residual,
             &mut self.solution.potentials,
@@ -148,14 +191,4 @@ impl System {
             },
         );
     }
-}
-
-/// Σ a b c in four running sums, which become one vector. Every block has a multiple of four nodes.
-fn triple_product(fields: [&[f64]; 3]) -> f64 {
-    let [a, b, c] = fields.map(|field| field.as_chunks::<4>().0);
-    let mut sums = [0.0; 4];
-    for ((a, b), c) in a.iter().zip(b).zip(c) {
-        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane] * c[lane]);
-    }
-    sums.iter().sum()
 }

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::background::Background;
-use super::iteration::{converge, rms, rms_difference};
+use super::iteration::converge;
 use super::neighbourhood::{closest_gap, neighbours};
 use super::numerics::harmonics::HIGHEST_DEGREE;
 use super::resolution::{FINEST_LEVEL, Resolution};
 use super::shell::Shell;
 use super::snapshot::Snapshot;
 use super::system::System;
+use crate::rms::{rms, rms_difference};
 use crate::{Accuracy, Problem};
 
 /// The share of the allowed error that the difference between two resolutions may take.

@@ -1,24 +1,14 @@
 //! Sweeps until the forces and the field have settled.
 
-use pb_grid::Vector;
-
 use super::numerics::anderson::DEEPEST;
 use super::shell::ISOTROPIC;
 use super::system::System;
+use crate::rms::{rms, rms_difference};
 use crate::{Accuracy, Problem};
 
 const MOST_SWEEPS: usize = 80;
 /// An iteration that does not halve its residual in this many sweeps has stalled.
 const PATIENCE: usize = 10;
-
-pub fn rms(vectors: impl ExactSizeIterator<Item = Vector>) -> f64 {
-    let count = vectors.len() as f64;
-    (vectors.map(|vector| vector.norm_squared()).sum::<f64>() / count).sqrt()
-}
-
-pub fn rms_difference(first: &[Vector], second: &[Vector]) -> f64 {
-    rms(first.iter().zip(second).map(|(a, b)| a - b))
-}
 
 /// Sweeps until the error that is left is below `share` of what `accuracy` allows. Returns the
 /// residual of each sweep, or `None` if they did not converge.

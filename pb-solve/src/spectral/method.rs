@@ -5,13 +5,16 @@ use serde::{Deserialize, Serialize};
 use super::background::Background;
 use super::calibration::{Evidence, ITERATION_SHARE, Obstacle, Verdict, calibrate, first_level};
 use super::field::Solution;
-use super::iteration::{converge, rms};
+use super::iteration::converge;
 use super::neighbourhood::{closest_gap, neighbours};
 use super::resolution::Resolution;
 use super::snapshot::Snapshot;
 use super::system::System;
+use crate::rms::rms;
 use crate::{Accuracy, Field, Method, Plan, Problem, SolveError, SolveReport};
 
+/// The state is stored by position. Raise this when any type within [`State`] changes, or the
+/// meaning of its numbers, and let `restore` start cold from the older versions.
 const STATE_VERSION: u32 = 1;
 /// After failures in a row, at most this many solves are handed over without another try.
 const LONGEST_PAUSE: usize = 16;
@@ -74,6 +77,11 @@ impl Spectral {
     pub fn with_memory_limit(mut self, bytes: f64) -> Self {
         self.memory_limit = bytes;
         self
+    }
+
+    fn check(&self, problem: &Problem) -> Result<(), SolveError> {
+        Accuracy::new(self.accuracy.relative, self.accuracy.force_floor)?;
+        problem.check()
     }
 
     /// Solves from the last field at the last resolution, if the evidence for that still holds.
@@ -148,7 +156,7 @@ impl Spectral {
     /// The report of a spectral solve, or the reason to give for a hand-over.
     fn attempt(&mut self, problem: &Problem) -> Result<SolveReport, &'static str> {
         if problem.cell.is_slit() {
-            return Err("it has no walls");
+            return Err("it cannot treat walls");
         } else if problem.spheres.is_empty() {
             return Err("it needs at least one sphere");
         }
@@ -183,7 +191,7 @@ impl Spectral {
 
 impl Method for Spectral {
     fn plan(&self, problem: &Problem) -> Result<Plan, SolveError> {
-        problem.check()?;
+        self.check(problem)?;
         let is_native = !problem.cell.is_slit() && !problem.spheres.is_empty();
         let Some(background) = is_native.then(|| Background::new(problem)).flatten() else {
             return self.fallback.plan(problem);
@@ -216,7 +224,7 @@ impl Method for Spectral {
 
     fn solve(&mut self, problem: &Problem) -> Result<SolveReport, SolveError> {
         let was_handed_over = std::mem::take(&mut self.handed_over);
-        let reason = match problem.check().map(|()| self.attempt(problem)) {
+        let reason = match self.check(problem).map(|()| self.attempt(problem)) {
             Ok(Ok(report)) => return Ok(report),
             Ok(Err(reason)) => Ok(reason),
             Err(error) => Err(error),

@@ -8,7 +8,8 @@ pub use constant_charge::ConstantCharge;
 pub use constant_potential::ConstantPotential;
 pub use regulation::ChargeRegulation;
 
-/// The boundary condition at one point of a surface.
+/// The boundary condition at one point of a surface. The set is closed, since every method must
+/// treat every case.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Condition {
     /// The charge follows from the local potential.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use pb_grid::Vector;
-use pb_solve::SolveReport;
+use pb_solve::{Field, Medium, SolveReport};
 use serde::{Deserialize, Serialize};
 
 use super::{Messages, lock};
@@ -95,6 +95,22 @@ impl Forces {
                 "the force on sphere {sphere} is not finite; check its charge and its neighbours"
             ))),
         }
+    }
+
+    /// Solves for the field alone. Gives it, its medium, and the potential to show as zero: without
+    /// salt only differences of ψ have a meaning, and that is its mean.
+    pub(crate) fn solve_field(
+        &mut self,
+        configuration: &Configuration,
+    ) -> Result<(&dyn Field, &Medium, f64)> {
+        self.solve(
+            configuration,
+            &mut vec![Vector::zeros(); configuration.spheres.len()],
+        )?;
+        let (field, medium) =
+            (self.model.field()).ok_or_else(|| Error::failure("the solve left no field"))?;
+        let mean = || field.integrate(&|potential| potential) / field.integrate(&|_| 1.0);
+        Ok((field, medium, medium.kappa().map_or_else(mean, |_| 0.0)))
     }
 }
 

@@ -17,8 +17,8 @@ pub use forces::Forces;
 pub(crate) use forces::Tally;
 pub use messages::Progress;
 pub(crate) use messages::{Messages, Verbosity};
-pub(crate) use outputs::FileMark;
 pub use outputs::OutputFile;
+pub(crate) use outputs::{FileMark, clash};
 pub use run::Context;
 
 use crate::Error;

@@ -235,7 +235,7 @@ fn open_at(path: &Path, length: u64) -> io::Result<File> {
 }
 
 /// Whether two names cannot both exist, even where letter case is ignored.
-pub(super) fn clash(first: &str, second: &str) -> bool {
+pub(crate) fn clash(first: &str, second: &str) -> bool {
     let (first, second) = (first.to_lowercase(), second.to_lowercase());
     Path::new(&first).starts_with(&second) || Path::new(&second).starts_with(&first)
 }

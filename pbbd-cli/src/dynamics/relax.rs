@@ -80,10 +80,11 @@ impl Stage for Relax {
             if path.descent.steps() >= self.max_steps {
                 let least = path.residuals.iter().copied().fold(f64::INFINITY, f64::min);
                 return Err(Error::failure(format!(
-                    "the largest force did not fall below {} kT/a in {} steps; raise `tolerance` \
-                     or `max_steps`, or make the forces more accurate",
-                    number(least),
-                    self.max_steps
+                    "the largest force did not fall below {} kT/a in {} steps, but only to {}; \
+                     raise `tolerance` or `max_steps`, or make the forces more accurate",
+                    number(tolerance),
+                    self.max_steps,
+                    number(least)
                 )));
             }
             relaxation.step(&mut path.descent, &mut solver)?;

@@ -23,6 +23,10 @@ pub(super) struct Columns {
     pub diameter: Option<usize>,
     pub charge: Option<usize>,
     pub frame: Option<usize>,
+    /// The time of each row, in a table that has no `frame`.
+    pub time: Option<usize>,
+    /// The unit of length, in every row.
+    pub unit: Option<usize>,
     /// The unit that the header gives for lengths.
     pub length_unit: Option<String>,
 }
@@ -41,6 +45,11 @@ impl Columns {
                 )),
                 (first, _) => Ok(first),
             }
+        };
+        let first = |wanted: &[&str]| {
+            names
+                .iter()
+                .position(|name| wanted.contains(&&*name.quantity))
         };
         let triple = |prefix: &str, suffix: &str| {
             let [x, y, z] = AXES.map(|axis| find(&format!("{prefix}{axis}{suffix}")));
@@ -67,8 +76,20 @@ impl Columns {
                 diameter: find("diameter")?,
                 charge: find("charge")?.or(find("initialcharges")?),
                 frame: find("frame")?,
+                time: first(&["time", "timepoint", "timestep", "positiont"])
+                    .filter(|_| first(&["frame"]).is_none()),
+                unit: first(&["unit"]),
                 length_unit: None,
             };
+            if let Some(name) = columns.charge.map(|index| header[index].as_ref())
+                && let Some((_, unit)) = name.split_once(['(', '['])
+                && unit.trim_end_matches([')', ']']).trim().ends_with('C')
+            {
+                return Err(format!(
+                    "the column {} is in coulombs; convert it to elementary charges, or leave it out with `columns`",
+                    quote(name)
+                ));
+            }
             columns.take_unit(
                 &names
                     .iter()
@@ -167,4 +188,16 @@ pub(super) fn length_unit(text: &str) -> Option<String> {
         "å" => "angstrom".into(),
         other => other.into(),
     })
+}
+
+/// The size of what [`length_unit`] gives, unless that is pixels.
+pub(crate) fn metres(unit: &str) -> Option<f64> {
+    let sizes = [
+        ("angstrom", 1e-10),
+        ("nm", 1e-9),
+        ("um", 1e-6),
+        ("mm", 1e-3),
+        ("m", 1.0),
+    ];
+    sizes.iter().find(|size| size.0 == unit).map(|size| size.1)
 }

@@ -25,6 +25,8 @@ pub(crate) struct Snapshot {
     pub periodic: Option<[bool; 3]>,
     /// Unwrapped, and measured from `origin`.
     pub positions: Vec<Vector>,
+    /// The image counts that are part of `positions`, if the file has any.
+    pub images: Vec<Vector>,
     pub radii: Option<Vec<f64>>,
     pub charges: Option<Vec<f64>>,
     /// For each particle, an index into `type_names`.
@@ -36,6 +38,13 @@ pub(crate) struct Snapshot {
 }
 
 impl Snapshot {
+    /// Takes the image counts along `axis` out of the positions. They mean nothing in another box.
+    pub(crate) fn forget_images(&mut self, axis: usize) {
+        for (position, image) in self.positions.iter_mut().zip(&mut self.images) {
+            position[axis] -= std::mem::take(&mut image[axis]) * self.lengths[axis];
+        }
+    }
+
     /// Multiplies every length by `factor`.
     pub(crate) fn scale(&mut self, factor: f64) {
         self.lengths = self.lengths.map(|side| side * factor);
@@ -261,6 +270,10 @@ impl Rows {
             origin,
             has_box: bounds.is_some(),
             positions: rows.iter().map(unwrap).collect(),
+            images: match columns.image {
+                [None, None, None] => Vec::new(),
+                _ => rows.iter().map(|row| row.image).collect(),
+            },
             radii: columns
                 .radius
                 .or(columns.diameter)

@@ -223,6 +223,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
     let wanted = Table::open(path, options)?.wanted_frame(options)?;
     let mut table = Table::open(path, options)?;
     let mut rows = Rows::new(table.columns.clone(), Numbers::default());
+    let (mut time, mut unit) = (None, None);
     while table.next_row()? {
         let row = table.row();
         if let Some(word) = row.iter().find(|cell| {
@@ -235,9 +236,21 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
                 quote(word)
             )));
         }
+        let cell = |column: Option<usize>| row.get(column?).copied();
+        if let Some(now) = cell(table.columns.time).and_then(parse)
+            && *time.get_or_insert(now) != now
+        {
+            return Err(table.lines.error(
+                "this row is of another time than the first; with `columns`, name that column `frame` \
+                 to read one time, or anything else to read all rows together",
+            ));
+        }
+        unit = unit.or_else(|| length_unit(&cell(table.columns.unit)?.to_lowercase()));
         if table.frame(&row)?.is_none_or(|frame| Some(frame) == wanted) {
             rows.push(&table.lines, &row)?;
         }
     }
-    rows.finish(None, options)
+    let mut snapshot = rows.finish(None, options)?;
+    snapshot.length_unit = snapshot.length_unit.or(unit);
+    Ok(snapshot)
 }

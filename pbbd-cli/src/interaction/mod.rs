@@ -50,6 +50,12 @@ pub trait ForceModel: Send {
         forces: &mut [Vector],
     ) -> Result<SolveReport>;
 
+    /// Says that the next solve is of `whole` without the sphere `absent`, for a difference of
+    /// forces. A model that takes its parameters from all the spheres must use those of `whole`.
+    fn leave_out(&mut self, _whole: &Configuration, _absent: usize) -> Result<()> {
+        Ok(())
+    }
+
     /// The osmotic pressure, in kT/a³, without the spheres' ideal part.
     fn pressure(&self, configuration: &Configuration) -> Result<f64>;
 

@@ -124,7 +124,7 @@ impl SolverChoice for SorChoice {
     }
 }
 
-/// Newton's method with multigrid. It gains most on SOR at low salt and on fine grids.
+/// Newton's method with multigrid. It gains most on SOR at narrow gaps and on fine grids.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct NewtonChoice {}

@@ -83,8 +83,14 @@ impl Prepared {
 }
 
 impl Model {
-    fn prepare(&self, configuration: &Configuration) -> Result<Prepared> {
-        let radii: Vec<_> = configuration.spheres.iter().map(|s| s.radius).collect();
+    /// For all spheres of `configuration` but the `absent` one.
+    fn prepare(&self, configuration: &Configuration, absent: Option<usize>) -> Result<Prepared> {
+        let present = |mut values: Vec<f64>| {
+            absent.map(|absent| values.remove(absent));
+            values
+        };
+        let radii = present(configuration.spheres.iter().map(|s| s.radius).collect());
+        let charges = present(configuration.charges.clone());
         let charged_wall = (configuration.walls.iter()).any(|wall| {
             wall.charge_density != 0.0 || wall.surface.as_ref().is_some_and(|s| !s.takes_charge())
         });
@@ -100,11 +106,14 @@ impl Model {
             let problem = super::problem(liquid, configuration)?;
             let cells = renormalization.insert(Renormalization::new(&problem, liquid.is_closed())?);
             warnings = problem.coupling_warnings();
-            let (length, charges) = (problem.medium.bjerrum_length, cells.effective_charges());
-            pb_force::Yukawa::new(length, cells.kappa(), &charges, &radii)?
+            let (length, charges) = (
+                problem.medium.bjerrum_length,
+                present(cells.effective_charges()),
+            );
+            pb_force::Yukawa::new(length, cells.effective_kappa(), &charges, &radii)?
         } else {
             let (length, kappa) = self.bare_medium(configuration)?;
-            pb_force::Yukawa::new(length, kappa, &configuration.charges, &radii)?
+            pb_force::Yukawa::new(length, kappa, &charges, &radii)?
         };
         if let Some(cutoff) = &self.settings.cutoff {
             force = force.with_cutoff(cutoff.get()).at("cutoff")?;
@@ -113,7 +122,7 @@ impl Model {
         Ok(Prepared {
             cell: configuration.cell,
             radii,
-            charges: configuration.charges.clone(),
+            charges,
             renormalization,
             warnings,
             force,
@@ -149,7 +158,7 @@ impl Model {
 
 impl ForceModel for Model {
     fn plan(&self, configuration: &Configuration) -> Result<Plan> {
-        let cutoff = self.prepare(configuration)?.force.cutoff();
+        let cutoff = self.prepare(configuration, None)?.force.cutoff();
         let mut plan = Plan::default();
         plan.description = format!("Yukawa forces, cut at {}", crate::text::number(cutoff));
         Ok(plan)
@@ -162,7 +171,7 @@ impl ForceModel for Model {
     ) -> Result<SolveReport> {
         let mut prepared = match self.prepared.take().filter(|old| old.fits(configuration)) {
             Some(prepared) => prepared,
-            None => self.prepare(configuration)?,
+            None => self.prepare(configuration, None)?,
         };
         self.positions.clear();
         (self.positions).extend(configuration.spheres.iter().map(|sphere| sphere.position));
@@ -172,6 +181,12 @@ impl ForceModel for Model {
         report.warnings = std::mem::take(&mut prepared.warnings);
         self.prepared = Some(prepared);
         Ok(report)
+    }
+
+    fn leave_out(&mut self, whole: &Configuration, absent: usize) -> Result<()> {
+        let absent = Some(absent).filter(|&absent| absent < whole.spheres.len());
+        self.prepared = Some(self.prepare(whole, absent)?);
+        Ok(())
     }
 
     fn pressure(&self, _configuration: &Configuration) -> Result<f64> {
@@ -202,7 +217,11 @@ impl ForceModel for Model {
             let mean = charges.iter().sum::<f64>() / charges.len() as f64;
             vec![
                 Finding::new("z_eff", mean, Dimension::Charge),
-                Finding::new("kappa_eff", cells.kappa(), Dimension::InverseLength),
+                Finding::new(
+                    "kappa_eff",
+                    cells.effective_kappa(),
+                    Dimension::InverseLength,
+                ),
             ]
         }))
     }

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::formats::{AtomStyle, Format, TrajectoryWriter, Volume, VolumeFormat, write_data};
 use crate::text::excerpt;
 use crate::units::{Dimension, Length};
-use crate::{At, Check, Configuration, Context, Error, Interaction, Result, Stage, require};
+use crate::{At, Check, Configuration, Context, Interaction, Result, Stage, require};
 
 /// The default spacing grows until the grid has about this many points.
 const DEFAULT_POINTS: f64 = 2e6;
@@ -167,18 +167,9 @@ impl Write {
     fn write_field(&self, context: &mut Context, format: VolumeFormat) -> Result<()> {
         let configuration = context.configuration()?;
         let mut model = context.forces(self.interaction.as_deref())?;
-        model.solve(
-            configuration,
-            &mut vec![Vector::zeros(); configuration.spheres.len()],
-        )?;
-        let (field, medium) = model
-            .field()
-            .ok_or_else(|| Error::failure("the solve left no field"))?;
+        let (field, medium, zero) = model.solve_field(configuration)?;
         let mut volume = self.grid(configuration)?;
         let samples = sample(field, configuration, &volume);
-        // Without salt only differences of ψ have a meaning, so its mean is taken as zero.
-        let mean = || field.integrate(&|potential| potential) / field.integrate(&|_| 1.0);
-        let zero = medium.kappa().map_or_else(mean, |_| 0.0);
         for (name, quantity) in self.quantities(format, medium)? {
             let values = samples.par_iter().map(|&(potential, in_liquid)| {
                 quantity.at(medium, zero, potential, in_liquid) as f32
@@ -283,6 +274,14 @@ impl Stage for Write {
         }
         let mut file = context.create(&self.file)?;
         let configuration = context.configuration()?;
+        let unknown =
+            |sphere| configuration.responds(sphere) && configuration.charges[sphere] == 0.0;
+        if configuration.forces.is_none() && (0..configuration.spheres.len()).any(unknown) {
+            context.warn(format!(
+                "{}: charges that follow from the potential are written as 0, since nothing has been solved; put a `forces` stage first",
+                self.file
+            ));
+        }
         match Format::from_extension(self.path()) {
             Some(Format::LammpsData) => Ok(write_data(
                 &mut file,

@@ -5,6 +5,7 @@
 //! the tables are gathered from the folders in the same way for all.
 
 mod axis;
+mod check;
 mod figures;
 pub(crate) mod launcher;
 mod outcome;
@@ -18,18 +19,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-use rayon::prelude::*;
-
 pub(crate) use axis::schema;
 pub(crate) use plan::Sweep;
 pub(crate) use workers::Shard;
 
-use crate::checkpoint::Checkpoints;
 use crate::context::Messages;
 use crate::folder::{self, Folder};
+use crate::inputs::holds_any;
 use crate::run::{self, Request};
-use crate::{Check, Result, RunRecord, limits, stop, text};
-use outcome::Outcome;
+use crate::{Result, RunRecord, limits, stop, text};
+
 use plan::POINTS;
 use workers::Queue;
 
@@ -73,7 +72,7 @@ impl Sweep {
     /// Checks every point, and says what the sweep and its first run would do.
     pub fn describe(&self, request: &Request, messages: &Messages) -> Result<String> {
         let job = self.job(request, messages)?;
-        let bytes = job.check()?;
+        let bytes = job.check(Some(Shard::WHOLE))?.bytes;
         Ok(format!(
             "sweep of {} points and {} runs, {} at a time, each within {}\n{}:\n{}",
             self.points(),
@@ -100,13 +99,13 @@ impl Sweep {
         let job = self.job(request, messages)?;
         match share {
             Share::All => {
-                let bytes = job.check()?;
-                let folder = job.open_folder(request.resume)?;
-                workers::work(&job, &Queue::new(&job, Shard::WHOLE), bytes)?;
+                let needs = job.check(Some(Shard::WHOLE))?;
+                let folder = job.open_folder(request.resume, &needs.inputs)?;
+                workers::work(&job, &Queue::new(&job, Shard::WHOLE), needs.bytes)?;
                 job.gather(folder).map(Some)
             }
             Share::Shard(shard) => {
-                let bytes = job.check()?;
+                let bytes = job.check(Some(shard))?.bytes;
                 let queue = Queue::new(&job, shard);
                 workers::work(&job, &queue, bytes)?;
                 stop::check()?;
@@ -115,8 +114,8 @@ impl Sweep {
                 Ok(None)
             }
             Share::Gather => {
-                job.check()?;
-                job.gather(job.open_folder(true)?).map(Some)
+                let needs = job.check(None)?;
+                job.gather(job.open_folder(true, &needs.inputs)?).map(Some)
             }
             #[cfg(feature = "mpi")]
             Share::Ranks => ranks::work(&job),
@@ -125,52 +124,11 @@ impl Sweep {
 }
 
 impl Job<'_> {
-    /// Checks every point, and gives the most memory that one needs.
-    fn check(&self) -> Result<f64> {
-        let most = std::sync::Mutex::new(0.0_f64);
-        let fault = (0..self.sweep.runs())
-            .into_par_iter()
-            .find_map_first(|run| match self.check_run(run) {
-                Ok(bytes) => {
-                    let mut most = crate::context::lock(&most);
-                    *most = most.max(bytes);
-                    None
-                }
-                Err(error) => Some(error.during(self.sweep.label(run))),
-            });
-        fault.map_or_else(|| Ok(*crate::context::lock(&most)), Err)
-    }
-
-    fn check_run(&self, run: usize) -> Result<f64> {
-        stop::check()?;
-        // Replicas differ in their seeds alone.
-        let first_replica = run.is_multiple_of(self.sweep.replicas);
-        if !first_replica && !self.request.resume {
-            return Ok(0.0);
-        }
-        let pipeline = Arc::new(self.sweep.pipeline(run)?);
-        if self.request.resume {
-            let folder = self.sweep.folder(&self.output, run);
-            let filled = pipeline.filled(&folder)?;
-            (Outcome::read(&folder, &filled)
-                .and_then(|_| Checkpoints::check_pipeline(&folder, &filled)))
-            .map_err(|error| pipeline.source.place(error))?;
-        }
-        if !first_replica {
-            return Ok(0.0);
-        }
-        let checked = Check::all(&pipeline)?;
-        checked
-            .warnings
-            .iter()
-            .for_each(|warning| self.messages.warn(warning));
-        Ok(checked.bytes.min(limits::memory()))
-    }
-
     /// Locks the output folder, and moves earlier tables aside, with the runs unless `keep_runs`.
-    fn open_folder(&self, keep_runs: bool) -> Result<Folder> {
+    /// The `inputs` stay.
+    fn open_folder(&self, keep_runs: bool, inputs: &[String]) -> Result<Folder> {
         let mut folder = Folder::open(&self.output, self.messages)?;
-        folder.set_aside(|name| keep_runs && name == POINTS)?;
+        folder.set_aside(|name| keep_runs && name == POINTS || holds_any(name, inputs))?;
         match keep_runs {
             true => folder.adopt(POINTS)?,
             false => drop(folder.admit(POINTS)?),

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::checkpoint::first_raised_stage;
 use crate::units::Dimension;
-use crate::{Result, folder, summary};
+use crate::{Error, Result, folder, summary};
 
 /// One column's worth of a run's results.
 pub(super) struct Entry {
@@ -30,18 +30,34 @@ pub(super) enum Role {
 #[derive(Default)]
 pub(super) struct Outcome(Value);
 
+fn stored(folder: &Path) -> Option<Value> {
+    let bytes = std::fs::read(folder.join(folder::SUMMARY)).ok()?;
+    serde_json::from_slice(&bytes).ok().filter(Value::is_object)
+}
+
 impl Outcome {
     /// Reads the summary in `folder`. It is an error if that is of another pipeline than `filled`.
     /// A run that is now to take more steps has not ended.
     pub fn read(folder: &Path, filled: &Value) -> Result<Self> {
-        let bytes = std::fs::read(folder.join(folder::SUMMARY)).unwrap_or_default();
-        let Ok(summary) = serde_json::from_slice::<Value>(&bytes) else {
+        let Some(summary) = stored(folder) else {
             return Ok(Self::default());
         };
+        if summary["format_version"].as_u64() > Some(summary::FORMAT_VERSION.into()) {
+            return Err(Error::input(format!(
+                "the results in {} are from a later release; use that, or run again without `--resume`",
+                folder.display()
+            )));
+        }
         Ok(match first_raised_stage(&summary["pipeline"], filled)? {
             None => Self(summary),
             Some(_) => Self::default(),
         })
+    }
+
+    /// The checksums of the files that the run in `folder` read, whatever its pipeline was.
+    pub fn input_checksums(folder: &Path) -> Vec<u32> {
+        let stored = stored(folder).map(|mut summary| summary["input_checksums"].take());
+        (stored.and_then(|sums| serde_json::from_value(sums).ok())).unwrap_or_default()
     }
 
     pub fn is_finished(&self) -> bool {

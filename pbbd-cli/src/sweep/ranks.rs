@@ -44,13 +44,13 @@ pub(super) fn work(job: &Job) -> Result<Option<RunRecord>> {
 
 fn lead(job: &Job, world: &SimpleCommunicator) -> Result<RunRecord> {
     let prepare = || {
+        let needs = job.check(Some(Shard::WHOLE))?;
         Ok((
-            job.check()?,
             run::pool(Some(rayon::current_num_threads()))?,
-            job.open_folder(job.request.resume)?,
+            job.open_folder(job.request.resume, &needs.inputs)?,
         ))
     };
-    let (_, pool, folder) = prepare().inspect_err(|_: &Error| serve(world, None))?;
+    let (pool, folder) = prepare().inspect_err(|_: &Error| serve(world, None))?;
     job.messages.say(format_args!(
         "sweep: {} runs on {} ranks",
         job.sweep.runs(),

@@ -127,8 +127,9 @@ impl Gathered {
                     .places
                     .entry(entry.name.clone())
                     .or_insert_with(|| {
+                        let is_swept = job.sweep.axes.iter().any(|axis| axis.key == entry.name);
                         gathered.columns.push(Column {
-                            name: entry.name,
+                            name: entry.name + if is_swept { "_result" } else { "" },
                             role: entry.role,
                             numeric: false,
                             estimates: Vec::new(),

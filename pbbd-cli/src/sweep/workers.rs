@@ -25,6 +25,10 @@ pub(crate) struct Shard {
 
 impl Shard {
     pub(super) const WHOLE: Self = Self { index: 0, count: 1 };
+
+    pub(super) fn has(self, run: usize) -> bool {
+        run % self.count == self.index
+    }
 }
 
 impl std::str::FromStr for Shard {

@@ -181,3 +181,46 @@ stages:
     assert_eq!(outcome.summary()["stages"][1]["is_yukawa"], false);
     outcome.ended(0, "not of Yukawa form");
 }
+
+#[test]
+fn the_effective_force_of_a_renormalized_pair_force_is_that_force() {
+    // A's images are beyond the cut-off.
+    let pipeline = "
+medium: {bjerrum_length: 0.012, kappa: 0.5}
+interaction: {type: yukawa, renormalize: true, cutoff: 8}
+stages:
+  - {type: lattice, structure: fcc, cells: 2, volume_fraction: 0.03, charge: 3000}
+  - {type: effective-force, distances: [4, 5, 6, 7]}";
+    let sandbox = Sandbox::new();
+    let outcome = sandbox.run(pipeline, &[]).succeeded();
+    let [found, law] =
+        ["force", "cell_model"].map(|name| outcome.column("effective_force.csv", name));
+    (0..4).for_each(|row| assert_close(found[row], law[row], 1e-6));
+}
+
+#[test]
+fn forces_that_are_not_resolved_stay_out_of_the_fit() {
+    for interaction in ["{type: spectral}", "{type: yukawa, cutoff: 12}"] {
+        let pipeline = format!(
+            "medium: {{bjerrum_length: 0.012, kappa: 1}}\ninteraction: {interaction}
+stages: [{{type: pair-force, charge: 100, distances: [6, 8, 10, 22]}}]"
+        );
+        let sandbox = Sandbox::new();
+        let outcome = sandbox
+            .run(pipeline, &[])
+            .ended(0, "the fit leaves out 1 of the forces, the first at 22");
+        assert_close(result(&outcome, 0, "z_eff"), 100.0, 0.02);
+        assert_close(result(&outcome, 0, "kappa_eff"), 1.0, 0.005);
+    }
+}
+
+#[test]
+fn a_negative_density_of_the_linearized_equation_draws_a_warning() {
+    let pipeline = format!(
+        "medium: {{bjerrum_length: 0.012, kappa: 0.3, linearized: true}}
+interaction: {{type: spectral}}\nstages: [{CRYSTAL}, {{type: forces}}]"
+    );
+    Sandbox::new()
+        .run(pipeline, &[])
+        .ended(0, "`salt_inside` is negative");
+}

@@ -262,3 +262,53 @@ fn a_written_field_is_that_of_debye_and_huckel() {
         assert!((vtk("cations", point) - ions * (-exact).exp()).abs() < 2e-4 * salt);
     }
 }
+
+#[test]
+fn image_counts_move_no_sphere_when_the_box_is_replaced() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "start.xyz",
+        "2\nLattice=\"10 0 0 0 10 0 0 0 10\" Properties=species:S:1:pos:R:3:image:I:3\nC 2 3 5 0 0 0\nC 6 3 5 1 0 -2\n",
+    );
+    for change in ["box: [12, 10, 13]", "walls: {}"] {
+        let stage = format!("{{type: read, file: start.xyz, charge: 5, radius: 1, {change}}}");
+        assert_near(
+            &spheres(&make(&sandbox, MEDIUM, &stage))[1][..3],
+            &[6.0, 3.0, 5.0],
+        );
+    }
+}
+
+#[test]
+fn units_and_times_in_a_table_are_not_passed_over() {
+    let pipeline = "
+medium: {salt: 0.1 mM, temperature: 298 K, permittivity: 78.4, reference_radius: 50 nm}
+stages: [{type: read, file: table.csv, box: [9 um, 9 um, 9 um], charge: 100, radius: 50 nm}]";
+    let sandbox = Sandbox::new();
+    let read = |table: &str, scale: &str| {
+        sandbox.write("table.csv", table);
+        sandbox.run(
+            pipeline,
+            &["--set", &format!("stages.0.length_scale={scale}")],
+        )
+    };
+    let micrometres = "x (um),y (um),z (um)\n1,2,3\n";
+    read(micrometres, "1 nm").ended(0, "which is not 1 um");
+    assert!(
+        !read(micrometres, "1000 nm")
+            .succeeded()
+            .stderr
+            .contains("which is not")
+    );
+    read("x,y,z,charge (C)\n1,2,3,1.6e-17\n", "1 um").refused("is in coulombs");
+    let export = "Position X,Position Y,Position Z,Unit,Time\n1,2,3,um,1\n4,2,3,um,1\n";
+    read(export, "null").refused("lengths are in um");
+    read(export, "1 um").succeeded();
+    read(&format!("{export}7,2,3,um,2\n"), "1 um").refused("of another time");
+}
+
+#[test]
+fn charges_that_are_not_known_yet_are_written_with_a_warning() {
+    let stage = "{type: particles, box: [9, 9, 9], positions: [[1, 2, 3]], surface: {type: constant-potential, potential: -2}}";
+    make(&Sandbox::new(), MEDIUM, stage).ended(0, "put a `forces` stage first");
+}

@@ -301,3 +301,49 @@ stages:
 ";
     Sandbox::new().run(slit, &[]).refused("slit");
 }
+
+#[test]
+fn the_mean_pressure_counts_every_collision_after_skip_and_none_before() {
+    let pipeline = "
+interaction: {type: yukawa}
+stages:
+  - {type: lattice, structure: fcc, cells: 2, volume_fraction: 0.45, charge: 0}
+  - type: brownian
+    steps: 400
+    dt: 0.002
+    observe:
+      - {type: pressure, every: 1, skip: 100}
+      - {type: pressure, every: 150, skip: 100}
+      - {type: pressure, every: 500}";
+    let sandbox = Sandbox::new();
+    let outcome = sandbox.run(pipeline, &[]).ended(0, "leaves out collisions");
+    let contact = result(&outcome, 1, "contact_pressure");
+    assert!(contact > 0.5, "{contact}");
+    assert_near(result(&outcome, 1, "contact_pressure_2"), contact, 1e-9);
+    assert_eq!(outcome.column("pressure-2.csv", "time"), [0.5, 0.8]);
+    assert_eq!(result(&outcome, 1, "contact_pressure_3"), 0.0);
+}
+
+#[test]
+fn the_step_follows_an_oscillating_trap_and_a_lone_sphere_has_no_plateau() {
+    let pipeline = "
+interaction: {type: yukawa}
+stages:
+  - {type: particles, box: [20, 20, 20], charge: 0, positions: [[1, 1, 9]]}
+  - type: brownian
+    steps: 20
+    external: [{type: trap, stiffness: 0.5, amplitude: [3, 0, 0], period: 0.035}]
+    observe: [{type: msd}]";
+    let sandbox = Sandbox::new();
+    let outcome = sandbox
+        .run(pipeline, &[])
+        .ended(0, "its own centre of mass");
+    assert_eq!(result(&outcome, 1, "dt"), 0.0007);
+    assert_eq!(
+        outcome.summary()["stages"][1]["lindemann_ratio"],
+        Value::Null
+    );
+    sandbox
+        .run(pipeline, &["--set", "stages.1.dt=0.01"])
+        .ended(0, "use `dt: 0.0007`");
+}

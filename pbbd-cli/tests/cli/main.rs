@@ -8,6 +8,7 @@ mod loading;
 mod manual;
 mod results;
 mod resume;
+mod stored;
 mod support;
 mod sweeps;
 mod units;

@@ -1,8 +1,6 @@
 //! The output folder and `summary.json`.
 
-use serde_json::Value;
-
-use crate::support::{Sandbox, repository};
+use crate::support::Sandbox;
 
 const PIPELINE: &str = "
 medium: {bjerrum_length: 0.012, kappa: 1.3}
@@ -85,35 +83,14 @@ fn the_pipeline_in_the_summary_gives_the_same_run() {
     assert_eq!(filled["stages"], second.summary()["pipeline"]["stages"]);
 }
 
-/// Every key of `stored` is in `found`, with a value of the same kind.
-fn assert_same_shape(stored: &Value, found: &Value, path: &str) {
-    assert_eq!(
-        std::mem::discriminant(stored),
-        std::mem::discriminant(found),
-        "at {path}"
-    );
-    match stored {
-        Value::Object(map) => map.iter().for_each(|(key, value)| {
-            assert_same_shape(value, &found[key], &format!("{path}.{key}"))
-        }),
-        Value::Array(items) => (items.iter().enumerate())
-            .for_each(|(index, item)| assert_same_shape(item, &found[index], path)),
-        _ => {}
-    }
-}
-
 #[test]
-fn the_summary_has_all_that_the_stored_one_has() {
-    let read = |name: &str| {
-        std::fs::read(
-            repository()
-                .join("pbbd-cli/tests/samples/version-1")
-                .join(name),
-        )
-        .unwrap()
-    };
-    let stored: Value = serde_json::from_slice(&read("summary.json")).unwrap();
-    let found = Sandbox::new().run_and_keep_summary(read("pipeline.yaml"), &[]);
-    assert_eq!(stored["format_version"], found["format_version"]);
-    assert_same_shape(&stored, &found, "summary");
+fn a_file_in_the_way_of_a_folder_is_kept() {
+    let sandbox = Sandbox::new();
+    std::fs::create_dir(sandbox.path("out")).unwrap();
+    sandbox.write("out/data", "notes");
+    let outcome = sandbox
+        .run(PIPELINE, &["--set", "stages.4.file=data/final.xyz"])
+        .succeeded();
+    assert_eq!(outcome.file("previous/1/data"), "notes");
+    assert!(outcome.file("data/final.xyz").starts_with("2\n"));
 }

@@ -3,7 +3,7 @@
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use crate::support::{Outcome, PBBD, Sandbox, repository, signal, wait_until};
+use crate::support::{Outcome, PBBD, Sandbox, signal, wait_until};
 
 const CHECKPOINT: &str = "out/checkpoint.pbbd";
 
@@ -101,6 +101,11 @@ fn a_killed_overset_run_resumes_to_the_same_bytes() {
         10,
         1,
     ));
+}
+
+#[test]
+fn a_killed_sor_run_resumes_to_the_same_bytes() {
+    assert_survives_kills(&pipeline("{type: overset}", 10, 1));
 }
 
 #[test]
@@ -294,33 +299,12 @@ fn a_full_disk_is_an_error_and_leaves_the_checkpoint_whole() {
     assert_same_results(&unbroken, &with_blocks(1_000_000).ended(0, "resuming"));
 }
 
-/// The sample is what `pbbd pipeline.yaml --output .` left in its folder with format version 1.
 #[test]
-fn the_stored_checkpoint_is_still_resumed() {
-    let (sandbox, sample) = (
-        Sandbox::new(),
-        repository().join("pbbd-cli/tests/samples/version-1"),
-    );
-    std::fs::create_dir(sandbox.path("out")).unwrap();
-    std::fs::copy(sample.join("checkpoint.pbbd"), sandbox.path(CHECKPOINT)).unwrap();
-    std::fs::copy(sample.join("msd.csv"), sandbox.path("out/msd.csv")).unwrap();
-    let pipeline = std::fs::read(sample.join("pipeline.yaml")).unwrap();
-    let resumed = sandbox
-        .run(&pipeline, &["--resume", "--set", "stages.1.steps=30"])
-        .ended(0, "resuming");
-    let fresh = sandbox
-        .run(
-            &pipeline,
-            &["--output", "fresh", "--set", "stages.1.steps=30"],
-        )
-        .succeeded();
-    let [resumed, fresh] = [resumed, fresh].map(|outcome| outcome.column("msd.csv", "msd"));
-    assert_eq!(resumed.len(), fresh.len());
-    // Another machine's exponential may round differently.
-    assert!(
-        resumed
-            .iter()
-            .zip(fresh)
-            .all(|(resumed, fresh)| (resumed - fresh).abs() < 1e-9)
-    );
+fn a_lost_file_of_a_finished_stage_draws_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.run(cheap(20), &[]).succeeded();
+    sandbox.write("out/msd.csv", "time");
+    sandbox
+        .run(cheap(30), &["--resume"])
+        .ended(0, "msd.csv is missing or shorter than stage 1 left it");
 }

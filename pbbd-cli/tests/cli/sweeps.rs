@@ -330,3 +330,64 @@ mod mpi {
         assert_resumes(&sandbox, || Outcome::of(&mut resume, sandbox.path("out")));
     }
 }
+
+#[test]
+fn results_of_a_changed_input_are_not_mixed_in_and_no_input_is_moved() {
+    let sandbox = Sandbox::new();
+    let plain = |x: f64| {
+        let pipeline = format!(
+            "stages: [{{type: particles, box: [20, 20, 20], positions: [[1, 1, 1], [{x}, 1, 1]], charge: 0}}, {{type: write, file: pair.xyz}}]"
+        );
+        sandbox.run(pipeline, &[]).succeeded().file("pair.xyz")
+    };
+    let (far, near) = (plain(7.0), plain(4.0));
+    let sweep = "
+medium: {bjerrum_length: 0.012, kappa: 1}
+interaction: {type: yukawa}
+stages: [{type: read, file: out/pair.xyz}, {type: forces}, {type: write, file: end.xyz}]
+sweep: {stages.0.charge: [100, 200]}";
+    assert_eq!(sandbox.run(sweep, &[]).succeeded().file("pair.xyz"), near);
+    let longer = ["--resume", "--set", "sweep.stages.0.charge=[100, 200, 300]"];
+    sandbox.write("out/pair.xyz", far);
+    for arguments in [&longer[..], &["--gather"]] {
+        sandbox
+            .run(sweep, arguments)
+            .refused("its input out/pair.xyz is not the same");
+    }
+    sandbox.write("out/pair.xyz", near);
+    sandbox.run(sweep, &longer).succeeded();
+
+    let of_a_run = "stages.0={type: read, file: out/points/00001/end.xyz}";
+    sandbox
+        .run(sweep, &["--set", "stages.0.file=out/points/00001/end.xyz"])
+        .refused("where the sweep writes its runs");
+    sandbox
+        .run(sweep, &["--set", "sweep=null", "--set", of_a_run])
+        .succeeded();
+    assert!(sandbox.path("out/points/00001/end.xyz").exists());
+}
+
+#[test]
+fn a_replica_that_cannot_start_is_found_before_any_runs() {
+    let pipeline = "
+stages: [{type: lattice, cells: 2, charge: 0, volume_fraction: 0.3, displacement: 0.15}]
+sweep: {replicas: 12}";
+    let sandbox = Sandbox::new();
+    sandbox
+        .run(pipeline, &["--set", "sweep.replicas=1"])
+        .succeeded();
+    sandbox
+        .run(pipeline, &["--output", "all"])
+        .refused("replica ");
+    assert!(!sandbox.path("all").exists());
+}
+
+#[test]
+fn a_result_does_not_take_the_name_of_a_swept_key() {
+    let sandbox = Sandbox::new();
+    let sweep = sandbox
+        .run(DYNAMICS, &["--set", "sweep={stages.1.dt: [auto, 0.01]}"])
+        .succeeded();
+    assert_eq!(words(&sweep, "stages.1.dt"), ["auto", "0.01"]);
+    assert_eq!(sweep.column("sweep.csv", "stages.1.dt_result")[1], 0.01);
+}

@@ -1,21 +1,28 @@
 //! Red-black relaxation of (D − ∇²) x = b on the Cartesian grid and its coarser copies.
 
-use pb_grid::{Blocks, CartesianGrid, CartesianLaplacian, Order, Vector};
+use pb_grid::{CartesianGrid, Vector};
 use sprs::TriMat;
 
+use super::chequer::{Chequer, Equation};
 use super::cycle::{Level, Transfer, add_product, add_row, between};
+use crate::overset::vectors::sum_of_products;
 
 /// In a hole, D is this many times 1/Δ², which pins x to b/D.
 pub(super) const PINNING: f64 = 1e7;
 
 pub(super) struct CartesianLevel {
     grid: CartesianGrid,
-    planes: Blocks,
-    laplacian: CartesianLaplacian,
+    chequer: Chequer,
+    equation: Equation,
     pub diagonal: Vec<f64>,
-    pub right_side: Vec<f64>,
-    pub values: Vec<f64>,
-    spare: Vec<f64>,
+    /// Where b comes in and x goes out, in the grid's own order.
+    pub port: Vec<f64>,
+    /// Σ b.
+    charge: f64,
+    /// Σ D.
+    capacity: f64,
+    /// The D of a hole, if there is one.
+    pinned: Option<f64>,
     /// `None` on the finest level.
     finer: Option<Bridge>,
 }
@@ -65,55 +72,98 @@ impl CartesianLevel {
     }
 
     fn new(grid: CartesianGrid, finer: Option<Bridge>) -> Self {
-        let [diagonal, right_side, values, spare] = [(); 4].map(|()| vec![0.0; grid.nodes()]);
+        let chequer = Chequer::new(&grid);
         Self {
-            planes: Blocks::new(std::iter::repeat_n(grid.plane_nodes(), grid.counts()[0])),
-            laplacian: CartesianLaplacian::new(&grid, Order::Second),
+            equation: Equation {
+                inverse: chequer.zeros(),
+                right_side: chequer.zeros(),
+                values: chequer.zeros(),
+            },
+            diagonal: vec![0.0; grid.nodes()],
+            port: vec![0.0; grid.nodes()],
+            charge: 0.0,
+            capacity: 0.0,
+            pinned: None,
             grid,
-            diagonal,
-            right_side,
-            values,
-            spare,
+            chequer,
             finer,
         }
+    }
+
+    /// To be called when D has changed. It is `pinned` in holes, if there are any.
+    pub fn factorize(&mut self, pinned: Option<f64>) {
+        let centre = self.chequer.centre();
+        let invert = |inverse: &mut f64, diagonal: f64| *inverse = 1.0 / (centre + diagonal);
+        (self.chequer).update(&mut self.equation.inverse, &self.diagonal, invert);
+        (self.capacity, self.pinned) = (self.total(&self.diagonal), pinned);
+    }
+
+    fn total(&self, field: &[f64]) -> f64 {
+        let planes = self.chequer.planes();
+        planes.sum([], |plane, []| {
+            [sum_of_products([&field[planes.range(plane)]])]
+        })[0]
     }
 
     /// Averages D onto `coarse`. A hole counts as a mere absorber there, or it would grow by half a
     /// step on every level.
     pub fn pass_diagonal(&mut self, coarse: &mut Self) {
-        let pin = self.grid.spacings()[2].powi(-2);
-        let is_finest = self.finer.is_none();
-        for (spare, &diagonal) in self.spare.iter_mut().zip(&self.diagonal) {
-            *spare = if is_finest && diagonal == PINNING * pin {
-                2.0 * pin
-            } else {
-                diagonal
-            };
-        }
-        coarse.average(&self.spare);
-        std::mem::swap(&mut coarse.diagonal, &mut coarse.right_side);
-    }
-
-    /// Adds the constant that makes the residuals sum to zero. Without salt, sweeps alone would
-    /// take very long to make the box neutral.
-    pub fn neutralize(&mut self) {
-        let [excess, capacity] = self.planes.sum([], |plane, []| {
-            self.planes
-                .range(plane)
-                .fold([0.0; 2], |[excess, capacity], node| {
-                    let diagonal = self.diagonal[node];
-                    [
-                        excess + self.right_side[node] - diagonal * self.values[node],
-                        capacity + diagonal,
-                    ]
-                })
+        let (planes, absorber) = (
+            self.chequer.planes(),
+            2.0 * self.grid.spacings()[2].powi(-2),
+        );
+        planes.for_each([&mut self.port], |plane, [port]| {
+            for (port, &diagonal) in port.iter_mut().zip(&self.diagonal[planes.range(plane)]) {
+                *port = if Some(diagonal) == self.pinned {
+                    absorber
+                } else {
+                    diagonal
+                };
+            }
         });
-        self.values
-            .iter_mut()
-            .for_each(|value| *value += excess / capacity);
+        coarse.average(&self.port);
+        std::mem::swap(&mut coarse.diagonal, &mut coarse.port);
+        coarse.factorize(None);
     }
 
-    /// Sets the right side to the mean of a field on the next finer level.
+    /// Takes b from the `port`. x starts at zero, or in a hole at what it is pinned to.
+    pub fn begin(&mut self) {
+        let Equation {
+            right_side, values, ..
+        } = &mut self.equation;
+        (self.chequer).update(right_side, &self.port, |node, value| *node = value);
+        if let Some(pinned) = self.pinned {
+            let planes = self.chequer.planes();
+            planes.for_each([&mut self.port], |plane, [port]| {
+                for (port, &diagonal) in port.iter_mut().zip(&self.diagonal[planes.range(plane)]) {
+                    *port = if diagonal == pinned {
+                        *port / pinned
+                    } else {
+                        0.0
+                    };
+                }
+            });
+            return (self.chequer).update(values, &self.port, |node, value| *node = value);
+        }
+        self.chequer.clear(values);
+        self.charge = self.total(&self.port);
+    }
+
+    /// Leaves x in the `port`, and returns the constant to add to it that makes the residuals sum
+    /// to zero. Without salt, sweeps alone would take very long to make the box neutral.
+    pub fn end(&mut self) -> f64 {
+        let planes = self.chequer.planes();
+        let [drawn] = planes.sum([&mut self.port], |plane, [port]| {
+            self.chequer.merge(&self.equation.values, plane, port);
+            [sum_of_products([port, &self.diagonal[planes.range(plane)]])]
+        });
+        match self.pinned {
+            Some(_) => 0.0,
+            None => (self.charge - drawn) / self.capacity,
+        }
+    }
+
+    /// Sets the `port` to the mean of a field on the next finer level.
     fn average(&mut self, fine: &[f64]) {
         let Some(Bridge {
             axes: [x, y, z],
@@ -123,8 +173,8 @@ impl CartesianLevel {
             return;
         };
         for_each_plane(
-            self.planes.count(),
-            [wide, narrow, &mut self.right_side],
+            self.grid.counts()[0],
+            [wide, narrow, &mut self.port],
             |plane, [wide, narrow, result]| {
                 [&mut *wide, narrow, result]
                     .into_iter()
@@ -139,66 +189,6 @@ impl CartesianLevel {
                 }
             },
         );
-    }
-
-    /// Leaves in `spare` the residual or, for a `colour`, the values with those nodes relaxed.
-    fn pass(&mut self, colour: Option<usize>, omega: f64) {
-        let centre: f64 = self
-            .grid
-            .spacings()
-            .iter()
-            .map(|step| 2.0 / (step * step))
-            .sum();
-        self.planes.for_each([&mut self.spare], |plane, [result]| {
-            let nodes = self.planes.range(plane);
-            let known =
-                [&self.diagonal, &self.right_side, &self.values].map(|field| &field[nodes.clone()]);
-            result.fill(0.0);
-            self.laplacian.subtract(&self.values, plane, result);
-            let parity = colour.map(|colour| colour + plane);
-            finish_plane(
-                known,
-                self.grid.counts()[2],
-                parity,
-                [omega, centre],
-                result,
-            );
-        });
-    }
-}
-
-/// `result` holds −∇²x.
-#[multiversion::multiversion(targets("x86_64+avx2+fma"))]
-fn finish_plane(
-    known: [&[f64]; 3],
-    length: usize,
-    parity: Option<usize>,
-    factors: [f64; 2],
-    result: &mut [f64],
-) {
-    let ([diagonal, right_side, values], [omega, centre]) =
-        (known.map(|field| &field[..result.len()]), factors);
-    for node in 0..result.len() {
-        result[node] = right_side[node] - result[node] - diagonal[node] * values[node];
-    }
-    let Some(parity) = parity else { return };
-    for node in 0..result.len() {
-        result[node] = values[node] + omega * result[node] / (centre + diagonal[node]);
-    }
-    for (line, (result, values)) in result
-        .chunks_mut(length)
-        .zip(values.chunks(length))
-        .enumerate()
-    {
-        let kept = (line + parity) % 2;
-        for (result, values) in result
-            .as_chunks_mut::<2>()
-            .0
-            .iter_mut()
-            .zip(values.as_chunks::<2>().0)
-        {
-            result[kept] = values[kept];
-        }
     }
 }
 
@@ -220,27 +210,27 @@ fn for_each_plane(
 
 impl Level for CartesianLevel {
     fn sweep(&mut self, omega: f64) {
-        for colour in 0..2 {
-            self.pass(Some(colour), omega);
-            std::mem::swap(&mut self.values, &mut self.spare);
-        }
+        self.chequer.sweep(&mut self.equation, omega);
     }
 
     fn restrict(&mut self, coarse: &mut Self) {
-        self.pass(None, 1.0);
-        // What is left in a hole says nothing of the error outside it.
-        let pinned = PINNING * self.grid.spacings()[2].powi(-2);
-        if self.finer.is_none() && self.diagonal.contains(&pinned) {
-            let nodes = self.spare.iter_mut().zip(&self.diagonal);
-            nodes
-                .filter(|(_, diagonal)| **diagonal == pinned)
-                .for_each(|(residual, _)| *residual = 0.0);
-        }
-        coarse.average(&self.spare);
-        coarse.values.fill(0.0);
+        let planes = self.chequer.planes();
+        planes.for_each([&mut self.port], |plane, [residual]| {
+            let diagonal = &self.diagonal[planes.range(plane)];
+            (self.chequer).residual(&self.equation, plane, diagonal, residual);
+            // What is left in a hole says nothing of the error outside it.
+            if let Some(pinned) = self.pinned {
+                for (residual, &diagonal) in residual.iter_mut().zip(diagonal) {
+                    *residual = if diagonal == pinned { 0.0 } else { *residual };
+                }
+            }
+        });
+        coarse.average(&self.port);
+        coarse.begin();
     }
 
     fn prolong(&mut self, coarse: &mut Self) {
+        let shift = coarse.end();
         let Some(Bridge {
             axes: [x, y, z],
             stages: [wide, narrow],
@@ -249,11 +239,11 @@ impl Level for CartesianLevel {
             return;
         };
         for_each_plane(
-            coarse.planes.count(),
-            [wide, narrow, &mut coarse.values],
+            coarse.grid.counts()[0],
+            [wide, narrow, &mut coarse.port],
             |_, [wide, narrow, values]| {
                 wide.fill(0.0);
-                narrow.fill(0.0);
+                narrow.fill(shift);
                 for (line, result) in values
                     .chunks(z.up.cols())
                     .zip(narrow.chunks_mut(z.up.rows()))
@@ -263,13 +253,21 @@ impl Level for CartesianLevel {
                 add_product(&y.up, narrow, wide);
             },
         );
-        self.planes.for_each([&mut self.values], |plane, [values]| {
-            add_row(&x.up, plane, wide, values)
+        let planes = self.chequer.planes();
+        planes.for_each([&mut self.port], |plane, [correction]| {
+            correction.fill(0.0);
+            add_row(&x.up, plane, wide, correction);
+            if let Some(pinned) = self.pinned {
+                for (correction, &diagonal) in correction
+                    .iter_mut()
+                    .zip(&self.diagonal[planes.range(plane)])
+                {
+                    *correction = if diagonal == pinned { 0.0 } else { *correction };
+                }
+            }
         });
-    }
-
-    fn solve_coarsest(&mut self) {
-        (0..6).for_each(|_| self.sweep(1.1));
-        self.neutralize();
+        (self.chequer).update(&mut self.equation.values, &self.port, |node, value| {
+            *node += value
+        });
     }
 }

@@ -1,6 +1,7 @@
 //! An approximate inverse of the Jacobian: second-order equations, relaxed on one grid at a time.
 
 mod cartesian;
+mod chequer;
 mod coarse_mesh;
 mod cycle;
 mod shell;
@@ -17,6 +18,7 @@ use self::cartesian::{CartesianLevel, PINNING};
 use self::cycle::{Level, v_cycle};
 use self::shell::ShellLevel;
 use super::equations::{Coupling, Equations};
+use super::vectors::sum_of_products;
 
 /// How the equations on each grid are relaxed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +26,7 @@ use super::equations::{Coupling, Equations};
 pub enum Relaxation {
     /// Sweeps of successive over-relaxation: red-black on the Cartesian grid, and by radial lines
     /// on the shells.
+    #[non_exhaustive]
     Sor {
         /// The factor ω.
         omega: f64,
@@ -35,6 +38,11 @@ pub enum Relaxation {
 }
 
 impl Relaxation {
+    /// So many `sweeps` with the factor `omega`.
+    pub fn sor(omega: f64, sweeps: usize) -> Self {
+        Self::Sor { omega, sweeps }
+    }
+
     fn run<L: Level>(self, levels: &mut [L]) {
         match self {
             Self::Sor { omega, sweeps } => (0..sweeps).for_each(|_| levels[0].sweep(omega)),
@@ -128,15 +136,13 @@ impl Relaxer {
                 if let Coupling::Blended(_) = equations.coupling {
                     add_uptakes(equations, plane, &self.uptakes, diagonal);
                 }
-                let mut total = 0.0;
-                for (node, diagonal) in diagonal.iter_mut().enumerate() {
-                    match equations.in_hole(plane, node) {
-                        true => *diagonal = PINNING * equations.pin,
-                        false => total += *diagonal,
-                    }
-                }
+                equations.for_each_in_hole(plane, |node| diagonal[node] = 0.0);
+                let total = sum_of_products([diagonal]);
+                equations.for_each_in_hole(plane, |node| diagonal[node] = PINNING * equations.pin);
                 [total]
             });
+        let has_holes = matches!(equations.coupling, Coupling::Holes(_));
+        self.cartesian[0].factorize(has_holes.then_some(PINNING * equations.pin));
         let cartesian = grids.cartesian();
         self.capacity = total * cartesian.node_volume();
         let longest = cartesian.counts().into_iter().max().unwrap_or(1) as f64;
@@ -189,61 +195,57 @@ impl Relaxer {
     }
 
     /// Relaxes the shells, and then the Cartesian grid with what their step adds to its equations.
+    /// That is left in `gathered`, as [`Equations::gather`] gives it on the planes.
     pub fn relax(
         &mut self,
-        equations: &Equations,
+        equations: &mut Equations,
         relaxation: Relaxation,
         [right_side, gains]: [&[f64]; 2],
         step: &mut [f64],
-        scratch: &mut [f64],
+        gathered: [&mut [f64]; 2],
     ) {
         if relaxation == Relaxation::Multigrid && !self.has_coarse_levels {
             self.set_coarse_levels();
         }
-        let grids = &equations.grids;
-        self.shells
-            .par_iter_mut()
-            .enumerate()
-            .for_each(|(patch, levels)| {
-                levels[0]
-                    .right_side
-                    .copy_from_slice(&right_side[grids.patch_nodes(patch)]);
-                levels[0].values.fill(0.0);
-                relaxation.run(levels);
-            });
-        grids
-            .blocks()
-            .for_each([&mut *step], |block, [step]| match grids.block(block) {
-                Block::Plane(_) => step.fill(0.0),
-                Block::Patch(patch) => step.copy_from_slice(&self.shells[patch][0].values),
-            });
+        let (grids, nodes) = (&equations.grids, self.planes.nodes());
+        let shells = self.shells.par_iter_mut().enumerate();
+        shells.for_each(|(patch, levels)| {
+            (levels[0].right_side).copy_from_slice(&right_side[grids.patch_nodes(patch)]);
+            levels[0].values.fill(0.0);
+            relaxation.run(levels);
+        });
+        grids.blocks().for_each([&mut *step], |block, [step]| {
+            if let Block::Patch(patch) = grids.block(block) {
+                step.copy_from_slice(&self.shells[patch][0].values);
+            }
+        });
 
-        let (level, nodes) = (&mut self.cartesian[0], self.planes.nodes());
-        let fields = [
-            &mut level.right_side[..],
-            &mut level.values,
-            &mut scratch[..nodes],
-        ];
+        equations.load_shells(step);
+        let [values, derived] = gathered.map(|field| &mut field[..nodes]);
+        let fields = [&mut self.cartesian[0].port[..], values, derived];
         self.planes
             .for_each(fields, |plane, [rows, values, derived]| {
                 let [right_side, gains] =
                     [right_side, gains].map(|field| &field[self.planes.range(plane)]);
-                equations.gather(plane, step, rows, derived);
-                values.fill(0.0);
-                for node in 0..rows.len() {
-                    if equations.in_hole(plane, node) {
-                        values[node] = right_side[node] / equations.pin + derived[node];
-                        rows[node] = PINNING * equations.pin * values[node];
-                    } else {
-                        rows[node] = right_side[node] - gains[node] * rows[node] + derived[node];
-                    }
+                equations.gather(plane, step, values, derived);
+                let known = right_side
+                    .iter()
+                    .zip(gains)
+                    .zip(values.iter().zip(&*derived));
+                for (row, ((right_side, gain), (value, derived))) in rows.iter_mut().zip(known) {
+                    *row = right_side - gain * value + derived;
                 }
+                equations.for_each_in_hole(plane, |node| {
+                    rows[node] = PINNING * (right_side[node] + equations.pin * derived[node]);
+                });
             });
+        self.cartesian[0].begin();
         relaxation.run(&mut self.cartesian);
-        if let (Relaxation::Sor { .. }, Coupling::Blended(_)) = (relaxation, &equations.coupling) {
-            self.cartesian[0].neutralize();
-        }
-        step[..nodes].copy_from_slice(&self.cartesian[0].values);
+        let shift = self.cartesian[0].end();
+        self.planes.for_each([&mut step[..nodes]], |plane, [step]| {
+            let values = &self.cartesian[0].port[self.planes.range(plane)];
+            (step.iter_mut().zip(values)).for_each(|(step, value)| *step = value + shift);
+        });
     }
 }
 
@@ -293,16 +295,17 @@ fn shell_diagonal(
 /// shell fades out. Without this in D, its steps would overshoot at low salt.
 fn add_uptakes(equations: &Equations, plane: usize, uptakes: &[f64], diagonal: &mut [f64]) {
     let grids = &equations.grids;
-    grids.for_each_meeting(plane, grids.widest_shell(), |node, near| {
-        let patch = &grids.patches()[near.patch];
-        let (mesh, fading) = (
-            &patch.grid.mesh,
-            -patch.cutoff().derivatives(near.distance)[0],
-        );
-        let area = match mesh.is_spherical() {
-            true => 4.0 * PI * patch.grid.radial.area(near.distance.max(0.0)),
-            false => mesh.steps()[0] * mesh.steps()[1] * mesh.points().len() as f64,
-        };
-        diagonal[node] += uptakes[near.patch] * fading / area;
+    grids.for_each_span(plane, grids.widest_shell(), |span| {
+        let patch = &grids.patches()[span.patch];
+        let (mesh, cutoff) = (&patch.grid.mesh, patch.cutoff());
+        let per_area = uptakes[span.patch]
+            / match mesh.is_spherical() {
+                true => 4.0 * PI,
+                false => mesh.steps()[0] * mesh.steps()[1] * mesh.points().len() as f64,
+            };
+        for (diagonal, &distance) in diagonal[span.nodes()].iter_mut().zip(span.distances) {
+            let area = patch.grid.radial.area(distance.max(0.0));
+            *diagonal -= per_area * cutoff.derivatives(distance)[0] / area;
+        }
     });
 }

@@ -51,19 +51,9 @@ impl Shell {
     /// The force on the sphere, by which the iteration and the resolution are judged.
     pub fn force(&self, equation: Equation, scratch: &mut Scratch) -> Vector {
         let mut force = Vector::zeros();
-        self.visit_surface(
-            equation,
-            &mut scratch.spare,
-            |SurfaceElement {
-                 normal,
-                 area,
-                 field,
-             }| {
-                let pressure = equation.medium.electrolyte.pressure(field.potential);
-                let isotropic = pressure + 0.5 * field.gradient.norm_squared();
-                force += area * (field.gradient.dot(&normal) * field.gradient - isotropic * normal);
-            },
-        );
-        force / equation.medium.coupling()
+        self.visit_surface(equation, &mut scratch.spare, |element| {
+            force += element.force(equation.medium)
+        });
+        force
     }
 }

@@ -8,7 +8,7 @@ use super::series::{Layout, Series};
 use super::{Moment, Observation, Observer, Sampling, Setup, record, ten, yes};
 use crate::figure::{Curve, Style};
 use crate::units::Dimension;
-use crate::{Context, Result, State};
+use crate::{Check, Context, Result, State};
 
 /// A Yukawa crystal melts when its rms displacement is this fraction of the mean distance.
 const LINDEMANN_LIMIT: f64 = 0.19;
@@ -50,6 +50,13 @@ impl Observer for Msd {
         Sampling::new(self.every, 0)
     }
 
+    fn check(&self, check: &mut Check, setup: &Setup) -> Result<()> {
+        if self.remove_drift && setup.system.count() == 1 {
+            check.warn("a lone sphere is its own centre of mass, so its `msd` is zero; set `remove_drift: false`");
+        }
+        Ok(())
+    }
+
     fn begin(
         &self,
         context: &mut Context,
@@ -60,6 +67,7 @@ impl Observer for Msd {
             series: Series::open(&LAYOUT, context, saved)?,
             remove_drift: self.remove_drift,
             mean_distance: setup.system.mean_distance(),
+            can_move: !self.remove_drift || setup.system.count() > 1,
         }))
     }
 }
@@ -68,6 +76,7 @@ struct Displacement {
     series: Series,
     remove_drift: bool,
     mean_distance: f64,
+    can_move: bool,
 }
 
 impl Observation for Displacement {
@@ -82,7 +91,7 @@ impl Observation for Displacement {
     }
 
     fn finish(&self, context: &mut Context) -> Result<()> {
-        let plateau = self.series.averages().late_estimate(0);
+        let plateau = (self.series.averages().late_estimate(0)).filter(|_| self.can_move);
         record(context, "msd_plateau", plateau, Dimension::Area);
         let ratio = plateau.map(|mut estimate| {
             let root = estimate.mean.sqrt();

@@ -27,7 +27,7 @@ const ENERGY: Layout = Layout {
     dimension: Dimension::Energy,
     columns: &[
         ("energy", "interaction"),
-        ("external_energy", "external forces"),
+        ("external_energy_per_sphere", "external forces"),
     ],
 };
 
@@ -65,35 +65,48 @@ impl Observer for Pressure {
         _: &Setup,
         saved: Option<&State>,
     ) -> Result<Box<dyn Observation>> {
-        let saved: Option<(State, (f64, f64))> = saved.map(State::get).transpose()?;
+        let saved: Option<(State, Option<Look>)> = saved.map(State::get).transpose()?;
         let (series, last) = saved.unzip();
         Ok(Box::new(PressureSums {
             series: Series::open(&PRESSURE, context, series.as_ref())?,
-            last: last.unwrap_or_default(),
+            last: last.flatten(),
         }))
     }
 }
 
 struct PressureSums {
     series: Series,
-    /// The time and the virial of collisions at the last sample.
-    last: (f64, f64),
+    last: Option<Look>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Look {
+    time: f64,
+    /// Of all collisions so far.
+    virial: f64,
+    pressures: [f64; 3],
 }
 
 impl Observation for PressureSums {
     fn sample(&mut self, moment: &Moment) -> Result<()> {
         let (state, (model, configuration)) = (moment.state, moment.model());
-        let collisions = match state.time() - self.last.0 {
-            0.0 => 0.0,
-            interval => (state.contact_virial() - self.last.1) / interval,
-        };
-        self.last = (state.time(), state.contact_virial());
+        let (time, virial) = (state.time(), state.contact_virial());
+        let collisions =
+            (self.last).map_or(0.0, |last| (virial - last.virial) / (time - last.time));
         let volume = moment.system.cell().volume();
         let contact = (collisions + state.external().virial) / (3.0 * volume);
         let interaction = model.pressure(configuration)?;
         let total = moment.system.count() as f64 / volume + interaction + contact;
-        self.series
-            .push(state.time(), &[total, interaction, contact])
+        let pressures = [total, interaction, contact];
+        // Collisions are counted between two looks, so the first is no sample.
+        match self.last.replace(Look {
+            time,
+            virial,
+            pressures,
+        }) {
+            Some(_) => self.series.push(time, &pressures),
+            None => Ok(()),
+        }
     }
 
     fn save(&self) -> Result<State> {
@@ -101,14 +114,22 @@ impl Observation for PressureSums {
     }
 
     fn finish(&self, context: &mut Context) -> Result<()> {
-        self.series.report(context)
+        let Some(only) = self.last.filter(|_| self.series.averages().samples() == 0) else {
+            return self.series.report(context);
+        };
+        context.warn("`pressure` is of one configuration, and leaves out collisions; raise `steps`, or lower `every`");
+        for ((name, _), pressure) in PRESSURE.columns.iter().zip(only.pressures) {
+            context.result(name, pressure, Dimension::Pressure);
+        }
+        Ok(())
     }
 }
 
 /// The energy per sphere.
 ///
 /// It writes `energy.csv`. `energy` is the Yukawa energy, or the free energy of the field, which
-/// includes each sphere's own double layer. `external_energy` is that of all under `external`.
+/// includes each sphere's own double layer. `external_energy_per_sphere` is that of all under
+/// `external`.
 ///
 /// ```yaml
 /// {type: energy, every: 10, skip: 200}

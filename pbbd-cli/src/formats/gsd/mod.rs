@@ -154,6 +154,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
             .zip(images.chunks(3))
             .map(unwrap)
             .collect(),
+        images: images.chunks(3).map(Vector::from_column_slice).collect(),
         radii: diameters.map(|diameters| diameters.iter().map(|diameter| diameter / 2.0).collect()),
         charges: source.array(CHARGES, count, 1)?,
         types: types.into_iter().map(|index| index as usize).collect(),

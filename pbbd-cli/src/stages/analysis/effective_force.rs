@@ -128,7 +128,7 @@ impl Line<'_> {
         let charges = [charges[self.sphere], charges[self.partner]];
         let law = Dlvo::new(
             problem.medium.bjerrum_length,
-            cells.kappa(),
+            cells.effective_kappa(),
             charges,
             self.radii(),
         );
@@ -189,6 +189,7 @@ impl Stage for EffectiveForce {
                 let baseline = match baselines.iter().find(|known| known.0 == asked) {
                     Some(known) => known.1,
                     None => {
+                        model.leave_out(&moved, line.partner)?;
                         model.solve(&rest, &mut forces[1..])?;
                         baselines.push((asked, forces[1 + index]));
                         forces[1 + index]

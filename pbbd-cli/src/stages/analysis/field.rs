@@ -93,21 +93,12 @@ struct Samples {
 impl Samples {
     fn take(context: &Context, own: Option<&dyn Interaction>, places: &[Vector]) -> Result<Self> {
         let (mut model, configuration) = (context.forces(own)?, context.configuration()?);
-        model.solve(
-            configuration,
-            &mut vec![Vector::zeros(); configuration.spheres.len()],
-        )?;
-        let (field, medium) = model
-            .field()
-            .ok_or_else(|| Error::failure("the solve left no field"))?;
+        let (field, medium, zero) = model.solve_field(configuration)?;
         let potential = |&place: &Vector| field.sample(place).map_or(f64::NAN, |s| s.potential);
         Ok(Self {
             potentials: places.par_iter().map(potential).collect(),
             medium: medium.clone(),
-            zero: match medium.kappa() {
-                Some(_) => 0.0,
-                None => field.integrate(&|psi| psi) / field.integrate(&|_| 1.0),
-            },
+            zero,
         })
     }
 }
@@ -170,7 +161,8 @@ impl Line {
         let problem = crate::interaction::problem(liquid, configuration)?;
         let cells = Renormalization::new(&problem, liquid.is_closed())?;
         let spheres = &configuration.spheres;
-        let radii = (0..spheres.len()).filter_map(|index| Some(cells.cell(index)?.cell_radius()));
+        let radii =
+            (0..spheres.len()).filter_map(|index| Some(cells.cell_model(index)?.cell_radius()));
         let range = radii.fold(0.0, f64::max);
         let list = CellList::new(
             &configuration.cell,
@@ -181,7 +173,10 @@ impl Line {
             let mut nearest = (f64::INFINITY, f64::NAN);
             list.for_each_within(place, range, |other| {
                 let (r, radius) = (other.offset.norm(), spheres[other.index].radius);
-                if let Some(cell) = cells.cell(other.index).filter(|_| r - radius < nearest.0) {
+                if let Some(cell) = cells
+                    .cell_model(other.index)
+                    .filter(|_| r - radius < nearest.0)
+                {
                     let inside = (radius..=cell.cell_radius()).contains(&r);
                     nearest = (
                         r - radius,

@@ -14,6 +14,9 @@ use crate::{Context, Forces, Interaction, Result, require};
 
 const TABLE_ROWS: u32 = 1000;
 
+/// A force enters the fit if it is so many times the bound on its error.
+const RESOLVED: f64 = 5.0;
+
 /// The distances that enter the Yukawa fit.
 #[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -143,8 +146,19 @@ pub(super) struct ForceCurve<'a> {
 impl ForceCurve<'_> {
     /// Fits the curve within `range`, and writes the results, the figures and the exports.
     pub fn publish(mut self, context: &mut Context, range: &FitRange) -> Result<()> {
-        let (inside, mut errors): (Vec<_>, Vec<f64>) = (self.points.iter().zip(&self.errors))
+        let (resolved, lost): (Vec<_>, Vec<_>) = (self.points.iter().zip(&self.errors))
             .filter(|(point, _)| range.holds(point.0))
+            .partition(|&(point, error)| point.1.abs() > RESOLVED * error);
+        if let Some((first, _)) = lost.first() {
+            context.warn(format!(
+                "the fit leaves out {} of the forces, the first at {}, which are zero or too near their \
+                 `force_error`; lower `force_floor`, or raise a `cutoff`, to use them",
+                lost.len(),
+                number(first.0)
+            ));
+        }
+        let (inside, mut errors): (Vec<_>, Vec<f64>) = resolved
+            .into_iter()
             .map(|(&point, error)| (point, error / point.1.abs()))
             .unzip();
         // The median, so that a few forces below the floor do not excuse the misses of the others.

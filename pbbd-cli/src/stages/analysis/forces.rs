@@ -76,6 +76,11 @@ impl Stage for Forces {
             context.result("external_energy", energy, Dimension::Energy);
         }
         for finding in model.findings(&configuration)? {
+            if finding.name == "salt_inside"
+                && finding.value.as_f64().is_some_and(|salt| salt < 0.0)
+            {
+                context.warn("`salt_inside` is negative: the potential is too high for the linearized equation to give densities");
+            }
             context.result(&finding.name, finding.value, finding.dimension);
         }
 

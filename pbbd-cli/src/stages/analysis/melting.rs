@@ -59,7 +59,7 @@ impl Melting {
         )?;
         let kappa = match &self.kappa_eff {
             Some(kappa) => require::positive("kappa_eff", kappa)?,
-            None => cells.kappa(),
+            None => cells.effective_kappa(),
         };
         let length = problem.medium.bjerrum_length;
         Ok((

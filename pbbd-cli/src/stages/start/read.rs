@@ -104,12 +104,23 @@ impl Read {
             );
             return Err(Error::input(message).at("file"));
         }
+        if let (Some(unit), Some(scale), Some(radius)) =
+            (&snapshot.length_unit, scale, check.units().radius)
+            && formats::metres(unit).is_some_and(|unit| (scale * radius / unit - 1.0).abs() > 1e-6)
+        {
+            self.warn(check, format!("it gives its lengths in {unit}, but `length_scale`, which is not 1 {unit}, is used"));
+        }
         // A radius in nanometres beside positions in an unnamed unit could mean anything.
         if scale.is_none() && check.units().radius.is_some() {
             self.warn(check, "its lengths are taken to be in units of the reference radius; `length_scale` says otherwise, or confirms it");
         }
         snapshot.scale(scale.unwrap_or(1.0));
         if let Some(sides) = sides {
+            for (axis, side) in sides.into_iter().enumerate() {
+                if (side / snapshot.lengths[axis] - 1.0).abs() > 1e-12 {
+                    snapshot.forget_images(axis);
+                }
+            }
             if (0..3).any(|axis| (sides[axis] / snapshot.lengths[axis] - 1.0).abs() > 1e-5) {
                 self.warn(
                     check,
@@ -182,7 +193,7 @@ impl Read {
             let along = snapshot.positions.iter().map(|position| position[axis]);
             along.clone().fold(f64::MIN, f64::max) - along.fold(f64::MAX, f64::min)
         };
-        if !snapshot.has_box && (0..3).any(|axis| extent(axis) > snapshot.lengths[axis]) {
+        if self.r#box.is_some() && (0..3).any(|axis| extent(axis) > snapshot.lengths[axis]) {
             self.warn(check, "its positions spread further than `box`, and are taken as periodic images; check `box` and `length_scale`");
         }
 
@@ -213,9 +224,12 @@ crate::document!(Stage, "read", Read);
 impl Stage for Read {
     fn check(&self, check: &mut Check) -> Result<()> {
         refuse_amounts(&self.species, "the file says which sphere is of which type")?;
-        let (format, snapshot) = self.load(check)?;
+        let (format, mut snapshot) = self.load(check)?;
         self.found.get_or_init(|| (format, snapshot.origin));
         let is_slit = self.is_slit(check, &snapshot)?;
+        if is_slit {
+            snapshot.forget_images(2);
+        }
         require::that(
             "file",
             is_slit || !snapshot.positions.is_empty(),
