@@ -22,6 +22,7 @@ use rayon::prelude::*;
 pub struct Solution<'a> {
     problem: &'a Problem,
     field: &'a dyn Field,
+    coarser_field: Option<&'a dyn Field>,
     /// The reservoir in equilibrium with a closed box.
     reservoir: Option<&'a Medium>,
 }
@@ -32,6 +33,7 @@ impl<'a> Solution<'a> {
         Some(Self {
             problem,
             field: method.field()?,
+            coarser_field: method.coarser_field(),
             reservoir: method.effective_medium(),
         })
     }
@@ -73,6 +75,14 @@ impl<'a> Solution<'a> {
     /// The osmotic pressure. In a slit it is the pressure along z.
     pub fn pressure(&self) -> f64 {
         crate::pressure::pressure(self.problem, self.medium(), self.field) + self.closing_pressure()
+    }
+
+    /// A generous estimate of the error of the [`pressure`](Self::pressure), if the method has one.
+    /// The promise on forces does not cover a pressure that is weak beside the surfaces' fields.
+    pub fn pressure_error(&self) -> Option<f64> {
+        let pressure = |field| crate::pressure::pressure(self.problem, self.medium(), field);
+        self.coarser_field
+            .map(|coarser| (pressure(self.field) - pressure(coarser)).abs())
     }
 
     /// The free energy.

@@ -81,6 +81,10 @@ impl Method for ClosedBox {
         self.reservoir.as_ref().and(self.inner.field())
     }
 
+    fn coarser_field(&self) -> Option<&dyn Field> {
+        self.reservoir.as_ref().and(self.inner.coarser_field())
+    }
+
     fn effective_medium(&self) -> Option<&Medium> {
         self.reservoir.as_ref()
     }

@@ -84,6 +84,12 @@ pub trait Field: Sync {
     /// discretization gives the stress best.
     fn enclosing_surface(&self, sphere: usize, visit: &mut dyn FnMut(SurfaceElement));
 
+    /// The sum of [`SurfaceElement::force`] over that surface for each sphere, if the solve has
+    /// found it already.
+    fn forces(&self) -> Option<&[Vector]> {
+        None
+    }
+
     /// Visits a quadrature rule on a solid boundary. One that does not exist has no nodes.
     fn boundary(&self, boundary: Boundary, visit: &mut dyn FnMut(SurfaceElement));
 

@@ -88,6 +88,12 @@ pub trait Method: Send {
     /// The field of the last solve, or `None` if that failed or there was none.
     fn field(&self) -> Option<&dyn Field>;
 
+    /// The same field on coarser grids, if the last solve was checked against one. What a result
+    /// differs by between the two is a generous estimate of its error.
+    fn coarser_field(&self) -> Option<&dyn Field> {
+        None
+    }
+
     /// The medium that the last field solves, where that is not the problem's own. In a closed
     /// box it holds the reservoir that would be in equilibrium with the box.
     fn effective_medium(&self) -> Option<&Medium> {

@@ -130,7 +130,11 @@ impl Electrolyte for PointIons {
             && c == other
         {
             // 2c(cosh zψ − 1) from one exponential, and without cancellation at a small ψ.
-            let rise = (z * potential).abs().exp_m1();
+            let rise = match (z * potential).abs() {
+                small @ ..0.5 => small.exp_m1(),
+                // Twice as fast.
+                large => large.exp() - 1.0,
+            };
             return c * rise * (rise / (1.0 + rise)).min(1.0);
         }
         let excess = if self.has_salt() {

@@ -30,7 +30,8 @@ pub(super) fn converge(
     history: &mut Vec<f64>,
 ) -> Result<Vec<Vector>, SolveError> {
     let rule = Rule::new(system);
-    let mut rms_force = rms_force.unwrap_or_else(|| rms(system.solution.forces().into_iter()));
+    let mut rms_force =
+        rms_force.unwrap_or_else(|| rms(system.solution.integrate_stress().into_iter()));
     let (mut iterations, mut work, mut best, mut idle) = (0, 0, f64::INFINITY, 0);
     solver.start(system);
     loop {
@@ -41,7 +42,7 @@ pub(super) fn converge(
             }
             _ => f64::INFINITY,
         };
-        let forces = (scaled(rms_force) <= tolerance).then(|| system.solution.forces());
+        let forces = (scaled(rms_force) <= tolerance).then(|| system.solution.integrate_stress());
         if let Some(forces) = &forces {
             rms_force = rms(forces.iter().copied());
         }

@@ -96,6 +96,10 @@ impl Method for Overset {
         self.last.as_ref().map(|last| &last.fine as &dyn Field)
     }
 
+    fn coarser_field(&self) -> Option<&dyn Field> {
+        Some(self.last.as_ref()?.coarse.as_ref()?)
+    }
+
     fn save(&self) -> Vec<u8> {
         self.last.as_ref().map(state::encode).unwrap_or_default()
     }

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use pb_grid::Vector;
 use pb_overset::{Composite, transfer};
 
 use super::background::Background;
@@ -55,27 +54,17 @@ pub(super) fn usual_level(settings: &Settings) -> i32 {
 pub(super) struct Outcome {
     pub fine: Solution,
     /// The solve that checked it, if there was one.
-    pub coarse: Option<Snapshot>,
+    pub coarse: Option<Solution>,
     /// The levels of refinement that the next solve adds to the usual one.
     pub extra_levels: i32,
     pub rms_force: f64,
 }
 
 /// Unknowns with their grids.
-pub(super) struct Snapshot {
-    pub layout: Layout,
-    pub grids: Arc<Composite>,
-    pub unknowns: Vec<f64>,
-}
+type Start<'a> = (&'a Composite, &'a [f64]);
 
-impl From<Solution> for Snapshot {
-    fn from(solution: Solution) -> Self {
-        Self {
-            layout: solution.layout,
-            grids: solution.grids,
-            unknowns: solution.unknowns,
-        }
-    }
+fn start(solution: &Solution) -> Start<'_> {
+    (&solution.grids, &solution.unknowns)
 }
 
 /// The solves of one problem.
@@ -88,7 +77,6 @@ pub(super) struct Run<'a> {
     tolerance: f64,
     report: SolveReport,
     /// Of the latest solve.
-    forces: Vec<Vector>,
     rms_force: Option<f64>,
 }
 
@@ -107,7 +95,7 @@ impl<'a> Run<'a> {
                 false => tolerance,
             },
             report: SolveReport::default(),
-            forces: Vec::new(),
+
             rms_force: None,
         })
     }
@@ -119,7 +107,7 @@ impl<'a> Run<'a> {
         let last = last.filter(|last| self.is_near(&last.fine));
         self.rms_force = last.as_ref().map(|last| last.rms_force);
         let (old_fine, old_coarse) =
-            last.map_or((None, None), |last| (Some(last.fine.into()), last.coarse));
+            last.map_or((None, None), |last| (Some(last.fine), last.coarse));
 
         let outcome = if !settings.is_adaptive() {
             self.warn(true, FIXED_WARNING);
@@ -152,9 +140,12 @@ impl<'a> Run<'a> {
     fn solve_unchecked(
         &mut self,
         level: i32,
-        start: Option<Snapshot>,
+        from: Option<Solution>,
     ) -> Result<Outcome, SolveError> {
-        let system = self.system(self.survey.layout(level)?, &[start.as_ref()])?;
+        let system = self.system(
+            self.survey.layout(level)?,
+            from.as_ref().map(start).as_slice(),
+        )?;
         let fine = self.converge(system)?;
         Ok(self.outcome(fine, None, 0))
     }
@@ -163,8 +154,8 @@ impl<'a> Run<'a> {
         &mut self,
         usual: i32,
         extra: i32,
-        old_fine: Option<Snapshot>,
-        old_coarse: Option<Snapshot>,
+        old_fine: Option<Solution>,
+        old_coarse: Option<Solution>,
     ) -> Result<Outcome, SolveError> {
         let survey = self.survey;
         let (most, margin) = if survey.closeness < NARROW {
@@ -176,39 +167,29 @@ impl<'a> Run<'a> {
         let fits = |&extra: &i32| extra <= most && survey.layout(usual + extra).is_ok();
         let mut extra = (0..=extra).rfind(fits).unwrap_or(0);
 
-        let start = old_coarse.as_ref().or(old_fine.as_ref());
-        let system = self.system(survey.layout(usual + extra - 1)?, &[start])?;
+        let from = old_coarse.as_ref().or(old_fine.as_ref()).map(start);
+        let system = self.system(survey.layout(usual + extra - 1)?, from.as_slice())?;
         let begun = system.solution.unknowns.clone();
-        let mut coarse = Snapshot::from(self.converge(system)?);
+        let mut coarse = self.converge(system)?;
+        let layout = survey.layout(usual + extra)?;
         let mut system = match old_coarse.and(old_fine) {
             // The finer grids start from their own past, plus what the coarser found to have changed.
             Some(old_fine) => {
-                let change = Snapshot {
-                    layout: coarse.layout.clone(),
-                    grids: coarse.grids.clone(),
-                    unknowns: coarse
-                        .unknowns
-                        .iter()
-                        .zip(begun)
-                        .map(|(end, begun)| end - begun)
-                        .collect(),
-                };
-                self.system(
-                    survey.layout(usual + extra)?,
-                    &[Some(&old_fine), Some(&change)],
-                )?
+                let change: Vec<f64> = (coarse.unknowns.iter().zip(begun))
+                    .map(|(end, begun)| end - begun)
+                    .collect();
+                self.system(layout, &[start(&old_fine), (&coarse.grids, &change)])?
             }
-            None => self.system(survey.layout(usual + extra)?, &[Some(&coarse)])?,
+            None => self.system(layout, &[start(&coarse)])?,
         };
         loop {
-            let before = std::mem::take(&mut self.forces);
             let fine = self.converge(system)?;
-            let change = rms_difference(&self.forces, &before);
+            let change = rms_difference(&fine.forces, &coarse.forces);
             let excess = margin * change
                 / survey
                     .settings
                     .accuracy
-                    .allowed_error(rms(self.forces.iter().copied()));
+                    .allowed_error(rms(fine.forces.iter().copied()));
             if excess <= 1.0 || !fits(&(extra + 1)) {
                 self.warn(excess > 1.0, LIMIT_WARNING);
                 return Ok(self.outcome(
@@ -217,47 +198,39 @@ impl<'a> Run<'a> {
                     extra - i32::from(extra > 0 && excess < 0.2),
                 ));
             }
-            (coarse, extra) = (fine.into(), extra + 1);
-            system = self.system(survey.layout(usual + extra)?, &[Some(&coarse)])?;
+            (coarse, extra) = (fine, extra + 1);
+            system = self.system(survey.layout(usual + extra)?, &[start(&coarse)])?;
         }
     }
 
     /// The equations on `layout`, starting from the sum of `starts` or else from the background.
-    fn system(&self, layout: Layout, starts: &[Option<&Snapshot>]) -> Result<System, SolveError> {
+    fn system(&self, layout: Layout, starts: &[Start]) -> Result<System, SolveError> {
         let solution = Solution::new(self.survey.problem, layout, self.background.clone())?;
+        let begin = |solution: &mut Solution| {
+            if !starts.is_empty() {
+                solution.unknowns.fill(0.0);
+            }
+            for (grids, unknowns) in starts {
+                transfer(grids, unknowns, &solution.grids, &mut solution.unknowns);
+            }
+        };
         Ok(System::new(
             solution,
             self.survey.settings.difference_order(),
-            |solution| {
-                if starts.iter().any(Option::is_some) {
-                    solution.unknowns.fill(0.0);
-                }
-                for start in starts.iter().flatten() {
-                    transfer(
-                        &start.grids,
-                        &start.unknowns,
-                        &solution.grids,
-                        &mut solution.unknowns,
-                    );
-                }
-            },
+            begin,
         ))
     }
 
     fn converge(&mut self, mut system: System) -> Result<Solution, SolveError> {
         let goal = [self.tolerance, self.survey.settings.accuracy.force_floor];
-        self.forces = converge(
-            &mut system,
-            self.solver,
-            goal,
-            self.rms_force,
-            &mut self.report.residuals,
-        )?;
-        self.rms_force = Some(rms(self.forces.iter().copied()));
+        let history = &mut self.report.residuals;
+        let forces = converge(&mut system, self.solver, goal, self.rms_force, history)?;
+        self.rms_force = Some(rms(forces.iter().copied()));
+        system.solution.forces = forces;
         Ok(system.solution)
     }
 
-    fn outcome(&self, fine: Solution, coarse: Option<Snapshot>, extra_levels: i32) -> Outcome {
+    fn outcome(&self, fine: Solution, coarse: Option<Solution>, extra_levels: i32) -> Outcome {
         Outcome {
             fine,
             coarse,

@@ -22,6 +22,8 @@ pub(super) struct Solution {
     pub unknowns: Vec<f64>,
     /// ψ at the nodes that have a share of the liquid.
     pub potentials: Vec<f64>,
+    /// Once the unknowns have converged.
+    pub forces: Vec<Vector>,
 }
 
 impl Solution {
@@ -45,6 +47,7 @@ impl Solution {
             holes: holes.map(Arc::new),
             unknowns: Vec::new(),
             potentials: Vec::new(),
+            forces: Vec::new(),
         })
     }
 
@@ -67,8 +70,8 @@ impl Solution {
             .unwrap_or(0.0)
     }
 
-    /// The force on each sphere, for the stopping rule and the estimate of the error.
-    pub fn forces(&self) -> Vec<Vector> {
+    /// The force on each sphere with the present unknowns.
+    pub fn integrate_stress(&self) -> Vec<Vector> {
         let medium = &self.problem.medium;
         let force = |sphere| {
             let mut force = Vector::zeros();
@@ -214,6 +217,10 @@ impl Field for Solution {
         if sphere < self.problem.spheres.len() {
             self.visit_layer(sphere, self.force_distance(sphere), visit);
         }
+    }
+
+    fn forces(&self) -> Option<&[Vector]> {
+        Some(&self.forces)
     }
 
     fn boundary(&self, boundary: Boundary, visit: &mut dyn FnMut(SurfaceElement)) {

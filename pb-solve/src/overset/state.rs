@@ -7,7 +7,7 @@ use pb_grid::RadialGrid;
 use super::ambient::Ambient;
 use super::background::Background;
 use super::layout::{Layout, ShellLayout};
-use super::run::{Outcome, Snapshot};
+use super::run::Outcome;
 use super::solution::Solution;
 use super::{Settings, System};
 use crate::{Problem, SolveError};
@@ -58,27 +58,24 @@ pub(super) fn decode(
         reader.count(0)?.min(100) as i32,
         reader.number(|force| force >= 0.0)?,
     );
-    let mut snapshots = Vec::new();
+    let mut stored = Vec::new();
     while !reader.0.is_empty() {
         let layout = reader.layout(problem)?;
-        let unknowns = reader.take(layout.nodes(problem) as usize)?.to_vec();
-        let grids = Arc::new(layout.grids(problem).map_err(|_| SolveError::BadState)?);
-        snapshots.push(Snapshot {
-            layout,
-            grids,
-            unknowns,
-        });
+        stored.push((reader.take(layout.nodes(problem) as usize)?, layout));
     }
-    let fine = snapshots.pop().ok_or(SolveError::BadState)?;
-    let background = Arc::new(Background::new(problem, ambient, &fine.layout)?);
-    let solution =
-        Solution::new(problem, fine.layout, background).map_err(|_| SolveError::BadState)?;
-    let system = System::new(solution, settings.difference_order(), |solution| {
-        solution.unknowns = fine.unknowns
-    });
+    let fine = stored.pop().ok_or(SolveError::BadState)?;
+    let background = Arc::new(Background::new(problem, ambient, &fine.1)?);
+    let revive = |(unknowns, layout): (&[f64], Layout)| {
+        let solution =
+            Solution::new(problem, layout, background.clone()).map_err(|_| SolveError::BadState)?;
+        let begin = |solution: &mut Solution| solution.unknowns = unknowns.to_vec();
+        let mut solution = System::new(solution, settings.difference_order(), begin).solution;
+        solution.forces = solution.integrate_stress();
+        Ok::<_, SolveError>(solution)
+    };
     Ok(Outcome {
-        fine: system.solution,
-        coarse: snapshots.pop(),
+        fine: revive(fine)?,
+        coarse: stored.pop().map(revive).transpose()?,
         extra_levels,
         rms_force,
     })

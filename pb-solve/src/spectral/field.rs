@@ -135,6 +135,10 @@ impl Field for Solution {
         }
     }
 
+    fn forces(&self) -> Option<&[Vector]> {
+        Some(&self.system.forces)
+    }
+
     fn boundary(&self, boundary: Boundary, visit: &mut dyn FnMut(SurfaceElement)) {
         if let Boundary::Sphere(sphere) = boundary {
             self.enclosing_surface(sphere, visit);

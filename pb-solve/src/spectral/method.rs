@@ -251,6 +251,10 @@ impl Method for Spectral {
         }
     }
 
+    fn coarser_field(&self) -> Option<&dyn Field> {
+        self.fallback.coarser_field().filter(|_| self.handed_over)
+    }
+
     fn save(&self) -> Vec<u8> {
         let current = || Some(self.solution.as_ref()?.system.snapshot());
         let state = State {

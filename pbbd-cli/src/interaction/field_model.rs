@@ -73,6 +73,10 @@ impl ForceModel for FieldModel {
         Ok(self.solution()?.pressure())
     }
 
+    fn pressure_error(&self, _configuration: &Configuration) -> Result<Option<f64>> {
+        Ok(self.solution()?.pressure_error())
+    }
+
     fn free_energy(&self, _configuration: &Configuration) -> Result<f64> {
         Ok(self.solution()?.free_energy())
     }

@@ -59,6 +59,11 @@ pub trait ForceModel: Send {
     /// The osmotic pressure, in kT/a³, without the spheres' ideal part.
     fn pressure(&self, configuration: &Configuration) -> Result<f64>;
 
+    /// An estimate of the pressure's error, if it has one.
+    fn pressure_error(&self, _configuration: &Configuration) -> Result<Option<f64>> {
+        Ok(None)
+    }
+
     /// The free energy, in kT, whose gradient is minus the forces.
     fn free_energy(&self, configuration: &Configuration) -> Result<f64>;
 

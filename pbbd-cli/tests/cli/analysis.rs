@@ -224,3 +224,22 @@ interaction: {{type: spectral}}\nstages: [{CRYSTAL}, {{type: forces}}]"
         .run(pipeline, &[])
         .ended(0, "`salt_inside` is negative");
 }
+
+#[test]
+fn a_weak_pressure_in_a_slit_comes_with_an_error_that_covers_it() {
+    let pipeline = "
+medium: {bjerrum_length: 0.012, kappa: 0.9}
+stages:
+  - {type: particles, box: [12, 12, 14], positions: [[1, 2, 7]], charge: 0, walls: {charge_density: 43}}
+  - {type: forces}
+  - {type: forces, interaction: {type: overset, accuracy: 1.0e-4}}";
+    let sandbox = Sandbox::new();
+    let outcome = sandbox.run(pipeline, &[]).succeeded();
+    let [[rough, rough_error], [fine, fine_error]] = [1, 2]
+        .map(|stage| ["pressure", "pressure_error"].map(|name| result(&outcome, stage, name)));
+    assert!(
+        (rough - fine).abs() < rough_error,
+        "{rough} ± {rough_error} and {fine}"
+    );
+    assert!(fine_error < 0.01 * fine, "{fine} ± {fine_error}");
+}

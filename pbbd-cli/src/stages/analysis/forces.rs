@@ -62,11 +62,13 @@ impl Stage for Forces {
             (squares / count.max(1) as f64).sqrt(),
             Dimension::Force,
         );
-        context.result(
-            "pressure",
-            model.pressure(&configuration)?,
-            Dimension::Pressure,
-        );
+        let pressure = model.pressure(&configuration)?;
+        match model.pressure_error(&configuration)? {
+            Some(error) => {
+                context.result_with_error("pressure", pressure, error, Dimension::Pressure)
+            }
+            None => context.result("pressure", pressure, Dimension::Pressure),
+        }
         context.result(
             "free_energy",
             model.free_energy(&configuration)?,
