@@ -19,20 +19,21 @@ pub(super) trait Level: Sized {
     }
 }
 
-/// A V-cycle with one sweep on the way down and one on the way up. `levels` begins with the finest.
+/// A V-cycle with two sweeps on the way down and two on the way up. `levels` begins with the finest.
 ///
-/// More sweeps save no cycle, since what limits them is the coupling of the grids.
+/// With fewer, the cycles grow on fine grids. More save none, since the coupling of the grids and
+/// their higher order then set the pace.
 pub(super) fn v_cycle<L: Level>(levels: &mut [L]) {
     match levels {
         [] => {}
         [coarsest] => coarsest.solve_coarsest(),
         [fine, coarser @ ..] => {
             // In three dimensions a little over-relaxation smooths best.
-            fine.sweep(1.15);
+            (0..2).for_each(|_| fine.sweep(1.15));
             fine.restrict(&mut coarser[0]);
             v_cycle(coarser);
             fine.prolong(&mut coarser[0]);
-            fine.sweep(1.15);
+            (0..2).for_each(|_| fine.sweep(1.15));
         }
     }
 }
