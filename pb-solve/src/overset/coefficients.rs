@@ -4,7 +4,6 @@ use pb_grid::Order;
 use pb_overset::{Block, Composite};
 
 use super::background::Background;
-
 use super::solution::Solution;
 
 /// One value a node in each field.
@@ -91,12 +90,18 @@ impl Coefficients {
     /// For grids that each hold the whole potential, and also B as a start for it.
     pub fn with_holes(solution: &Solution) -> (Self, Vec<f64>) {
         let mut all = Self::superposed(solution);
-        let start = all.base.clone();
-        for field in [&mut all.base, &mut all.offsets, &mut all.base_slopes] {
-            field.fill(0.0);
-        }
-        all.weights.fill(1.0);
-        all.responses.fill(1.0);
+        let blocks = solution.grids.blocks();
+        let start = std::mem::replace(&mut all.base, vec![0.0; blocks.nodes()]);
+        let fields = [
+            &mut all.offsets,
+            &mut all.base_slopes,
+            &mut all.weights,
+            &mut all.responses,
+        ];
+        blocks.for_each(fields.map(|field| &mut field[..]), |_, pieces| {
+            (pieces.into_iter().zip([0.0, 0.0, 1.0, 1.0]))
+                .for_each(|(piece, value)| piece.fill(value));
+        });
         (all, start)
     }
 

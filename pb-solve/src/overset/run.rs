@@ -95,7 +95,6 @@ impl<'a> Run<'a> {
                 false => tolerance,
             },
             report: SolveReport::default(),
-
             rms_force: None,
         })
     }

@@ -1,9 +1,10 @@
 //! The potential on the grids, as a [`Field`].
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use pb_grid::{Order, Vector};
-use pb_overset::{Blending, Block, Composite, HoleCutting, Meeting};
+use pb_overset::{Blending, Block, Composite, HoleCutting, Meeting, Patch};
 use rayon::prelude::*;
 
 use super::background::Background;
@@ -155,12 +156,12 @@ impl Solution {
     /// One block's part of an integral, less the error that the same rule makes for each body alone.
     /// Without that, the error in the bodies' own double layers would vary with their places on
     /// the grid by more than the whole interaction. `outer_parts` is what the Cartesian grid has of the
-    /// integrand for each kind of body alone.
+    /// integrand for each body alone.
     fn integrate_block(
         &self,
         block: usize,
         integrand: &(dyn Fn(f64) -> f64 + Sync),
-        outer_parts: &[Profile],
+        outer_parts: &[Arc<Profile>],
     ) -> f64 {
         let (grids, background) = (&self.grids, &self.background);
         let potentials = &self.potentials[grids.blocks().range(block)];
@@ -175,8 +176,7 @@ impl Solution {
         let Block::Patch(body) = grids.block(block) else {
             let mut lone = vec![[0.0; 4]; potentials.len()];
             grids.for_each_span(block, background.range, |span| {
-                let outer_part = &outer_parts[background.ambient.kind_of[span.patch]];
-                outer_part.add_to(span.distances, 0.0, &mut lone[span.nodes()]);
+                outer_parts[span.patch].add_to(span.distances, 0.0, &mut lone[span.nodes()]);
             });
             let terms = (lone.iter().enumerate()).map(|(node, lone)| excess(node) - lone[0]);
             return terms.sum::<f64>() * grids.cartesian().node_volume();
@@ -235,16 +235,25 @@ impl Field for Solution {
 
     fn integrate(&self, integrand: &(dyn Fn(f64) -> f64 + Sync)) -> f64 {
         let ambient = &self.background.ambient;
-        let (far, mut outer_parts) = (integrand(ambient.potential), Vec::new());
-        for (body, &kind) in ambient.kind_of.iter().enumerate() {
-            // Kinds are numbered as they first occur.
-            if kind == outer_parts.len() {
-                let cutoff = self.grids.patches()[body].cutoff();
-                outer_parts.push(self.background.profile(body).mapped(|distance, own| {
-                    (1.0 - cutoff.value(distance)) * (integrand(ambient.potential + own) - far)
-                }));
-            }
-        }
+        let (far, mut tables) = (integrand(ambient.potential), HashMap::new());
+        let outer_part = |(body, patch): (usize, &Patch)| {
+            // In the paper's scheme like spheres have shells of unlike widths.
+            let key = (ambient.kind_of[body], patch.grid.radial.width().to_bits());
+            let tabulate = || {
+                Arc::new(self.background.profile(body).mapped(|distance, own| {
+                    (1.0 - patch.cutoff().value(distance))
+                        * (integrand(ambient.potential + own) - far)
+                }))
+            };
+            Arc::clone(tables.entry(key).or_insert_with(tabulate))
+        };
+        let outer_parts: Vec<_> = self
+            .grids
+            .patches()
+            .iter()
+            .enumerate()
+            .map(outer_part)
+            .collect();
         let [excess] = (self.grids.blocks()).sum([], |block, []| {
             [self.integrate_block(block, integrand, &outer_parts)]
         });

@@ -13,7 +13,6 @@ use crate::SolveError;
 #[derive(Debug, Default)]
 pub struct Sor {
     omega: Option<f64>,
-
     step: Vec<f64>,
     /// Exchanges in a row that gained little.
     poor_exchanges: usize,

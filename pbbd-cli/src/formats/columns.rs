@@ -112,15 +112,18 @@ impl Columns {
             .into_iter()
             .chain(self.radius)
             .chain(self.diameter);
-        for unit in lengths.filter_map(|index| units.get(index)?.as_ref()) {
-            let first = self.length_unit.get_or_insert_with(|| unit.clone());
-            if first != unit {
-                return Err(format!(
-                    "lengths come in both {first} and {unit}; convert them to one unit"
-                ));
-            }
-        }
-        Ok(())
+        (lengths.filter_map(|index| units.get(index)?.as_ref()))
+            .try_for_each(|unit| agree_on_unit(&mut self.length_unit, unit))
+    }
+}
+
+/// Notes a `unit` of length, and refuses a second one.
+pub(super) fn agree_on_unit(known: &mut Option<String>, unit: &str) -> Result<(), String> {
+    match known.get_or_insert_with(|| unit.into()) {
+        first if first == unit => Ok(()),
+        first => Err(format!(
+            "lengths come in both {first} and {unit}; convert them to one unit"
+        )),
     }
 }
 

@@ -38,10 +38,11 @@ pub(crate) struct Snapshot {
 }
 
 impl Snapshot {
-    /// Takes the image counts along `axis` out of the positions. They mean nothing in another box.
-    pub(crate) fn forget_images(&mut self, axis: usize) {
+    /// Lets each image count along `axis` shift its particle by `period`, and not by the file's side.
+    pub(crate) fn set_period(&mut self, axis: usize, period: f64) {
         for (position, image) in self.positions.iter_mut().zip(&mut self.images) {
-            position[axis] -= std::mem::take(&mut image[axis]) * self.lengths[axis];
+            position[axis] += image[axis] * (period - self.lengths[axis]);
+            image[axis] *= f64::from(period != 0.0);
         }
     }
 

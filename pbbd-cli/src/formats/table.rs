@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::columns::{Columns, Name, length_unit};
+use super::columns::{Columns, Name, agree_on_unit, length_unit};
 use super::error::quote;
 use super::lines::{Lines, split, words};
 use super::numbers::{Numbers, parse, parse_whole};
@@ -223,7 +223,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
     let wanted = Table::open(path, options)?.wanted_frame(options)?;
     let mut table = Table::open(path, options)?;
     let mut rows = Rows::new(table.columns.clone(), Numbers::default());
-    let (mut time, mut unit) = (None, None);
+    let (mut time, mut unit) = (None, table.columns.length_unit.clone());
     while table.next_row()? {
         let row = table.row();
         if let Some(word) = row.iter().find(|cell| {
@@ -242,15 +242,19 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
         {
             return Err(table.lines.error(
                 "this row is of another time than the first; with `columns`, name that column `frame` \
-                 to read one time, or anything else to read all rows together",
+                 to read one time, if times are whole numbers, or anything else to read all rows together",
             ));
         }
-        unit = unit.or_else(|| length_unit(&cell(table.columns.unit)?.to_lowercase()));
+        if let Some(own) =
+            cell(table.columns.unit).and_then(|cell| length_unit(&cell.to_lowercase()))
+        {
+            agree_on_unit(&mut unit, &own).map_err(|cause| table.lines.error(cause))?;
+        }
         if table.frame(&row)?.is_none_or(|frame| Some(frame) == wanted) {
             rows.push(&table.lines, &row)?;
         }
     }
     let mut snapshot = rows.finish(None, options)?;
-    snapshot.length_unit = snapshot.length_unit.or(unit);
+    snapshot.length_unit = unit;
     Ok(snapshot)
 }

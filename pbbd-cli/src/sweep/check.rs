@@ -1,15 +1,19 @@
 //! The check of a whole sweep, before its first run.
 
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 
+use super::figures::PLOT_PREFIX;
 use super::outcome::Outcome;
 use super::plan::POINTS;
+use super::tables::{MEANS, RUNS};
 use super::{Job, Shard};
 use crate::checkpoint::Checkpoints;
 use crate::context::lock;
-use crate::inputs::{Inputs, holds_any, names_within};
+use crate::inputs::{Inputs, names_within};
 use crate::{Check, Error, Result, limits, stop};
 
 /// What the runs of a sweep need.
@@ -19,6 +23,8 @@ pub(super) struct Needs {
     pub bytes: f64,
     /// The input files that lie in the output folder.
     pub inputs: Vec<String>,
+    /// Each with the first run that gives it, and its place among that run's.
+    warnings: HashMap<String, (usize, usize)>,
 }
 
 impl Job<'_> {
@@ -43,24 +49,31 @@ impl Job<'_> {
             })
         };
         first_fault(0..self.sweep.points(), check_point)?;
-        Ok(std::mem::take(&mut lock(&needs)))
+        let mut needs: Needs = std::mem::take(&mut lock(&needs));
+        let mut warnings: Vec<_> = needs.warnings.drain().collect();
+        warnings.sort_by_key(|&(_, first)| first);
+        (warnings.iter()).for_each(|(warning, _)| self.messages.warn(warning));
+        Ok(needs)
     }
 
     /// Adds to `needs`, and gives the run's input files.
-    fn check_run(&self, run: usize, needs: &Mutex<Needs>) -> Result<Vec<std::path::PathBuf>> {
+    fn check_run(&self, run: usize, needs: &Mutex<Needs>) -> Result<Vec<PathBuf>> {
         stop::check()?;
         let pipeline = Arc::new(self.sweep.pipeline(run)?);
         let checked = Check::all(&pipeline)?;
-        (checked.warnings.iter()).for_each(|warning| self.messages.warn(warning));
         let inside = names_within(&self.output, checked.inputs.iter().map(AsRef::as_ref));
-        if holds_any(POINTS, &inside) {
+        if let Some(input) = inside.iter().find(|input| is_written(input)) {
             return Err(Error::input(format!(
-                "an input lies in {}, where the sweep writes its runs; copy it elsewhere, or choose another output folder",
-                self.output.join(POINTS).display()
+                "the input {} lies where the sweep writes its results; copy it elsewhere, or choose another output folder",
+                self.output.join(input).display()
             )));
         }
         let mut needs = lock(needs);
         needs.bytes = needs.bytes.max(checked.bytes.min(limits::memory()));
+        for (place, warning) in checked.warnings.into_iter().enumerate() {
+            let first = needs.warnings.entry(warning).or_insert((run, place));
+            *first = (run, place).min(*first);
+        }
         for input in inside {
             if !needs.inputs.contains(&input) {
                 needs.inputs.push(input);
@@ -89,6 +102,13 @@ impl Job<'_> {
         };
         check().map_err(|error| pipeline.source.place(error))
     }
+}
+
+/// Whether a sweep may write a file of this name.
+fn is_written(name: &str) -> bool {
+    Path::new(name).starts_with(POINTS)
+        || [RUNS, MEANS].contains(&name)
+        || name.starts_with(PLOT_PREFIX)
 }
 
 /// Checks in parallel, and gives the fault of the lowest index.

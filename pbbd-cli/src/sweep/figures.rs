@@ -9,6 +9,9 @@ use crate::folder::{Durability, Folder, write_whole};
 use crate::units::{Dimension, Units};
 use crate::{Result, report, text};
 
+/// The name of each plot's data file begins so.
+pub(super) const PLOT_PREFIX: &str = "plot_";
+
 /// More curves than this cannot be told apart.
 const MOST_CURVES: usize = 8;
 
@@ -107,7 +110,7 @@ pub(super) fn write(
     for (index, figure) in figures.iter_mut().enumerate() {
         let plain = |c: char| if c.is_ascii_alphanumeric() { c } else { '_' };
         figure.name = format!(
-            "plot_{index}_{}",
+            "{PLOT_PREFIX}{index}_{}",
             figure.name.chars().take(60).map(plain).collect::<String>()
         );
         let file = format!("{}.csv", figure.name);

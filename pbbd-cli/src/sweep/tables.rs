@@ -14,7 +14,7 @@ use crate::units::Dimension;
 use crate::{Error, Finding, Result, StageRecord};
 
 pub(super) const RUNS: &str = "sweep.csv";
-const MEANS: &str = "sweep_means.csv";
+pub(super) const MEANS: &str = "sweep_means.csv";
 
 /// A larger sweep gets its tables, and no plots.
 const MOST_PLOTTED: usize = 100_000;
@@ -48,6 +48,8 @@ impl Estimate {
 pub(super) struct Column {
     pub name: String,
     pub role: Role,
+    /// The name of its error among a run's results.
+    error_key: String,
     numeric: bool,
     /// One for each point, if the column is plotted.
     pub estimates: Vec<Estimate>,
@@ -129,6 +131,7 @@ impl Gathered {
                     .or_insert_with(|| {
                         let is_swept = job.sweep.axes.iter().any(|axis| axis.key == entry.name);
                         gathered.columns.push(Column {
+                            error_key: format!("{}_error", entry.name),
                             name: entry.name + if is_swept { "_result" } else { "" },
                             role: entry.role,
                             numeric: false,
@@ -240,10 +243,7 @@ impl Gathered {
             }
             for (column, &(mut estimate)) in self.columns.iter_mut().zip(&estimates) {
                 // A lone run's own error bar stands in for the scatter of replicas.
-                if let (1, Some(&own)) = (
-                    sweep.replicas,
-                    self.places.get(&format!("{}_error", column.name)),
-                ) {
+                if let (1, Some(&own)) = (sweep.replicas, self.places.get(&column.error_key)) {
                     estimate.error = estimates[own].mean;
                 }
                 let plotted = matches!(column.role, Role::Result(dimension) if dimension != Dimension::Seconds);

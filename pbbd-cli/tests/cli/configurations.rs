@@ -270,6 +270,17 @@ fn image_counts_move_no_sphere_when_the_box_is_replaced() {
         "start.xyz",
         "2\nLattice=\"10 0 0 0 10 0 0 0 10\" Properties=species:S:1:pos:R:3:image:I:3\nC 2 3 5 0 0 0\nC 6 3 5 1 0 -2\n",
     );
+    let kept = make(
+        &sandbox,
+        MEDIUM,
+        "{type: read, file: start.xyz, charge: 5, radius: 1, box: [10.00001, 10, 10]}",
+    );
+    assert!(
+        kept.file("end.xyz").contains(" 1 0 -2 ") && !kept.stderr.contains("`box`"),
+        "{}",
+        kept.stderr
+    );
+    assert_near(&spheres(&kept)[1][..3], &[6.0, 3.0, 5.0]);
     for change in ["box: [12, 10, 13]", "walls: {}"] {
         let stage = format!("{{type: read, file: start.xyz, charge: 5, radius: 1, {change}}}");
         assert_near(
@@ -304,6 +315,7 @@ stages: [{type: read, file: table.csv, box: [9 um, 9 um, 9 um], charge: 100, rad
     let export = "Position X,Position Y,Position Z,Unit,Time\n1,2,3,um,1\n4,2,3,um,1\n";
     read(export, "null").refused("lengths are in um");
     read(export, "1 um").succeeded();
+    read(&format!("{export}7,2,3,nm,1\n"), "1 um").refused("both um and nm");
     read(&format!("{export}7,2,3,um,2\n"), "1 um").refused("of another time");
 }
 

@@ -360,7 +360,7 @@ sweep: {stages.0.charge: [100, 200]}";
     let of_a_run = "stages.0={type: read, file: out/points/00001/end.xyz}";
     sandbox
         .run(sweep, &["--set", "stages.0.file=out/points/00001/end.xyz"])
-        .refused("where the sweep writes its runs");
+        .refused("where the sweep writes its results");
     sandbox
         .run(sweep, &["--set", "sweep=null", "--set", of_a_run])
         .succeeded();

@@ -97,3 +97,19 @@ fn boxes_without_charge_have_no_field() {
         assert!((field.integrate(&|psi| 1.0 + psi) - problem.liquid_volume()).abs() < 1e-9);
     }
 }
+
+#[test]
+fn integrals_hold_where_the_papers_shells_differ_in_width() {
+    let mut spheres =
+        [[1.0, 1.0, 1.0], [3.9, 1.0, 1.0], [2.5, 5.0, 4.5]].map(|centre| (centre, 1.0, 150.0));
+    let cell = SimulationBox::periodic([8.0, 8.0, 7.0]).unwrap();
+    let mut paper = settings(1e-2);
+    paper.order = Some(2);
+    for _ in 0..2 {
+        let (problem, mut method) = (problem(cell, salt(1.0), &spheres), newton(paper));
+        method.solve(&problem).unwrap();
+        let ions = method.field().unwrap().integrate(&|psi| psi.sinh()) / problem.medium.coupling();
+        assert!((ions / 450.0 - 1.0).abs() < 1e-2, "{ions}");
+        spheres.reverse();
+    }
+}

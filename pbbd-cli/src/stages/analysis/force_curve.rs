@@ -149,10 +149,15 @@ impl ForceCurve<'_> {
         let (resolved, lost): (Vec<_>, Vec<_>) = (self.points.iter().zip(&self.errors))
             .filter(|(point, _)| range.holds(point.0))
             .partition(|&(point, error)| point.1.abs() > RESOLVED * error);
-        if let Some((first, _)) = lost.first() {
+        if let Some((first, _)) = lost.first().filter(|_| resolved.len() + lost.len() >= 3) {
             context.warn(format!(
-                "the fit leaves out {} of the forces, the first at {}, which are zero or too near their \
+                "{} {} of the forces, the first at {}, which are zero or too near their \
                  `force_error`; lower `force_floor`, or raise a `cutoff`, to use them",
+                if resolved.len() < 3 {
+                    "there is no fit without"
+                } else {
+                    "the fit leaves out"
+                },
                 lost.len(),
                 number(first.0)
             ));

@@ -116,12 +116,14 @@ impl Read {
         }
         snapshot.scale(scale.unwrap_or(1.0));
         if let Some(sides) = sides {
-            for (axis, side) in sides.into_iter().enumerate() {
-                if (side / snapshot.lengths[axis] - 1.0).abs() > 1e-12 {
-                    snapshot.forget_images(axis);
-                }
+            // A side that differs by rounding alone is the same. In another, images mean nothing.
+            let differs =
+                [0, 1, 2].map(|axis| (sides[axis] / snapshot.lengths[axis] - 1.0).abs() > 1e-5);
+            for axis in 0..3 {
+                snapshot.set_period(axis, if differs[axis] { 0.0 } else { sides[axis] });
             }
-            if (0..3).any(|axis| (sides[axis] / snapshot.lengths[axis] - 1.0).abs() > 1e-5) {
+            if differs.contains(&true) {
+                snapshot.has_box = false;
                 self.warn(
                     check,
                     format!(
@@ -193,7 +195,7 @@ impl Read {
             let along = snapshot.positions.iter().map(|position| position[axis]);
             along.clone().fold(f64::MIN, f64::max) - along.fold(f64::MAX, f64::min)
         };
-        if self.r#box.is_some() && (0..3).any(|axis| extent(axis) > snapshot.lengths[axis]) {
+        if !snapshot.has_box && (0..3).any(|axis| extent(axis) > snapshot.lengths[axis]) {
             self.warn(check, "its positions spread further than `box`, and are taken as periodic images; check `box` and `length_scale`");
         }
 
@@ -228,7 +230,7 @@ impl Stage for Read {
         self.found.get_or_init(|| (format, snapshot.origin));
         let is_slit = self.is_slit(check, &snapshot)?;
         if is_slit {
-            snapshot.forget_images(2);
+            snapshot.set_period(2, 0.0);
         }
         require::that(
             "file",
