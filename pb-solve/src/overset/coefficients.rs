@@ -5,6 +5,7 @@ use pb_overset::{Block, Composite};
 
 use super::background::Background;
 use super::solution::Solution;
+use super::vectors::zeros;
 
 /// One value a node in each field.
 pub(super) struct Coefficients {
@@ -29,7 +30,7 @@ impl Coefficients {
     pub fn blended(solution: &Solution) -> (Self, Vec<f64>) {
         let (grids, background) = (&*solution.grids, &*solution.background);
         let mut all = Self::superposed(solution);
-        let mut shares = vec![0.0; grids.blocks().nodes()];
+        let mut shares = zeros(grids.blocks().nodes());
         let ambient = &background.ambient;
         let uniform = solution
             .problem
@@ -91,7 +92,7 @@ impl Coefficients {
     pub fn with_holes(solution: &Solution) -> (Self, Vec<f64>) {
         let mut all = Self::superposed(solution);
         let blocks = solution.grids.blocks();
-        let start = std::mem::replace(&mut all.base, vec![0.0; blocks.nodes()]);
+        let start = std::mem::replace(&mut all.base, zeros(blocks.nodes()));
         let fields = [
             &mut all.offsets,
             &mut all.base_slopes,
@@ -116,7 +117,7 @@ impl Coefficients {
             responses,
             mut volumes,
             mut leverages,
-        ] = [(); 7].map(|()| vec![0.0; grids.blocks().nodes()]);
+        ] = [(); 7].map(|()| zeros(grids.blocks().nodes()));
         // Stray charge inside the surface on which the stress is taken is felt less, not more.
         let strongest: Vec<f64> = (0..grids.patches().len())
             .map(|body| {

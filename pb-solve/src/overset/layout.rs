@@ -38,6 +38,10 @@ const BYTES_PER_NODE: f64 = 480.0;
 /// For a node's donors on each shell that it lies in.
 const BYTES_PER_OVERLAP: f64 = 110.0;
 
+/// During dynamics the allocator keeps freed fields for reuse, if they are small enough.
+const SLACK_PER_NODE: f64 = 200.0;
+const REUSED_NODES: f64 = 4e6;
+
 impl Layout {
     /// The number of nodes. It may be far beyond what can be allocated.
     pub fn nodes(&self, problem: &Problem) -> f64 {
@@ -77,7 +81,9 @@ impl Layout {
                 overlap += 0.5 / problem.spheres.len() as f64
             });
         }
-        (BYTES_PER_NODE + BYTES_PER_OVERLAP * overlap) * self.nodes(problem)
+        let nodes = self.nodes(problem);
+        (BYTES_PER_NODE + BYTES_PER_OVERLAP * overlap) * nodes
+            + SLACK_PER_NODE * nodes.min(REUSED_NODES)
     }
 
     /// The width of the widest shell.

@@ -1,6 +1,6 @@
 //! Newton's method, with its linear systems solved by a preconditioned Krylov method.
 
-use super::vectors::{add_multiple, sum_of_products};
+use super::vectors::{add_multiple, lengthen, sum_of_products};
 use super::{Relaxation, Solver, System};
 use crate::SolveError;
 
@@ -63,9 +63,9 @@ impl Newton {
         for vector in
             (self.directions.iter_mut().chain(&mut self.images)).chain([&mut self.remainder])
         {
-            // Fresh zeros cost no memory until they are used, and most directions never are.
-            if vector.len() < system.unknowns() {
-                *vector = vec![0.0; system.unknowns()];
+            // Room costs no memory until it is used, and most directions never are.
+            if vector.capacity() < system.unknowns() {
+                *vector = Vec::with_capacity(system.unknowns());
             }
         }
         self.forcing = 0.05;
@@ -99,6 +99,7 @@ impl Newton {
         goal: f64,
     ) -> (usize, f64) {
         let size = system.unknowns();
+        lengthen(&mut self.remainder, size);
         let remainder = &mut self.remainder[..size];
         let blocks = system.blocks();
         blocks.for_each([&mut *remainder], |block, [remainder]| {
@@ -108,6 +109,8 @@ impl Newton {
         let [mut squares, mut amounts] = [[0.0; DIRECTIONS]; 2];
         let (mut count, mut left) = (0, f64::INFINITY);
         while count < DIRECTIONS && left > goal {
+            lengthen(&mut self.directions[count], size);
+            lengthen(&mut self.images[count], size);
             let (earlier, image) = self.images.split_at_mut(count);
             let (direction, image) = (&mut self.directions[count][..size], &mut image[0][..size]);
             system.relax_and_apply(relaxation, remainder, direction, image);

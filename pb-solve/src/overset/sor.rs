@@ -1,6 +1,7 @@
 //! Successive over-relaxation.
 
 use super::newton::{Newton, norm};
+use super::vectors::zeros;
 use super::{Relaxation, Solver, System};
 use crate::SolveError;
 
@@ -52,7 +53,7 @@ impl Solver for Sor {
     }
 
     fn start(&mut self, system: &System) {
-        self.step = vec![0.0; system.unknowns()];
+        self.step = zeros(system.unknowns());
         self.poor_exchanges = 0;
         self.rescue.start(system);
     }

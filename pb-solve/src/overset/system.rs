@@ -8,7 +8,7 @@ use super::equations::Equations;
 use super::jacobian;
 use super::relaxation::{Relaxation, Relaxer};
 use super::solution::Solution;
-use super::vectors::{add_multiple, sum_of_products};
+use super::vectors::{add_multiple, sum_of_products, zeros};
 
 /// The equations R(x) = 0 on all grids, with the present x.
 ///
@@ -37,11 +37,11 @@ impl System {
         (equations, solution.unknowns) = Equations::new(&solution, order);
         start(&mut solution);
         let [residual, gains, scratch, potentials] =
-            [(); 4].map(|()| vec![0.0; solution.unknowns.len()]);
+            [(); 4].map(|()| zeros(solution.unknowns.len()));
         solution.potentials = potentials;
         let mut system = Self {
             relaxer: Relaxer::new(&equations),
-            gathered: vec![0.0; equations.grids.cartesian().nodes()],
+            gathered: zeros(equations.grids.cartesian().nodes()),
             solution,
             equations,
             residual,

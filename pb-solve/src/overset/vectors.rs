@@ -1,4 +1,19 @@
-//! Arithmetic on the pieces of a field.
+//! Making fields, and arithmetic on their pieces.
+
+use rayon::prelude::*;
+
+/// A field of zeros. The allocator would clear used memory on one thread.
+pub(super) fn zeros(count: usize) -> Vec<f64> {
+    let mut field = Vec::with_capacity(count);
+    lengthen(&mut field, count);
+    field
+}
+
+/// Adds zeros, on all threads, until `field` has at least `count` entries.
+pub(super) fn lengthen(field: &mut Vec<f64>, count: usize) {
+    let missing = 0..count.saturating_sub(field.len());
+    field.par_extend(missing.into_par_iter().with_min_len(1 << 14).map(|_| 0.0));
+}
 
 /// Σ a b … in four running sums, which become one vector. Every block has a multiple of four nodes.
 #[inline(always)]

@@ -16,12 +16,12 @@ use crate::Outcome;
 const CHARGE: f64 = 1000.0;
 const KAPPA: f64 = 0.2;
 /// Each time is the least of so many.
-const REPEATS: usize = 3;
+const REPEATS: usize = 5;
 
 pub fn run(bench: &Bench) -> Outcome<Vec<Table>> {
     let cells = if bench.options.quick { 1 } else { 2 };
     let case = Case::crystal(cells, CHARGE, KAPPA);
-    let (omega, default) = compare(bench, &case, 6, &[1.3, 1.4, 1.5, 1.6, 1.7, 1.8, 1.87])?;
+    let (omega, default) = compare(bench, &case, 6, &[1.3, 1.4, 1.5, 1.6, 1.7, 1.8, 1.87, 1.92])?;
     let (_, paper) = compare(bench, &case, 2, &[1.75, 1.8, 1.83, 1.87])?;
     Ok(vec![
         default,
@@ -31,15 +31,23 @@ pub fn run(bench: &Bench) -> Outcome<Vec<Table>> {
     ])
 }
 
-fn fastest(bench: &Bench, case: &Case, interaction: &Value, threads: usize) -> Outcome<Solve> {
-    let mut best = case.solve(bench, interaction, threads)?;
+/// Each interaction on one thread and on two. The repeats take turns, so that a slow spell of the
+/// machine meets all alike.
+fn fastest(bench: &Bench, case: &Case, interactions: &[Value]) -> Outcome<Vec<Solve>> {
+    let round = || -> Outcome<Vec<Solve>> {
+        let runs = interactions
+            .iter()
+            .flat_map(|interaction| [(interaction, 1), (interaction, 2)]);
+        runs.map(|(interaction, threads)| case.solve(bench, interaction, threads))
+            .collect()
+    };
+    let mut best = round()?;
     for _ in 1..REPEATS {
-        let next = case.solve(bench, interaction, threads)?;
-        best = if next.seconds < best.seconds {
-            next
-        } else {
-            best
-        };
+        for (best, next) in best.iter_mut().zip(round()?) {
+            if next.seconds < best.seconds {
+                *best = next;
+            }
+        }
     }
     Ok(best)
 }
@@ -67,17 +75,14 @@ fn compare(bench: &Bench, case: &Case, order: usize, omegas: &[f64]) -> Outcome<
         "forces.csv",
     ];
     let title = format!("A cold solve of {}, at order {order}", case.name);
-    let (mut table, omega, mut baseline) = (Table::new(title, &header), best.1, None);
-    for (name, interaction) in [
-        (
-            format!("SOR at its best ω, {omega}"),
-            with_omega(&sor, omega),
-        ),
-        ("Newton-multigrid".into(), newton),
-    ] {
-        let one = fastest(bench, case, &interaction, 1)?;
-        let two = fastest(bench, case, &interaction, 2)?;
-        let gain = *baseline.get_or_insert(one.seconds) / one.seconds;
+    let (mut table, omega) = (Table::new(title, &header), best.1);
+    let solves = fastest(bench, case, &[with_omega(&sor, omega), newton])?;
+    let names = [
+        format!("SOR at its best ω, {omega}"),
+        "Newton-multigrid".into(),
+    ];
+    for (name, [one, two]) in names.into_iter().zip(solves.as_chunks().0) {
+        let gain = solves[0].seconds / one.seconds;
         let times = [one.seconds, gain, two.seconds, one.seconds / two.seconds].map(brief);
         let same = same_bytes([&one.run, &two.run], "forces.csv")?;
         table.row(

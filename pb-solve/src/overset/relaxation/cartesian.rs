@@ -5,7 +5,7 @@ use sprs::TriMat;
 
 use super::chequer::{Chequer, Equation};
 use super::cycle::{Level, Transfer, add_product, add_row, between};
-use crate::overset::vectors::sum_of_products;
+use crate::overset::vectors::{sum_of_products, zeros};
 
 /// In a hole, D is this many times 1/Δ², which pins x to b/D.
 pub(super) const PINNING: f64 = 1e7;
@@ -79,8 +79,8 @@ impl CartesianLevel {
                 right_side: chequer.zeros(),
                 values: chequer.zeros(),
             },
-            diagonal: vec![0.0; grid.nodes()],
-            port: vec![0.0; grid.nodes()],
+            diagonal: zeros(grid.nodes()),
+            port: zeros(grid.nodes()),
             charge: 0.0,
             capacity: 0.0,
             pinned: None,

@@ -6,6 +6,8 @@
 
 use pb_grid::{Blocks, CartesianGrid};
 
+use crate::overset::vectors::zeros;
+
 /// The red nodes and the black nodes.
 pub(super) type Colours = [Vec<f64>; 2];
 
@@ -49,7 +51,7 @@ impl Chequer {
     }
 
     pub fn zeros(&self) -> Colours {
-        [(); 2].map(|()| vec![0.0; self.halves.nodes()])
+        [(); 2].map(|()| zeros(self.halves.nodes()))
     }
 
     pub fn clear(&self, [red, black]: &mut Colours) {

@@ -18,7 +18,7 @@ use self::cartesian::{CartesianLevel, PINNING};
 use self::cycle::{Level, v_cycle};
 use self::shell::ShellLevel;
 use super::equations::{Coupling, Equations};
-use super::vectors::sum_of_products;
+use super::vectors::{sum_of_products, zeros};
 
 /// How the equations on each grid are relaxed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -98,7 +98,7 @@ impl Relaxer {
             cartesian: CartesianLevel::hierarchy(cartesian),
             shells: (0..meshes.len()).into_par_iter().map(shell).collect(),
             uptakes: vec![0.0; meshes.len()],
-            metric: vec![0.0; grids.blocks().nodes()],
+            metric: zeros(grids.blocks().nodes()),
             capacity: 0.0,
             suited_omega: 1.0,
             is_stale: true,
