@@ -179,6 +179,15 @@ impl Chequer {
     }
 }
 
+/// Lengths that the compiler can see spare the checks inside a loop.
+#[inline(always)]
+fn cut(mut neighbours: [&[f64]; 6], count: usize) -> [&[f64]; 6] {
+    for values in &mut neighbours {
+        *values = &values[..count];
+    }
+    neighbours
+}
+
 #[inline(always)]
 fn pull([x, y, z]: [f64; 3], neighbours: &[&[f64]; 6], node: usize) -> f64 {
     let pair = |axis: usize| neighbours[2 * axis][node] + neighbours[2 * axis + 1][node];
@@ -194,15 +203,7 @@ fn relax(
     values: &mut [f64],
 ) {
     let count = values.len();
-    let [a, b, c, d, e, f] = neighbours;
-    let neighbours = [
-        &a[..count],
-        &b[..count],
-        &c[..count],
-        &d[..count],
-        &e[..count],
-        &f[..count],
-    ];
+    let neighbours = cut(neighbours, count);
     let (inverse, right_side) = (&known[0][..count], &known[1][..count]);
     for node in 0..count {
         let balanced = inverse[node] * (right_side[node] + pull(weights, &neighbours, node));
@@ -226,15 +227,8 @@ fn residual_on_plane(
         let diagonal = &diagonal.as_chunks::<2>().0[..count];
         for (odd, (colour, first)) in chequer.line(plane, line).into_iter().enumerate() {
             let other = &equation.values[1 - colour];
-            let [a, b, c, d, e, f] = chequer.neighbours(other, plane, (colour + plane) % 2, first);
-            let neighbours = [
-                &a[..count],
-                &b[..count],
-                &c[..count],
-                &d[..count],
-                &e[..count],
-                &f[..count],
-            ];
+            let parity = (colour + plane) % 2;
+            let neighbours = cut(chequer.neighbours(other, plane, parity, first), count);
             let values = &equation.values[colour][start + first..][..count];
             let right_side = &equation.right_side[colour][start + first..][..count];
             for node in 0..count {
