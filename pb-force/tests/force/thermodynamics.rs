@@ -8,7 +8,10 @@ use pb_grid::{SimulationBox, Sphere, Vector};
 use pb_solve::electrolyte::{FiniteIons, Linearized, PointIons};
 use pb_solve::overset::{NewtonMultigrid, Overset, Settings};
 use pb_solve::surface::{ChargeRegulation, ConstantCharge, ConstantPotential};
-use pb_solve::{Accuracy, ClosedBox, Electrolyte, Medium, Method, Problem, Surface};
+use pb_solve::{
+    Accuracy, Boundary, ClosedBox, Electrolyte, Field, FieldSample, Medium, Method, Problem,
+    Surface, SurfaceElement,
+};
 
 const BJERRUM_LENGTH: f64 = 0.015;
 
@@ -230,5 +233,45 @@ fn empty_slits_match_the_closed_forms() {
         close(found, potential);
         let tail = 8.0 * (0.25 * potential).tanh() * (-0.45 * width).exp();
         close(pressure, 0.5 * 0.81 * tail * tail / coupling);
+    }
+}
+
+/// A field that has not found its forces, as one from outside may be.
+struct Bare<'a>(&'a dyn Field);
+
+impl Field for Bare<'_> {
+    fn sample(&self, point: Vector) -> Option<FieldSample> {
+        self.0.sample(point)
+    }
+
+    fn enclosing_surface(&self, sphere: usize, visit: &mut dyn FnMut(SurfaceElement)) {
+        self.0.enclosing_surface(sphere, visit);
+    }
+
+    fn boundary(&self, boundary: Boundary, visit: &mut dyn FnMut(SurfaceElement)) {
+        self.0.boundary(boundary, visit);
+    }
+
+    fn integrate(&self, integrand: &(dyn Fn(f64) -> f64 + Sync)) -> f64 {
+        self.0.integrate(integrand)
+    }
+}
+
+#[test]
+fn the_forces_that_a_solve_keeps_are_the_integrals_of_its_stress() {
+    let medium = Medium::new(BJERRUM_LENGTH, Arc::new(salt())).unwrap();
+    let mut problem = Problem::new(SimulationBox::periodic([7.0, 8.0, 7.5]).unwrap(), medium);
+    problem.push_charged(Sphere::new([1.0, 2.0, 3.0], 1.1), 250.0);
+    problem.push_charged(Sphere::new([3.6, 4.1, 3.7], 0.9), 170.0);
+    for mut method in [overset, spectral].map(|make: Make| make(Accuracy::default())) {
+        // Cold, and then warm.
+        for _ in 0..2 {
+            problem.spheres[0].position.x -= 0.05;
+            method.solve(&problem).unwrap();
+            let (field, mut integrals) = (method.field().unwrap(), [Vector::zeros(); 2]);
+            pb_force::forces(&problem.medium, &Bare(field), &mut integrals);
+            assert!(integrals[0].norm() > 1.0);
+            assert_eq!(field.forces().unwrap(), integrals);
+        }
     }
 }
