@@ -77,12 +77,16 @@ impl<'a> Solution<'a> {
         crate::pressure::pressure(self.problem, self.medium(), self.field) + self.closing_pressure()
     }
 
-    /// A generous estimate of the error of the [`pressure`](Self::pressure), if the method has one.
+    /// The [`pressure`](Self::pressure), and a generous estimate of its error if the method has one.
     /// The promise on forces does not cover a pressure that is weak beside the surfaces' fields.
-    pub fn pressure_error(&self) -> Option<f64> {
-        let pressure = |field| crate::pressure::pressure(self.problem, self.medium(), field);
-        self.coarser_field
-            .map(|coarser| (pressure(self.field) - pressure(coarser)).abs())
+    pub fn pressure_with_error(&self) -> (f64, Option<f64>) {
+        let pressure = self.pressure();
+        let on_coarser = |field| Self { field, ..*self }.pressure();
+        (
+            pressure,
+            self.coarser_field
+                .map(|field| (pressure - on_coarser(field)).abs()),
+        )
     }
 
     /// The free energy.

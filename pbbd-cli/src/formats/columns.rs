@@ -192,15 +192,3 @@ pub(super) fn length_unit(text: &str) -> Option<String> {
         other => other.into(),
     })
 }
-
-/// The size of what [`length_unit`] gives, unless that is pixels.
-pub(crate) fn metres(unit: &str) -> Option<f64> {
-    let sizes = [
-        ("angstrom", 1e-10),
-        ("nm", 1e-9),
-        ("um", 1e-6),
-        ("mm", 1e-3),
-        ("m", 1.0),
-    ];
-    sizes.iter().find(|size| size.0 == unit).map(|size| size.1)
-}

@@ -25,7 +25,6 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::path::Path;
 
-pub(crate) use columns::metres;
 pub(crate) use data::AtomStyle;
 pub(crate) use error::FileError;
 pub(crate) use snapshot::Snapshot;

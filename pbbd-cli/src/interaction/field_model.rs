@@ -73,8 +73,8 @@ impl ForceModel for FieldModel {
         Ok(self.solution()?.pressure())
     }
 
-    fn pressure_error(&self, _configuration: &Configuration) -> Result<Option<f64>> {
-        Ok(self.solution()?.pressure_error())
+    fn pressure_with_error(&self, _configuration: &Configuration) -> Result<(f64, Option<f64>)> {
+        Ok(self.solution()?.pressure_with_error())
     }
 
     fn free_energy(&self, _configuration: &Configuration) -> Result<f64> {

@@ -59,9 +59,9 @@ pub trait ForceModel: Send {
     /// The osmotic pressure, in kT/a³, without the spheres' ideal part.
     fn pressure(&self, configuration: &Configuration) -> Result<f64>;
 
-    /// An estimate of the pressure's error, if it has one.
-    fn pressure_error(&self, _configuration: &Configuration) -> Result<Option<f64>> {
-        Ok(None)
+    /// The pressure, and an estimate of its error if it has one.
+    fn pressure_with_error(&self, configuration: &Configuration) -> Result<(f64, Option<f64>)> {
+        Ok((self.pressure(configuration)?, None))
     }
 
     /// The free energy, in kT, whose gradient is minus the forces.

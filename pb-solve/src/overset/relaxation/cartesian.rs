@@ -192,6 +192,14 @@ impl CartesianLevel {
     }
 }
 
+/// Sets `values` to zero where the `diagonal` is `pinned`.
+fn clear_holes(pinned: Option<f64>, diagonal: &[f64], values: &mut [f64]) {
+    let Some(pinned) = pinned else { return };
+    for (value, &diagonal) in values.iter_mut().zip(diagonal) {
+        *value = if diagonal == pinned { 0.0 } else { *value };
+    }
+}
+
 /// Calls `work` in parallel on each of `count` equal pieces of three fields.
 fn for_each_plane(
     count: usize,
@@ -219,11 +227,7 @@ impl Level for CartesianLevel {
             let diagonal = &self.diagonal[planes.range(plane)];
             (self.chequer).residual(&self.equation, plane, diagonal, residual);
             // What is left in a hole says nothing of the error outside it.
-            if let Some(pinned) = self.pinned {
-                for (residual, &diagonal) in residual.iter_mut().zip(diagonal) {
-                    *residual = if diagonal == pinned { 0.0 } else { *residual };
-                }
-            }
+            clear_holes(self.pinned, diagonal, residual);
         });
         coarse.average(&self.port);
         coarse.begin();
@@ -257,14 +261,7 @@ impl Level for CartesianLevel {
         planes.for_each([&mut self.port], |plane, [correction]| {
             correction.fill(0.0);
             add_row(&x.up, plane, wide, correction);
-            if let Some(pinned) = self.pinned {
-                for (correction, &diagonal) in correction
-                    .iter_mut()
-                    .zip(&self.diagonal[planes.range(plane)])
-                {
-                    *correction = if diagonal == pinned { 0.0 } else { *correction };
-                }
-            }
+            clear_holes(self.pinned, &self.diagonal[planes.range(plane)], correction);
         });
         (self.chequer).update(&mut self.equation.values, &self.port, |node, value| {
             *node += value

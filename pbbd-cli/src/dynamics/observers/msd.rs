@@ -42,6 +42,12 @@ struct Msd {
     remove_drift: bool,
 }
 
+impl Msd {
+    fn can_move(&self, setup: &Setup) -> bool {
+        !self.remove_drift || setup.system.count() != 1
+    }
+}
+
 crate::document!(Observer, "msd", Msd);
 
 #[typetag::serde(name = "msd")]
@@ -51,7 +57,7 @@ impl Observer for Msd {
     }
 
     fn check(&self, check: &mut Check, setup: &Setup) -> Result<()> {
-        if self.remove_drift && setup.system.count() == 1 {
+        if !self.can_move(setup) {
             check.warn("a lone sphere is its own centre of mass, so its `msd` is zero; set `remove_drift: false`");
         }
         Ok(())
@@ -67,7 +73,7 @@ impl Observer for Msd {
             series: Series::open(&LAYOUT, context, saved)?,
             remove_drift: self.remove_drift,
             mean_distance: setup.system.mean_distance(),
-            can_move: !self.remove_drift || setup.system.count() > 1,
+            can_move: self.can_move(setup),
         }))
     }
 }

@@ -62,12 +62,11 @@ impl Stage for Forces {
             (squares / count.max(1) as f64).sqrt(),
             Dimension::Force,
         );
-        let pressure = model.pressure(&configuration)?;
-        match model.pressure_error(&configuration)? {
-            Some(error) => {
+        match model.pressure_with_error(&configuration)? {
+            (pressure, Some(error)) => {
                 context.result_with_error("pressure", pressure, error, Dimension::Pressure)
             }
-            None => context.result("pressure", pressure, Dimension::Pressure),
+            (pressure, None) => context.result("pressure", pressure, Dimension::Pressure),
         }
         context.result(
             "free_energy",

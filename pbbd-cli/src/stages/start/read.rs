@@ -12,7 +12,7 @@ use super::species::{SpeciesSettings, refuse_amounts};
 use super::walls::{self, Walls};
 use crate::formats::{self, AtomStyle, Format, ReadOptions, Snapshot};
 use crate::text::number;
-use crate::units::{Dimension, Length};
+use crate::units::{Dimension, Length, parse_measure};
 use crate::{At, Check, Context, Error, Result, Stage, SurfaceModel, require};
 
 /// Spheres from a file: XYZ, a LAMMPS dump or data file, GSD, or a table such as CSV.
@@ -106,7 +106,8 @@ impl Read {
         }
         if let (Some(unit), Some(scale), Some(radius)) =
             (&snapshot.length_unit, scale, check.units().radius)
-            && formats::metres(unit).is_some_and(|unit| (scale * radius / unit - 1.0).abs() > 1e-6)
+            && let Ok(stated) = parse_measure(&format!("1 {unit}"))
+            && (scale * radius / stated.value - 1.0).abs() > 1e-6
         {
             self.warn(check, format!("it gives its lengths in {unit}, but `length_scale`, which is not 1 {unit}, is used"));
         }
