@@ -25,10 +25,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         method.solve(&problem)?;
         let force = Solution::new(&problem, &method).ok_or("no field")?.forces()[1].x;
         println!("{distance:8.1} {force:8.3} {:8.3}", dlvo.force(distance));
-        curve.push((distance, force));
+        curve.push((distance, force, accuracy.allowed_error(force.abs())));
     }
 
-    let fit = YukawaFit::new(&curve, accuracy.relative, bjerrum_length, [1.0; 2])?;
+    let fit = YukawaFit::new(&curve, bjerrum_length, [1.0; 2])?;
     println!("Z_eff = {:.0} ± {:.0}", fit.charge, fit.charge_error);
     Ok(())
 }

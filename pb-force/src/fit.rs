@@ -39,11 +39,10 @@ pub struct YukawaFit {
 }
 
 impl YukawaFit {
-    /// Fits `points` of distance and force, each good to `relative_error`. The standard errors
-    /// come from that or from the scatter about the fit, whichever is larger.
+    /// Fits `points` of distance, force and the force's error. The standard errors come from the
+    /// median relative error or from the scatter about the fit, whichever is larger.
     pub fn new(
-        points: &[(f64, f64)],
-        relative_error: f64,
+        points: &[(f64, f64, f64)],
         bjerrum_length: f64,
         radii: [f64; 2],
     ) -> Result<Self, FitError> {
@@ -54,7 +53,7 @@ impl YukawaFit {
             return Err(FitError::TooFewPoints);
         }
         let sign = points[0].1.signum();
-        if !(points.iter()).all(|&(_, force)| sign * force > 0.0 && force.is_finite()) {
+        if !(points.iter()).all(|&(_, force, _)| sign * force > 0.0 && force.is_finite()) {
             return Err(FitError::ChangesSign);
         }
 
@@ -66,12 +65,12 @@ impl YukawaFit {
         };
         let misses = |kappa: f64| {
             let unit = Dlvo::new(bjerrum_length, kappa, [sign, 1.0], radii);
-            centred((points.iter().map(|&(r, f)| (f / unit.force(r)).ln())).collect())
+            centred((points.iter().map(|&(r, f, _)| (f / unit.force(r)).ln())).collect())
         };
         let slopes = |kappa: f64| {
             let term = |x: f64| kappa * x * x / (1.0 + kappa * x);
             let size = term(radii[0]) + term(radii[1]);
-            centred(points.iter().map(|&(r, _)| size - term(r)).collect())
+            centred(points.iter().map(|&(r, ..)| size - term(r)).collect())
         };
         let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
         let too_small = |kappa: f64| dot(&misses(kappa).1, &slopes(kappa).1) > 0.0;
@@ -93,7 +92,12 @@ impl YukawaFit {
         }
 
         let ((log_product, residuals), (mean_slope, slopes)) = (misses(low), slopes(low));
-        let variance = (dot(&residuals, &residuals) / (count - 2.0)).max(relative_error.powi(2));
+        let mut errors: Vec<_> = (points.iter().map(|&(_, f, error)| (error / f).abs())).collect();
+        let is_yukawa = (residuals.iter().zip(&errors))
+            .all(|(miss, error)| miss.abs() <= YUKAWA_WITHIN + error);
+        errors.sort_by(f64::total_cmp);
+        let variance =
+            (dot(&residuals, &residuals) / (count - 2.0)).max(errors[points.len() / 2].powi(2));
         let kappa_error = (variance / dot(&slopes, &slopes)).sqrt();
         let charge = (0.5 * log_product).exp();
         Ok(Self {
@@ -101,7 +105,7 @@ impl YukawaFit {
             charge,
             charge_error: 0.5 * charge * (variance / count).sqrt().hypot(mean_slope * kappa_error),
             kappa_error,
-            is_yukawa: (residuals.iter()).all(|miss| miss.abs() <= YUKAWA_WITHIN + relative_error),
+            is_yukawa,
             residuals,
         })
     }

@@ -7,15 +7,17 @@ use pb_grid::{Lattice, Vector};
 use pb_solve::{Accuracy, Medium, Problem, SolveError};
 use rand::{Rng, SeedableRng};
 
-fn curve(force: impl Fn(f64) -> f64) -> Vec<(f64, f64)> {
+fn curve(force: impl Fn(f64) -> f64, relative_error: f64) -> Vec<(f64, f64, f64)> {
     let distances = (0..9).map(|step| 4.0 + 0.5 * f64::from(step));
-    distances.map(|r| (r, force(r))).collect()
+    distances
+        .map(|r| (r, force(r), relative_error * force(r).abs()))
+        .collect()
 }
 
 #[test]
 fn a_fit_recovers_the_law_of_unequal_and_opposite_spheres() {
     let law = Dlvo::new(0.02, 0.7, [900.0, -400.0], [1.5, 0.8]);
-    let fit = YukawaFit::new(&curve(|r| law.force(r)), 0.0, 0.02, [1.5, 0.8]).unwrap();
+    let fit = YukawaFit::new(&curve(|r| law.force(r), 0.0), 0.02, [1.5, 0.8]).unwrap();
     assert!(fit.is_yukawa);
     assert!((fit.charge - 600.0).abs() < 1e-7 && (fit.law.kappa() - 0.7).abs() < 1e-10);
     let by_hand = -0.02 * 900.0 * 400.0 * (0.7_f64 * 2.3).exp() / (2.05 * 1.56);
@@ -28,11 +30,11 @@ fn the_standard_errors_are_the_scatter_of_noisy_fits() {
     let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(3);
     let (mut scatter, mut claimed) = ([0.0; 2], [0.0; 2]);
     for _ in 0..2000 {
-        let mut points = curve(|r| law.force(r));
+        let mut points = curve(|r| law.force(r), 0.0);
         for point in &mut points {
             point.1 *= 1.0 + random.random_range(-0.02..0.02);
         }
-        let fit = YukawaFit::new(&points, 0.0, 0.012, [1.2; 2]).unwrap();
+        let fit = YukawaFit::new(&points, 0.012, [1.2; 2]).unwrap();
         scatter[0] += (fit.charge - 1000.0).powi(2);
         scatter[1] += (fit.law.kappa() - 2.0).powi(2);
         claimed[0] += fit.charge_error.powi(2);
@@ -48,12 +50,29 @@ fn the_standard_errors_are_the_scatter_of_noisy_fits() {
 
 #[test]
 fn other_curves_are_not_called_yukawa() {
-    let fit = |force: fn(f64) -> f64| YukawaFit::new(&curve(force), 0.01, 0.012, [1.0; 2]);
+    let fit = |force: fn(f64) -> f64| YukawaFit::new(&curve(force, 0.01), 0.012, [1.0; 2]);
     assert!(!fit(|r| (-0.1 * r * r).exp()).unwrap().is_yukawa);
     assert_eq!(fit(|r| 6.2 - r), Err(FitError::ChangesSign));
     assert_eq!(fit(|r| 1.0 / r), Err(FitError::Unscreened));
-    let short = YukawaFit::new(&[(4.0, 2.0), (5.0, 1.0), (4.0, 2.0)], 0.0, 0.012, [1.0; 2]);
+    let short = YukawaFit::new(
+        &[(4.0, 2.0, 0.0), (5.0, 1.0, 0.0), (4.0, 2.0, 0.0)],
+        0.012,
+        [1.0; 2],
+    );
     assert_eq!(short, Err(FitError::TooFewPoints));
+}
+
+#[test]
+fn each_force_is_judged_by_its_own_error() {
+    let law = Dlvo::new(0.012, 1.5, [800.0; 2], [1.2; 2]);
+    let passes = |error_of_the_odd_one: f64, error_of_the_others: f64| {
+        let mut points = curve(|r| law.force(r), error_of_the_others);
+        points[4].1 *= 1.08;
+        points[4].2 = error_of_the_odd_one * points[4].1;
+        YukawaFit::new(&points, 0.012, [1.2; 2]).unwrap().is_yukawa
+    };
+    assert!(passes(0.1, 0.001));
+    assert!(!passes(0.001, 0.1));
 }
 
 #[test]

@@ -147,9 +147,10 @@ impl ForceCurve<'_> {
     /// Fits the curve within `range`, and writes the results, the figures and the exports.
     pub fn publish(mut self, context: &mut Context, range: &FitRange) -> Result<()> {
         let (resolved, lost): (Vec<_>, Vec<_>) = (self.points.iter().zip(&self.errors))
-            .filter(|(point, _)| range.holds(point.0))
-            .partition(|&(point, error)| point.1.abs() > RESOLVED * error);
-        if let Some((first, _)) = lost.first().filter(|_| resolved.len() + lost.len() >= 3) {
+            .map(|(&(distance, force), &error)| (distance, force, error))
+            .filter(|point| range.holds(point.0))
+            .partition(|&(_, force, error)| force.abs() > RESOLVED * error);
+        if let Some(first) = lost.first().filter(|_| resolved.len() + lost.len() >= 3) {
             context.warn(format!(
                 "{} {} of the forces, the first at {}, which are zero or too near their \
                  `force_error`; lower `force_floor`, or raise a `cutoff`, to use them",
@@ -162,20 +163,13 @@ impl ForceCurve<'_> {
                 number(first.0)
             ));
         }
-        let (inside, mut errors): (Vec<_>, Vec<f64>) = resolved
-            .into_iter()
-            .map(|(&point, error)| (point, error / point.1.abs()))
-            .unzip();
-        // The median, so that a few forces below the floor do not excuse the misses of the others.
-        errors.sort_by(f64::total_cmp);
-        let error = errors.get(errors.len() / 2).copied().unwrap_or(0.0);
-        let fit = YukawaFit::new(&inside, error, self.bjerrum_length, self.radii);
+        let fit = YukawaFit::new(&resolved, self.bjerrum_length, self.radii);
         if let Ok(fit) = &fit {
             self.theories.push(("fit", "Yukawa fit", fit.law));
         }
         context.figure(self.figure())?;
         match fit {
-            Ok(fit) => self.publish_fit(context, &fit, &inside),
+            Ok(fit) => self.publish_fit(context, &fit, &resolved),
             Err(FitError::TooFewPoints) => Ok(()),
             Err(cause) => {
                 context.result("is_yukawa", false, Dimension::None);
@@ -214,7 +208,7 @@ impl ForceCurve<'_> {
         &self,
         context: &mut Context,
         fit: &YukawaFit,
-        points: &[(f64, f64)],
+        points: &[(f64, f64, f64)],
     ) -> Result<()> {
         let worst = (fit.residuals.iter()).fold(0.0, |worst, miss| miss.abs().max(worst));
         context.result_with_error("z_eff", fit.charge, fit.charge_error, Dimension::Charge);
