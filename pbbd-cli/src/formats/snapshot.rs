@@ -20,8 +20,8 @@ pub(crate) struct Snapshot {
     pub lengths: [f64; 3],
     /// The lower corner of the box, in the file's coordinates.
     pub origin: Vector,
-    /// Whether the box is the file's own.
-    pub has_box: bool,
+    /// Whether each side of the box is the file's own.
+    pub own_sides: [bool; 3],
     pub periodic: Option<[bool; 3]>,
     /// Unwrapped, and measured from `origin`.
     pub positions: Vec<Vector>,
@@ -269,7 +269,7 @@ impl Rows {
         Ok(Snapshot {
             lengths,
             origin,
-            has_box: bounds.is_some(),
+            own_sides: [bounds.is_some(); 3],
             positions: rows.iter().map(unwrap).collect(),
             images: match columns.image {
                 [None, None, None] => Vec::new(),

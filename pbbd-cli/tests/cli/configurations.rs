@@ -291,6 +291,24 @@ fn image_counts_move_no_sphere_when_the_box_is_replaced() {
 }
 
 #[test]
+fn only_a_replaced_side_is_held_against_the_positions() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "start.xyz",
+        "2\nLattice=\"10 0 0 0 10 0 0 0 10\" Properties=species:S:1:pos:R:3\nC 2 3 5\nC 26 3 5\n",
+    );
+    let doubts = |sides: &str| {
+        let pipeline = format!(
+            "stages: [{{type: read, file: start.xyz, radius: 1, charge: 5, box: {sides}}}]"
+        );
+        let outcome = sandbox.run(pipeline, &[]).succeeded();
+        outcome.stderr.contains("spread further")
+    };
+    assert!(!doubts("[10, 10, 14]"));
+    assert!(doubts("[14, 10, 10]"));
+}
+
+#[test]
 fn units_and_times_in_a_table_are_not_passed_over() {
     let pipeline = "
 medium: {salt: 0.1 mM, temperature: 298 K, permittivity: 78.4, reference_radius: 50 nm}

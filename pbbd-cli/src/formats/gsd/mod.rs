@@ -145,7 +145,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
     Ok(Snapshot {
         lengths,
         origin,
-        has_box: true,
+        own_sides: [true; 3],
         periodic: source
             .array(SLIT, 1, 1)?
             .map(|slit| [true, true, slit[0] == 0.0]),

@@ -122,9 +122,9 @@ impl Read {
                 [0, 1, 2].map(|axis| (sides[axis] / snapshot.lengths[axis] - 1.0).abs() > 1e-5);
             for axis in 0..3 {
                 snapshot.set_period(axis, if differs[axis] { 0.0 } else { sides[axis] });
+                snapshot.own_sides[axis] &= !differs[axis];
             }
             if differs.contains(&true) {
-                snapshot.has_box = false;
                 self.warn(
                     check,
                     format!(
@@ -158,7 +158,7 @@ impl Read {
             }
             Some([true, true, true]) if !has_walls => Ok(false),
             Some([false, false, false]) if !has_walls => {
-                if snapshot.has_box {
+                if snapshot.own_sides == [true; 3] {
                     self.warn(check, "it is periodic in no direction, but its box is taken as periodic; `periodic: true` confirms that");
                 }
                 Ok(false)
@@ -196,7 +196,7 @@ impl Read {
             let along = snapshot.positions.iter().map(|position| position[axis]);
             along.clone().fold(f64::MIN, f64::max) - along.fold(f64::MAX, f64::min)
         };
-        if !snapshot.has_box && (0..3).any(|axis| extent(axis) > snapshot.lengths[axis]) {
+        if (0..3).any(|axis| !snapshot.own_sides[axis] && extent(axis) > snapshot.lengths[axis]) {
             self.warn(check, "its positions spread further than `box`, and are taken as periodic images; check `box` and `length_scale`");
         }
 
