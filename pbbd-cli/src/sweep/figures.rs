@@ -15,6 +15,9 @@ pub(super) const PLOT_PREFIX: &str = "plot_";
 /// More curves than this cannot be told apart.
 const MOST_CURVES: usize = 8;
 
+/// Without replicas. Such an error may be one of the grids, and not a standard error.
+const OWN_ERRORS: &str = "The error bars are those that each run gives for this result.";
+
 /// A swept key as the axis of a plot.
 struct Direction {
     axis: Axis,
@@ -104,7 +107,11 @@ pub(super) fn write(
             figures.push(map(column, result.clone(), along, across));
         }
         if !matches!(across, [across] if across.stops.len() > MOST_CURVES) {
-            figures.push(curves(column, result, along, across));
+            let mut figure = curves(column, result, along, across);
+            if sweep.replicas == 1 && column.estimates.iter().any(|one| one.error > 0.0) {
+                figure.caption += OWN_ERRORS;
+            }
+            figures.push(figure);
         }
     }
     for (index, figure) in figures.iter_mut().enumerate() {
@@ -188,7 +195,7 @@ fn curves(column: &Column, result: Axis, along: &Direction, across: &[Direction]
     let mut caption = along.legend.clone();
     if combinations > MOST_CURVES {
         caption += &format!(
-            "These are the first {MOST_CURVES} of {combinations} curves; sweep.csv has all."
+            "These are the first {MOST_CURVES} of {combinations} curves; sweep.csv has all. "
         );
     }
     let content = Content::Curves((0..combinations.min(MOST_CURVES)).map(curve).collect());

@@ -201,6 +201,25 @@ fn a_failed_run_is_recorded_and_the_others_go_on() {
 }
 
 #[test]
+fn error_bars_that_come_from_no_replicas_say_so() {
+    let pipeline = "
+medium: {bjerrum_length: 0.012, kappa: 1}
+stages:
+  - {type: particles, box: [6, 6, 6], positions: [[1, 2, 3]], charge: 100}
+  - {type: forces}
+sweep:
+  medium.kappa: [1.5, 0.7]
+";
+    let says_so = |arguments| {
+        let sandbox = Sandbox::new();
+        let outcome = sandbox.run(pipeline, arguments).succeeded();
+        outcome.file("report.html").contains("that each run gives")
+    };
+    assert!(says_so(&[]));
+    assert!(!says_so(&["--set", "sweep.replicas=2"]));
+}
+
+#[test]
 fn text_stays_text() {
     let pipeline = r#"
 stages:
