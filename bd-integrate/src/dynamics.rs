@@ -62,6 +62,11 @@ impl Dynamics {
         &self.machinery.system
     }
 
+    /// About how much memory a run takes, apart from that of its force.
+    pub fn bytes(&self) -> f64 {
+        1e3 * self.system().count() as f64 + self.machinery.mobility.bytes(self.system())
+    }
+
     /// Chooses the integrator.
     pub fn set_integrator(&mut self, integrator: Box<dyn Integrator>) {
         self.integrator = integrator;

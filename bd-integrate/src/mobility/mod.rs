@@ -18,6 +18,11 @@ pub trait Mobility: Send {
     /// Refuses a system that this mobility does not describe.
     fn check(&self, system: &System) -> Result<(), DynamicsError>;
 
+    /// About how much memory M takes for `system`, beyond a few vectors for each sphere.
+    fn bytes(&self, _system: &System) -> f64 {
+        0.0
+    }
+
     /// Prepares M for `positions`. The other methods take lists of the same length.
     fn update(&mut self, system: &System, positions: &[Vector]) -> Result<(), DynamicsError>;
 

@@ -54,6 +54,12 @@ struct Block {
 }
 
 impl RealSpace {
+    /// The memory of the pairs, if the spheres are spread evenly.
+    pub fn bytes(system: &System, split: Split) -> f64 {
+        let neighbours = 4.2 * (split.real_cutoff / system.mean_distance()).powi(3);
+        0.5 * neighbours * (system.count() * size_of::<Block>()) as f64
+    }
+
     pub fn update(
         &mut self,
         system: &System,

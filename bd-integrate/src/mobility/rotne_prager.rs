@@ -13,8 +13,8 @@ use crate::{Draw, DynamicsError, System};
 const BALANCE: f64 = 3.3;
 /// Up to this ξ·a the real-space part stays positive in the densest packings.
 const LARGEST_SPLITTING: f64 = 0.5;
-/// The most pairs, and the most wave vectors.
-const MOST_TERMS: f64 = 5e7;
+/// The most memory for the two sums.
+const MOST_BYTES: f64 = 4e9;
 
 /// The Rotne–Prager–Yamakawa mobility of spheres of any radii in a rectangular periodic box.
 ///
@@ -104,20 +104,21 @@ impl RotnePrager {
 
 impl Mobility for RotnePrager {
     fn check(&self, system: &System) -> Result<(), DynamicsError> {
-        let (split, count) = (self.split(system), system.count() as f64);
-        let pairs = 2.1 * (split.real_cutoff / system.mean_distance()).powi(3) * count;
-        let orders = (system.cell().lengths()).map(|side| 1.0 + split.wave_cutoff * side / 6.0);
-        let waves = 4.0 * orders.iter().product::<f64>() + count * orders.iter().sum::<f64>();
         let refusal = if system.cell().is_slit() {
             "the Rotne–Prager mobility is for periodic boxes and does not know the walls of a slit; use free draining there"
         } else if system.mobilities().contains(&0.0) {
             "the Rotne–Prager mobility cannot be combined with pinned spheres; hold them in stiff traps instead"
-        } else if pairs > MOST_TERMS || waves > MOST_TERMS {
-            "the Ewald sums of the Rotne–Prager mobility would not fit in memory; leave `splitting` to be chosen, or use fewer spheres or a less oblong box"
+        } else if self.bytes(system) > MOST_BYTES {
+            "the Ewald sums of the Rotne–Prager mobility would not fit in memory, of which they may take 4 GB; leave `splitting` to be chosen, or use fewer spheres or a less oblong box"
         } else {
             return Ok(());
         };
         Err(DynamicsError::Invalid(refusal.into()))
+    }
+
+    fn bytes(&self, system: &System) -> f64 {
+        let split = self.split(system);
+        RealSpace::bytes(system, split) + WaveSpace::bytes(system, split)
     }
 
     fn update(&mut self, system: &System, positions: &[Vector]) -> Result<(), DynamicsError> {

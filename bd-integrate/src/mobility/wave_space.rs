@@ -114,6 +114,16 @@ impl Modes {
 }
 
 impl WaveSpace {
+    /// The memory of the modes and of the spheres' phases.
+    pub fn bytes(system: &System, split: Split) -> f64 {
+        let orders = (system.cell().lengths()).map(|side| 1.0 + split.wave_cutoff * side / TAU);
+        // The rows fill half an ellipse.
+        let modes = 0.5 * PI * orders.iter().product::<f64>();
+        let phases = system.count().div_ceil(LANES) as f64 * orders.iter().sum::<f64>();
+        modes * size_of::<[(Amplitude, Vector, f64); 2]>() as f64
+            + phases * size_of::<Phases>() as f64
+    }
+
     pub fn update(&mut self, system: &System, positions: &[Vector], split: Split) {
         let lengths = system.cell().lengths();
         if self.modes.built_for != Some((lengths, split)) {

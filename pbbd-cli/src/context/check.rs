@@ -34,6 +34,9 @@ pub struct Check {
     configuration: Option<Arc<Configuration>>,
     /// Large configurations that are yet to be checked, each with its stage.
     postponed: Vec<(usize, Arc<Configuration>)>,
+    /// The memory that this stage holds throughout, and that of the largest of its grids.
+    held_bytes: f64,
+    grid_bytes: f64,
     checked: Checked,
 }
 
@@ -55,6 +58,8 @@ impl Check {
             },
             configuration: None,
             postponed: Vec::new(),
+            held_bytes: 0.0,
+            grid_bytes: 0.0,
             checked: Checked::default(),
         };
         if pipeline.liquid.is_some() && pipeline.source.tree.get("interaction").is_some() {
@@ -62,6 +67,7 @@ impl Check {
         }
         for (index, stage) in pipeline.stages().iter().enumerate() {
             check.environment.stage = index;
+            (check.held_bytes, check.grid_bytes) = (0.0, 0.0);
             check.checked.configurations.push(None);
             check.checked.notes.push(Vec::new());
             (pipeline.units.scope(|| stage.check(&mut check)))
@@ -104,8 +110,7 @@ impl Check {
         &mut self,
         configuration: Configuration,
     ) -> Result<()> {
-        // The check and the run each hold a copy, with forces and work space beside it.
-        self.memory("the spheres", 256.0 * configuration.spheres.len() as f64)?;
+        self.room_for_spheres(configuration.spheres.len() as f64)?;
         self.describe_spheres(&configuration);
         self.configuration = Some(Arc::new(configuration));
         self.checked.configurations[self.environment.stage] = self.configuration.clone();
@@ -153,10 +158,11 @@ impl Check {
         let model = self.build(own)?;
         if model.has_field() {
             let least = LEAST_FIELD_BYTES * configuration.spheres.len() as f64;
-            self.memory("even the coarsest grids", least)?;
+            self.room_for("even the coarsest grids", least)?;
         }
         let plan = model.plan(configuration)?;
-        self.memory("the grids", plan.bytes)?;
+        self.room_for("the grids", plan.bytes)?;
+        self.grid_bytes = self.grid_bytes.max(plan.bytes);
         self.note(match plan.unknowns {
             0 => plan.description,
             unknowns => format!(
@@ -168,14 +174,28 @@ impl Check {
         Ok(model)
     }
 
-    /// Refuses to go beyond the memory. `what` names the things that need the `bytes`.
+    /// Adds `bytes` to the memory that this stage needs, and refuses to go beyond what there is.
+    /// `what` names the things that need them.
     pub fn memory(&mut self, what: &str, bytes: f64) -> Result<()> {
-        self.checked.bytes = self.checked.bytes.max(bytes);
-        match bytes <= limits::memory() {
+        self.room_for(what, bytes + self.grid_bytes)?;
+        self.held_bytes += bytes;
+        Ok(())
+    }
+
+    pub(crate) fn room_for_spheres(&mut self, count: f64) -> Result<()> {
+        // The check and the run each hold a copy, with forces and work space beside it.
+        self.room_for("the spheres", 256.0 * count)
+    }
+
+    /// Refuses `bytes` that do not fit beside those that this stage holds.
+    fn room_for(&mut self, what: &str, bytes: f64) -> Result<()> {
+        let total = self.held_bytes + bytes;
+        self.checked.bytes = self.checked.bytes.max(total);
+        match total <= limits::memory() {
             true => Ok(()),
             false => Err(Error::input(format!(
-                "{what} need {} of memory, and there are {}; ask for a smaller system or less accuracy",
-                crate::text::bytes(bytes),
+                "{what} need {} of memory with the rest of the stage, and there are {}; ask for a smaller system or less accuracy",
+                crate::text::bytes(total),
                 crate::text::bytes(limits::memory()),
             ))),
         }

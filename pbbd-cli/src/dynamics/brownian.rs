@@ -100,7 +100,7 @@ impl Stage for Brownian {
             "checkpoint_every",
             self.checkpoint_every.unwrap_or(1) as f64,
         )?;
-        check.memory("the dynamics", 1e3 * start.spheres.len() as f64)?;
+        check.memory("the dynamics", dynamics.bytes())?;
         check.forces(self.interaction.as_deref())?;
         let setup = Setup {
             system: dynamics.system(),

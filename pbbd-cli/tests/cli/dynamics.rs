@@ -228,6 +228,25 @@ stages:
 }
 
 #[test]
+fn the_memory_of_a_stage_is_that_of_its_grids_and_its_mobility_together() {
+    let megabytes = |interaction: &str, mobility: &str| {
+        let pipeline = format!(
+            "{CRYSTAL}  - {{type: brownian, steps: 1, dt: 0.01, interaction: {{type: {interaction}}}, mobility: {{type: {mobility}}}}}"
+        );
+        let outcome = Sandbox::new().run(pipeline, &["--check", "--set", "stages.0.cells=8"]);
+        let printed = outcome.succeeded().stdout;
+        let (_, needed) = printed.split_once("memory needed: about ").unwrap();
+        needed.split_once(" MB").unwrap().0.parse::<f64>().unwrap()
+    };
+    let added = |interaction| {
+        megabytes(interaction, "rotne-prager") - megabytes(interaction, "free-draining")
+    };
+    // Each of the 2048 spheres has over 200 neighbours, and a pair takes 56 bytes.
+    assert!(added("yukawa") > 11.0);
+    assert_near(added("spectral"), added("yukawa"), 0.1);
+}
+
+#[test]
 fn bad_settings_are_refused_by_their_key() {
     for (keys, words) in [
         ("dt: -0.1", "stages.1.dt"),

@@ -31,7 +31,7 @@ fn take_over(context: &mut Context) -> Result<()> {
 /// Refuses too many spheres before any is made.
 fn check_count(check: &mut Check, count: f64) -> Result<usize> {
     crate::limits::check_particles(count)?;
-    check.memory("the spheres", 256.0 * count)?;
+    check.room_for_spheres(count)?;
     Ok(count as usize)
 }
 
