@@ -10,6 +10,7 @@ mod background;
 mod coefficients;
 mod driver;
 mod equations;
+mod integral;
 mod jacobian;
 mod layout;
 mod lone_body;

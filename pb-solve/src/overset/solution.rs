@@ -1,15 +1,14 @@
 //! The potential on the grids, as a [`Field`].
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use pb_grid::{Order, Vector};
-use pb_overset::{Blending, Block, Composite, HoleCutting, Meeting, Patch};
+use pb_overset::{Blending, Composite, HoleCutting, Meeting};
 use rayon::prelude::*;
 
 use super::background::Background;
+use super::integral;
 use super::layout::{Layout, unfit};
-use super::profile::Profile;
 use crate::surface::Condition;
 use crate::{Boundary, Field, FieldSample, Problem, SolveError, Surface, SurfaceElement};
 
@@ -152,54 +151,6 @@ impl Solution {
             });
         }
     }
-
-    /// One block's part of an integral, less the error that the same rule makes for each body alone.
-    /// Without that, the error in the bodies' own double layers would vary with their places on
-    /// the grid by more than the whole interaction. `outer_parts` is what the Cartesian grid has of the
-    /// integrand for each body alone.
-    fn integrate_block(
-        &self,
-        block: usize,
-        integrand: &(dyn Fn(f64) -> f64 + Sync),
-        outer_parts: &[Arc<Profile>],
-    ) -> f64 {
-        let (grids, background) = (&self.grids, &self.background);
-        let potentials = &self.potentials[grids.blocks().range(block)];
-        let [mut shares, mut unused] = [(); 2].map(|()| vec![0.0; potentials.len()]);
-        grids.shares(block, &mut shares, &mut unused);
-        let far = integrand(background.ambient.potential);
-        let excess = |node: usize| match shares[node] > 0.0 {
-            true => shares[node] * (integrand(potentials[node]) - far),
-            false => 0.0,
-        };
-        let alone = |own: f64| integrand(background.ambient.potential + own) - far;
-        let Block::Patch(body) = grids.block(block) else {
-            let mut lone = vec![[0.0; 4]; potentials.len()];
-            grids.for_each_span(block, background.range, |span| {
-                outer_parts[span.patch].add_to(span.distances, 0.0, &mut lone[span.nodes()]);
-            });
-            let terms = (lone.iter().enumerate()).map(|(node, lone)| excess(node) - lone[0]);
-            return terms.sum::<f64>() * grids.cartesian().node_volume();
-        };
-        let (patch, profile) = (&grids.patches()[body], background.profile(body));
-        let (radial, areas) = (&patch.grid.radial, patch.grid.mesh.areas(Order::Sixth));
-        let volumes = radial.volumes();
-        let on_grid = |layer: usize| {
-            let (nodes, distance) = ((layer..).step_by(radial.count()), radial.distances()[layer]);
-            let own = patch.cutoff().value(distance) * alone(profile.at(distance).potential);
-            volumes[layer]
-                * nodes
-                    .zip(&areas)
-                    .map(|(node, area)| area * (excess(node) - own))
-                    .sum::<f64>()
-        };
-        let exact = profile
-            .potentials()
-            .enumerate()
-            .map(|(node, own)| profile.line.volume(node) * alone(own));
-        (0..radial.count()).map(on_grid).sum::<f64>()
-            + areas.iter().sum::<f64>() * radial.area(0.0) * exact.sum::<f64>()
-    }
 }
 
 impl Field for Solution {
@@ -234,29 +185,6 @@ impl Field for Solution {
     }
 
     fn integrate(&self, integrand: &(dyn Fn(f64) -> f64 + Sync)) -> f64 {
-        let ambient = &self.background.ambient;
-        let (far, mut tables) = (integrand(ambient.potential), HashMap::new());
-        let outer_part = |(body, patch): (usize, &Patch)| {
-            // In the paper's scheme like spheres have shells of unlike widths.
-            let key = (ambient.kind_of[body], patch.grid.radial.width().to_bits());
-            let tabulate = || {
-                Arc::new(self.background.profile(body).mapped(|distance, own| {
-                    (1.0 - patch.cutoff().value(distance))
-                        * (integrand(ambient.potential + own) - far)
-                }))
-            };
-            Arc::clone(tables.entry(key).or_insert_with(tabulate))
-        };
-        let outer_parts: Vec<_> = self
-            .grids
-            .patches()
-            .iter()
-            .enumerate()
-            .map(outer_part)
-            .collect();
-        let [excess] = (self.grids.blocks()).sum([], |block, []| {
-            [self.integrate_block(block, integrand, &outer_parts)]
-        });
-        excess + ambient.liquid_volume * far
+        integral::integrate(self, integrand)
     }
 }

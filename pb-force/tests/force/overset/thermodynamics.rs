@@ -113,3 +113,38 @@ fn integrals_hold_where_the_papers_shells_differ_in_width() {
         spheres.reverse();
     }
 }
+
+#[test]
+fn a_slit_is_neutral_though_the_bodies_fields_reach_through_its_walls() {
+    let near_a_wall = [([2.0, 3.0, 1.4], 1.1, 150.0)];
+    for (height, spheres) in [(7.0, &near_a_wall[..]), (3.0, &near_a_wall), (0.8, &[])] {
+        let wall = ConstantCharge::per_area(0.3);
+        let problem = slit([6.0, 7.0, height], salt(0.3), wall, spheres);
+        let mut method = newton(settings(3e-3));
+        method.solve(&problem).unwrap();
+        let source = |psi: f64| problem.medium.electrolyte.source(psi).0;
+        let ions = method.field().unwrap().integrate(&source) / problem.medium.coupling();
+        let charge = 2.0 * 42.0 * 0.3 + 150.0 * spheres.len() as f64;
+        assert!((ions / charge - 1.0).abs() < 1e-3, "{height}: {ions}");
+    }
+}
+
+#[test]
+fn a_neutral_wall_is_a_mirror_for_the_free_energy() {
+    let free_energy = |problem: Problem| {
+        let mut method = newton(settings(1e-3));
+        method.solve(&problem).unwrap();
+        Solution::new(&problem, &method).unwrap().free_energy()
+    };
+    let [low, high] = [1.5, 2.4].map(|z| {
+        let pair = [z, 12.0 - z].map(|z| ([2.0, 3.0, z], 1.1, 800.0));
+        let wall = ConstantCharge::per_area(0.0);
+        let doubled = SimulationBox::periodic([7.0, 8.0, 12.0]).unwrap();
+        [
+            free_energy(slit([7.0, 8.0, 6.0], salt(0.2), wall, &pair[..1])),
+            0.5 * free_energy(problem(doubled, salt(0.2), &pair)),
+        ]
+    });
+    let [found, mirrored] = [0, 1].map(|index| low[index] - high[index]);
+    assert!((found / mirrored - 1.0).abs() < 3e-3, "{found} {mirrored}");
+}
