@@ -15,6 +15,11 @@ pub trait Integrator: Send + Sync {
     fn stiffness_limit(&self) -> f64 {
         0.1
     }
+
+    /// The same for the stiffness of contacts that forces press together.
+    fn contact_limit(&self) -> f64 {
+        self.stiffness_limit()
+    }
 }
 
 /// The Euler–Maruyama rule: one force evaluation, first order.
@@ -54,6 +59,11 @@ impl Integrator for Heun {
 
     fn stiffness_limit(&self) -> f64 {
         0.25
+    }
+
+    /// At collisions it is of first order, and no better than Euler.
+    fn contact_limit(&self) -> f64 {
+        Euler.contact_limit()
     }
 }
 

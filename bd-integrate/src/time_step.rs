@@ -96,7 +96,7 @@ impl Dynamics {
     /// Whether the steps so far show that `dt` is too long.
     pub fn step_warning(&self, state: &State) -> Option<StepWarning> {
         let limit = self.integrator.stiffness_limit();
-        let advised = |stiffness: f64| round_down(CHOSEN * limit / stiffness);
+        let contact_limit = self.integrator.contact_limit();
         let product = state.stiffness() * state.dt;
         let contacts = state.tally.contact_stiffness.value();
         let fraction = state.subdivided_steps() as f64 / state.steps as f64;
@@ -104,12 +104,12 @@ impl Dynamics {
             let advised = round_down(self.driven_step());
             Some(StepWarning::FastDrive { advised })
         } else if product > TOLERATED * limit {
-            let advised = advised(state.stiffness());
+            let advised = round_down(CHOSEN * limit / state.stiffness());
             Some(StepWarning::Stiff { product, advised })
         } else if fraction > 0.05 {
             Some(StepWarning::OftenSubdivided { fraction })
-        } else if contacts * state.dt > TOLERATED * limit {
-            let advised = advised(contacts);
+        } else if contacts * state.dt > TOLERATED * contact_limit {
+            let advised = round_down(CHOSEN * contact_limit / contacts);
             Some(StepWarning::PressedContacts { advised })
         } else {
             None
@@ -135,9 +135,12 @@ impl Dynamics {
             .unwrap_or(LONGEST_STEP)
             .min(self.driven_step());
         let product = CHOSEN * self.integrator.stiffness_limit();
+        let contact_product = CHOSEN * self.integrator.contact_limit();
         let step_for = |gauge: &Gauge, tally: &Tally| {
             let drifting = LONGEST_DRIFT / gauge.speed_squares.value().sqrt();
-            longest.min(drifting).min(product / gauge.stiffness(tally))
+            (longest.min(drifting))
+                .min(product / gauge.stiffness(tally))
+                .min(contact_product / gauge.contact_stiffness(tally))
         };
 
         let mut state = self.begin(positions.to_vec(), 0.01 * longest, FIRST_TRIAL_STEP, force)?;
@@ -212,10 +215,12 @@ impl Gauge {
         let single = |(mean, least): &(Ratio, Option<f64>)| {
             (0.25 * mean.value().sqrt()).max(least.unwrap_or(0.0).sqrt())
         };
-        let means = [tally.stiffness, tally.contact_stiffness];
-        (self.spheres.iter().map(single))
-            .chain(means.map(|mean| mean.value()))
-            .fold(self.weight.value().powi(2), f64::max)
+        (self.spheres.iter().map(single)).fold(tally.stiffness.value(), f64::max)
+    }
+
+    /// Of the contacts so far, or of those that the spheres' weight will make on a wall.
+    fn contact_stiffness(&self, tally: &Tally) -> f64 {
+        (self.weight.value().powi(2)).max(tally.contact_stiffness.value())
     }
 }
 

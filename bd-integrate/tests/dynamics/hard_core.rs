@@ -114,6 +114,26 @@ fn a_sphere_pressed_to_a_wall_draws_a_warning_only_if_its_gap_is_not_resolved() 
 }
 
 #[test]
+fn the_chosen_step_gives_a_sediment_its_thickness() {
+    let cell = SimulationBox::slit([9e3, 9e3, 9.0]).unwrap();
+    let system = System::new(cell, vec![1.5; 100]).unwrap();
+    for name in ["euler", "heun", "leimkuhler-matthews"] {
+        let mut dynamics = dynamics(&system, name, 4);
+        let mut weight = field(|_| -5.0 * Vector::z());
+        let row = (0..100).map(|sphere| Vector::new(90.0 * f64::from(sphere), 0.0, 1.7));
+        let positions: Vec<_> = row.collect();
+        let dt = dynamics.choose_dt(&positions, &mut weight).unwrap();
+        let gap = average(
+            &mut dynamics,
+            (positions, dt, 10_000),
+            &mut weight,
+            |state| mean(state.positions(), |position| position.z - 1.5),
+        );
+        assert_near(gap.mean, 0.2, 0.07, name);
+    }
+}
+
+#[test]
 fn spheres_without_room_are_an_error_and_not_an_endless_loop() {
     let system = System::new(SimulationBox::slit([9.0, 9.0, 3.0]).unwrap(), vec![1.5]).unwrap();
     let mut dynamics = dynamics(&system, "euler", 1);
