@@ -156,6 +156,7 @@ impl Check {
         configuration: &Configuration,
     ) -> Result<Box<dyn ForceModel>> {
         let model = self.build(own)?;
+        self.doubt_the_unit(configuration);
         if model.has_field() {
             let least = LEAST_FIELD_BYTES * configuration.spheres.len() as f64;
             self.room_for("even the coarsest grids", least)?;
@@ -172,6 +173,16 @@ impl Check {
             ),
         });
         Ok(model)
+    }
+
+    fn doubt_the_unit(&mut self, configuration: &Configuration) {
+        let radii = || configuration.spheres.iter().map(|sphere| sphere.radius);
+        if radii().next().is_some() && (radii().all(|a| a > 10.0) || radii().all(|a| a < 0.1)) {
+            self.warn(
+                "all radii are far from the unit of length a, and defaults such as `force_floor`, \
+                 `tolerance` and `gap_offset` suit radii near 1; choose a unit near the radii, or set those keys",
+            );
+        }
     }
 
     /// Adds `bytes` to the memory that this stage needs, and refuses to go beyond what there is.

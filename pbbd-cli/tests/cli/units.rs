@@ -110,6 +110,18 @@ fn the_field_gives_the_same_forces_in_both_systems() {
 }
 
 #[test]
+fn a_reference_radius_far_from_the_spheres_draws_a_warning() {
+    for (unit, warns) in [("1 nm", true), ("25 nm", false), ("1 µm", true)] {
+        let set = format!("medium.reference_radius={unit}");
+        let outcome = Sandbox::new()
+            .run(LABORATORY, &["--check", "--set", &set])
+            .succeeded();
+        let printed = outcome.stdout + &outcome.stderr;
+        assert_eq!(printed.contains("far from the unit"), warns, "{printed}");
+    }
+}
+
+#[test]
 fn another_reference_radius_describes_the_same_system() {
     let sandbox = Sandbox::new();
     let outcome = sandbox.run(
