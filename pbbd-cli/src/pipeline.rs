@@ -12,6 +12,7 @@ use crate::yaml::{self, Source};
 use crate::{At, Error, Finding, Interaction, Liquid, Result, Stage, require};
 
 const DEFAULT_INTERACTION: &str = "overset";
+const DEFAULT_SOLVER: &str = "sor";
 
 /// A pipeline of pbbd.
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
@@ -136,12 +137,21 @@ impl Pipeline {
     }
 }
 
+/// Lets `--set` reach into settings that the file leaves to their defaults.
+fn default_type(settings: &mut Value, name: &str) {
+    if (settings.is_null() || settings.is_object()) && settings["type"].is_null() {
+        settings["type"] = name.into();
+    }
+}
+
 fn read(tree: &Value) -> Result<(Units, Option<Liquid>, Settings)> {
     let units = Units::of(tree)?;
     let mut tree = tree.clone();
-    let interaction = &mut tree["interaction"];
-    if (interaction.is_null() || interaction.is_object()) && interaction["type"].is_null() {
-        interaction["type"] = DEFAULT_INTERACTION.into();
+    default_type(&mut tree["interaction"], DEFAULT_INTERACTION);
+    if tree["interaction"]["type"] == DEFAULT_INTERACTION
+        && let Some(solver) = tree.pointer_mut("/interaction/solver")
+    {
+        default_type(solver, DEFAULT_SOLVER);
     }
     let settings: Settings =
         units.scope(|| yaml::read(&tree, |reader| Settings::deserialize(reader)))?;

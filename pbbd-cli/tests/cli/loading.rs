@@ -152,3 +152,19 @@ fn overlaps_are_found_in_a_large_box_too() {
         .run(pipeline, &["--check"])
         .refused("stages.0: spheres");
 }
+
+#[test]
+fn a_key_of_the_default_solver_can_be_set_without_its_type() {
+    let pipeline = "
+medium: {bjerrum_length: 0.012, kappa: 1}
+stages:
+  - {type: particles, box: [6, 6, 6], positions: [[1, 2, 3]], charge: 100}
+  - {type: forces}
+";
+    let summary =
+        Sandbox::new().run_and_keep_summary(pipeline, &["--set", "interaction.solver.omega=1.4"]);
+    assert_eq!(
+        summary["pipeline"]["interaction"]["solver"],
+        serde_json::json!({"type": "sor", "omega": 1.4})
+    );
+}
