@@ -12,7 +12,8 @@ pub enum SolveError {
     Invalid(String),
     /// The grids would not fit in memory.
     #[error(
-        "the grids need {:.1} GB, and {:.1} GB are allowed; use a smaller box or a larger `accuracy`",
+        "the grids need {:.1} GB, and {:.1} GB are allowed; use a smaller box or a larger `accuracy`, \
+         and leave out any `grid_step`, `radial_step` or `shell_radius`",
         needed / 1e9, allowed / 1e9
     )]
     Memory {
