@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::link::{Link, NearField};
 use super::numerics::anderson::{DEEPEST, Mixer, Part};
 use super::scratch::with_scratch;
-use super::shell::{Equation, Shell};
+use super::shell::{Equation, ISOTROPIC, Shell};
 
 const REDUCTION: f64 = 0.05;
 const MOST_ITERATIONS: usize = 40;
@@ -57,10 +57,11 @@ impl Cluster {
             .for_each(|(shell, values)| shell.patch.own = values);
     }
 
-    /// Iterates, with each member's E held, until the residual has fallen by [`REDUCTION`].
-    pub fn relax(&mut self, members: &mut [&mut Shell], equation: Equation) {
+    /// Iterates, with each member's E held, until the residual has fallen by [`REDUCTION`]. Returns
+    /// the square of the change of ψ that is still asked for if it has not, summed over the members.
+    pub fn relax(&mut self, members: &mut [&mut Shell], equation: Equation) -> f64 {
         self.mixer.start(&parts(members), DEEPEST);
-        let mut target = 0.0;
+        let (mut target, mut residual) = (0.0, 0.0);
         for iteration in 1..=MOST_ITERATIONS {
             (self.incoming.par_iter_mut().zip(&self.links).zip(&*members)).for_each(
                 |((near, links), shell)| {
@@ -85,12 +86,14 @@ impl Cluster {
                 .reduce(|| false, |a, b| a | b);
 
             let mut parts = parts(members);
-            let residual = self.mixer.residual(&parts);
+            residual = self.mixer.residual(&parts);
             if iteration == 1 {
                 // The outer iteration cannot make up for a start that is far off.
                 target = (REDUCTION * residual.min((parts.len() as f64).sqrt())).max(1e-11);
             }
-            if residual <= target || !residual.is_finite() || iteration == MOST_ITERATIONS {
+            if residual <= target {
+                return 0.0;
+            } else if !residual.is_finite() || iteration == MOST_ITERATIONS {
                 break;
             }
             if rough {
@@ -99,5 +102,6 @@ impl Cluster {
             self.mixer.mix(&mut parts);
             members.par_iter_mut().for_each(|shell| shell.publish());
         }
+        (residual / ISOTROPIC).powi(2)
     }
 }

@@ -32,7 +32,7 @@ pub fn converge(
     let (mut residuals, mut gain): (Vec<f64>, f64) = (Vec::new(), 0.0);
     for _ in 0..MOST_SWEEPS {
         let before = system.forces.clone();
-        system.sweep(problem);
+        let unsettled = system.sweep(problem);
         let moved = rms_difference(&before, &system.forces);
         let strength = rms(system.forces.iter().copied());
         let allowed = share * accuracy.allowed_error(strength);
@@ -41,7 +41,7 @@ pub fn converge(
             (share * accuracy.relative * ambient_field(system)).max(1e-9 * accuracy.relative);
 
         let (mixer, mut unknowns) = system.unknowns();
-        let residual = mixer.residual(&unknowns);
+        let residual = mixer.residual(&unknowns) + unsettled;
         if !residual.is_finite() || !strength.is_finite() {
             return None;
         }

@@ -261,8 +261,9 @@ impl System {
         (&mut self.mixer, parts)
     }
 
-    /// From the shells to the grid and back.
-    pub fn sweep(&mut self, problem: &Problem) {
+    /// From the shells to the grid and back. Returns the rms change of ψ that the iterations within
+    /// it gave up on. One of them that swings to and fro can end where it began, and look settled.
+    pub fn sweep(&mut self, problem: &Problem) -> f64 {
         let equation = Equation {
             background: &self.background,
             medium: &problem.medium,
@@ -292,29 +293,33 @@ impl System {
         let clusters = members(&mut self.shells, &self.groups)
             .into_par_iter()
             .zip(&mut self.clusters);
-        clusters.for_each(|(mut shells, cluster)| {
+        let unsettled = clusters.map(|(mut shells, cluster)| {
             cluster.hide_neighbours(&mut shells);
             shells.par_iter_mut().for_each(|shell| receive(shell));
-            cluster.relax(&mut shells, equation);
+            cluster.relax(&mut shells, equation)
         });
-        self.shells
-            .par_iter_mut()
-            .zip(&mut self.forces)
-            .for_each(|(shell, force)| {
-                let is_lone = !shell.is_linked();
-                if is_lone {
-                    receive(shell);
-                }
-                with_scratch(|scratch| {
-                    for _ in (0..20).filter(|_| is_lone) {
-                        if shell.relax(equation, scratch).change < LINEAR_CHANGE {
-                            break;
-                        }
+        let mut squares: Vec<f64> = unsettled.collect();
+        let shells = self.shells.par_iter_mut().zip(&mut self.forces);
+        squares.par_extend(shells.map(|(shell, force)| {
+            let is_lone = !shell.is_linked();
+            if is_lone {
+                receive(shell);
+            }
+            with_scratch(|scratch| {
+                let mut change = 0.0;
+                for _ in (0..20).filter(|_| is_lone) {
+                    change = shell.relax(equation, scratch).change;
+                    if change < LINEAR_CHANGE {
+                        change = 0.0;
+                        break;
                     }
-                    shell.update_distant_source(scratch);
-                    *force = shell.force(equation, scratch);
-                });
-            });
+                }
+                shell.update_distant_source(scratch);
+                *force = shell.force(equation, scratch);
+                change * change
+            })
+        }));
+        (squares.iter().sum::<f64>() / self.shells.len() as f64).sqrt()
     }
 }
 

@@ -70,6 +70,29 @@ fn advance(problem: &mut Problem, forces: &[Vector], dt: f64, noise: &mut ChaCha
 }
 
 #[test]
+fn a_strong_cluster_at_low_salt_is_solved_from_cold() {
+    // Undamped, its shells swing between two states, and an even number of swings ends at the start.
+    let mut problem = Problem::new(
+        SimulationBox::periodic([60.0; 3]).unwrap(),
+        medium(Some(0.1)),
+    );
+    for corner in [
+        [0.0, 0.0, 0.0],
+        [3.0, 0.0, 0.0],
+        [0.0, 3.0, 0.0],
+        [3.0, 3.0, 0.0],
+    ] {
+        problem.push_charged(Sphere::new(corner, 1.0), 1000.0);
+    }
+    let solve = |method: &mut dyn Method| {
+        method.solve(&problem).unwrap();
+        Solution::new(&problem, method).unwrap().forces()
+    };
+    let found = solve(&mut spectral(accuracy(1e-2)));
+    assert!(relative_error(&found, &solve(&mut Overset::default()), accuracy(1e-2)) < 1.0);
+}
+
+#[test]
 fn boxes_keep_the_promise() {
     let boxes = ORDINARY_BOXES
         .into_iter()

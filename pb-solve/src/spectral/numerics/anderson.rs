@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::lanes::{Simd, vectorized};
 
 pub const DEEPEST: usize = 12;
+const LEAST_DAMPING: f64 = 0.05;
 
 /// A slice of the unknowns, with its weight in the norm of the residual.
 pub type Part<'a> = (&'a mut [f64], f64);
@@ -31,6 +32,8 @@ pub struct Mixer {
     depth: usize,
     /// Mixes done since the last restart.
     mixes: usize,
+    /// The share of the residual that the last mix took, if it had no past to go by.
+    damping: Option<f64>,
     histories: Vec<History>,
     gram: [[f64; DEEPEST]; DEEPEST],
 }
@@ -90,8 +93,13 @@ impl History {
     }
 
     #[inline(always)]
-    fn advance(_: impl Simd, this: &mut Self, values: &mut [f64], shares: &[f64]) {
-        this.step.clone_from(&this.residual);
+    fn advance(_: impl Simd, this: &mut Self, values: &mut [f64], shares: &[f64], damping: f64) {
+        this.step.clear();
+        (this.step).extend(
+            this.residual
+                .iter()
+                .map(|residual| damping as f32 * residual),
+        );
         for (share, change) in shares.iter().zip(&this.output_changes) {
             for (step, change) in this.step.iter_mut().zip(change) {
                 *step -= *share as f32 * change;
@@ -108,7 +116,7 @@ impl History {
 impl Mixer {
     /// Starts afresh from the input in `parts`, to remember `depth` steps.
     pub fn start(&mut self, parts: &[Part], depth: usize) {
-        (self.depth, self.mixes) = (depth, 0);
+        (self.depth, self.mixes, self.damping) = (depth, 0, None);
         self.histories.resize_with(parts.len(), History::default);
         (self.histories.par_iter_mut().zip(parts)).for_each(|(history, (values, _))| {
             history.input.clear();
@@ -139,10 +147,27 @@ impl Mixer {
             0 => Vec::new(),
             mixes => self.shares(parts, (mixes - 1) % self.depth, mixes.min(self.depth)),
         };
+        self.damping = (self.mixes == 0).then(|| self.next_damping(parts));
+        let damping = self.damping.unwrap_or(1.0);
         (self.histories.par_iter_mut().zip(parts)).for_each(|(history, (values, _))| {
-            vectorized!(History::advance(history, values, &shares));
+            vectorized!(History::advance(history, values, &shares, damping));
         });
         self.mixes += 1;
+    }
+
+    /// Aitken's rule. Plain steps in a row are shortened when the residual turns back, since they
+    /// could otherwise swing between two states for ever.
+    fn next_damping(&self, parts: &[Part]) -> f64 {
+        let Some(last) = self.damping else { return 1.0 };
+        let (mut square, mut kept) = (0.0, 0.0);
+        for (history, (_, weight)) in self.histories.iter().zip(parts) {
+            square += weight * dot(&history.last_residual, &history.last_residual);
+            kept += weight * dot(&history.last_residual, &history.residual);
+        }
+        match kept < square {
+            true => (last * square / (square - kept)).clamp(LEAST_DAMPING, 1.0),
+            false => 1.0,
+        }
     }
 
     /// The combination of the `stored` changes that best cancels the residual.
@@ -172,6 +197,19 @@ impl Mixer {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn plain_steps_do_not_swing_for_ever() {
+        let (mut x, mut mixer) = ([4.0], Mixer::default());
+        mixer.start(&[(&mut x, 2.0)], 5);
+        for _ in 0..4 {
+            x[0] = 3.0 - x[0];
+            mixer.residual(&[(&mut x, 2.0)]);
+            mixer.forget();
+            mixer.mix(&mut [(&mut x, 2.0)]);
+        }
+        assert!((x[0] - 1.5).abs() < 1e-6, "{x:?}");
+    }
 
     #[test]
     fn a_diverging_linear_map_is_solved_in_few_steps() {
