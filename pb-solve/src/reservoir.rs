@@ -99,7 +99,7 @@ impl<'a> ReservoirSearch<'a> {
             return Err(SolveError::NotConverged {
                 solver: "the search for the closed box's reservoir".into(),
                 iterations: self.rounds,
-                residual: worst,
+                residual: if finite { worst } else { f64::INFINITY },
                 remedy: "check that the ions fit in the liquid, or change `accuracy`".into(),
             });
         }

@@ -126,7 +126,9 @@ impl LoneBody<'_> {
                 step[node] = (step[node] + faces[node] * step[node + 1]) / diagonal[node];
             }
             let largest = |values: &[f64]| values.iter().fold(0.0, |most, x| x.abs().max(most));
-            let done = largest(&step) <= 1e-7 * largest(&field) + 1e-12 * self.ambient.abs();
+            // The ions' densities are rounded on the scale of ψ = 1, however weak the field is.
+            let rounding = 1e-12 * (1.0 + self.ambient.abs());
+            let done = largest(&step) <= 1e-7 * largest(&field) + rounding;
 
             // The residual is the gradient of a convex energy: stop short of climbing it again.
             let along =

@@ -15,6 +15,7 @@ mod jacobian;
 mod layout;
 mod lone_body;
 mod method;
+mod neutrality;
 mod newton;
 mod profile;
 mod relaxation;

@@ -7,6 +7,7 @@ use pb_overset::{Composite, transfer};
 use super::background::Background;
 use super::driver::converge;
 use super::layout::Layout;
+use super::neutrality::missing_source;
 use super::resolution::Survey;
 use super::solution::Solution;
 use super::{Settings, Solver, System};
@@ -28,6 +29,13 @@ const ITERATION_SHARE: f64 = 0.5;
 /// Without spheres the result is the pressure, which comes from the weakest field in the slit.
 const EMPTY_SLIT_TOLERANCE: f64 = 1e-7;
 
+/// The level of ψ is corrected while it is off by this share of the accuracy, which is more than
+/// the iteration leaves.
+const LEVEL_SHARE: f64 = 0.25;
+const MOST_CORRECTIONS: usize = 4;
+
+const LEVEL_WARNING: &str = "the charges cancel and there are almost no ions, so all of the \
+    potential may be off by a constant, and the ions' densities with it; add salt";
 const CONTACT_WARNING: &str = "some surfaces are within 0.04 radii of contact, so the accuracy of the \
     forces is lower than `accuracy` promises";
 const LIMIT_WARNING: &str = "the accuracy of the forces may be lower than `accuracy` promises, \
@@ -222,10 +230,20 @@ impl<'a> Run<'a> {
 
     fn converge(&mut self, mut system: System) -> Result<Solution, SolveError> {
         let goal = [self.tolerance, self.survey.settings.accuracy.force_floor];
-        let history = &mut self.report.residuals;
-        let forces = converge(&mut system, self.solver, goal, self.rms_force, history)?;
-        self.rms_force = Some(rms(forces.iter().copied()));
-        system.solution.forces = forces;
+        let level_tolerance = LEVEL_SHARE * self.survey.settings.accuracy.relative;
+        for round in 0.. {
+            let history = &mut self.report.residuals;
+            let forces = converge(&mut system, self.solver, goal, self.rms_force, history)?;
+            self.rms_force = Some(rms(forces.iter().copied()));
+            system.solution.forces = forces;
+            match missing_source(&system, level_tolerance) {
+                Some(source) if round < MOST_CORRECTIONS => system.add_source(source),
+                missing => {
+                    self.warn(missing.is_some(), LEVEL_WARNING);
+                    break;
+                }
+            }
+        }
         Ok(system.solution)
     }
 
@@ -256,7 +274,7 @@ impl<'a> Run<'a> {
     }
 
     fn warn(&mut self, when: bool, warning: &str) {
-        if when {
+        if when && !self.report.warnings.iter().any(|given| given == warning) {
             self.report.warnings.push(warning.into());
         }
     }

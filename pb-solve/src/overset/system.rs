@@ -163,6 +163,13 @@ impl System {
         sum
     }
 
+    /// Adds a uniform `source` to that of the ions, and evaluates R with it.
+    pub(super) fn add_source(&mut self, source: f64) {
+        let coefficients = &mut self.equations.coefficients;
+        add_multiple(&mut coefficients.offsets, source, &coefficients.weights);
+        self.evaluate();
+    }
+
     pub(super) fn blocks(&self) -> &Blocks {
         self.equations.grids.blocks()
     }

@@ -148,3 +148,47 @@ fn a_neutral_wall_is_a_mirror_for_the_free_energy() {
     let [found, mirrored] = [0, 1].map(|index| low[index] - high[index]);
     assert!((found / mirrored - 1.0).abs() < 3e-3, "{found} {mirrored}");
 }
+
+#[test]
+fn opposite_charges_with_few_ions_keep_a_mean_potential_of_zero() {
+    let pair = [
+        ([1.0, 1.0, 1.0], 1.1, 200.0),
+        ([4.0, 2.0, 1.5], 1.1, -200.0),
+    ];
+    let periodic = problem(
+        SimulationBox::periodic([8.0; 3]).unwrap(),
+        salt(0.003),
+        &pair,
+    );
+    let mut capacitor = slit(
+        [5.0, 7.0, 3.0],
+        salt(0.02),
+        ConstantCharge::per_area(5.0),
+        &[],
+    );
+    capacitor.walls[1] = Arc::new(ConstantCharge::per_area(-5.0));
+    for problem in [periodic, capacitor] {
+        for solver in both_solvers() {
+            let mut method = Overset::new(settings(1e-2), solver).unwrap();
+            assert_eq!(method.solve(&problem).unwrap().warnings, [""; 0]);
+            let mean = method.field().unwrap().integrate(&|psi| psi) / problem.liquid_volume();
+            assert!(mean.abs() < 5e-3, "{mean}");
+        }
+    }
+}
+
+#[test]
+fn a_grounded_wall_far_from_a_charged_one_is_solved() {
+    let mut problem = slit(
+        [5.0, 7.0, 25.0],
+        salt(1.0),
+        ConstantCharge::per_area(30.0),
+        &[],
+    );
+    problem.walls[0] = Arc::new(ConstantPotential::new(0.0));
+    let mut method = Overset::default();
+    method.solve(&problem).unwrap();
+    let surface = method.field().unwrap().sample(Vector::new(1.0, 1.0, 25.0));
+    let grahame = 2.0 * (2.0 * PI * BJERRUM_LENGTH * 30.0).asinh();
+    assert!((surface.unwrap().potential / grahame - 1.0).abs() < 1e-3);
+}
