@@ -16,7 +16,7 @@ pub trait Integrator: Send + Sync {
         0.1
     }
 
-    /// The same for the stiffness of contacts that forces press together.
+    /// The same for contacts that forces press together. Rare, steep encounters get twice this.
     fn contact_limit(&self) -> f64 {
         self.stiffness_limit()
     }

@@ -34,6 +34,9 @@ pub(crate) struct Tally {
     pub contact_virial: f64,
     /// −Σ ΔF·Δx over Σ Δx²/μ.
     pub stiffness: Ratio,
+    /// Σ (μΔF)² over Σ |μΔF||Δx|: the stiffness where the forces change, however rarely they do.
+    #[serde(default)]
+    pub encounter_stiffness: Ratio,
     /// Σ μF², with F the force that presses a contact, over the number of contacts.
     pub contact_stiffness: Ratio,
 }

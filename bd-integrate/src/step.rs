@@ -100,6 +100,8 @@ pub struct Step<'a> {
     contact_virial: f64,
     /// What the last flight's collisions add to the virial if it is remembered.
     turned_virial: f64,
+    /// The sums of the encounter stiffness. Predictions count, since they probe deepest.
+    encounters: [f64; 2],
 }
 
 impl Step<'_> {
@@ -225,6 +227,13 @@ impl Step<'_> {
         self.tally.force_evaluations += 1;
         let time = self.interval.end_time;
         self.to.external = self.machinery.evaluate(self.force, self.to, time)?;
+        let (from, to) = (self.from, &*self.to);
+        for (sphere, &mobility) in self.machinery.system.mobilities().iter().enumerate() {
+            let square = (mobility * (to.forces[sphere] - from.forces[sphere])).norm_squared();
+            let moved = to.positions[sphere] - from.positions[sphere];
+            self.encounters[0] += square;
+            self.encounters[1] += (square * moved.norm_squared()).sqrt();
+        }
         Ok(())
     }
 }
@@ -254,10 +263,12 @@ impl Machinery {
             collisions: 0,
             contact_virial: 0.0,
             turned_virial: 0.0,
+            encounters: [0.0; 2],
         };
         integrator.step(&mut step).map_err(|halt| halt.0)?;
         step.evaluate()?;
         let (collisions, contact_virial) = (step.collisions, step.contact_virial);
+        let [squares, products] = step.encounters;
         // Landing where the next step would be absurd shows that this one was too long.
         if interval.is_exceeded(&self.system, &to.forces) {
             self.support(&to.positions, &to.forces, &interval)?;
@@ -265,6 +276,7 @@ impl Machinery {
 
         tally.collisions += collisions;
         tally.contact_virial += contact_virial + support.virial * interval.dt;
+        tally.encounter_stiffness.add(squares, products);
         (tally.contact_stiffness).add(support.stiffness, support.contacts as f64);
         for (sphere, &radius) in self.system.radii().iter().enumerate() {
             let moved = to.positions[sphere] - from.positions[sphere];

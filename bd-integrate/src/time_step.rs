@@ -38,6 +38,12 @@ pub enum StepWarning {
         /// A step that would do.
         advised: f64,
     },
+    /// Spheres now and then run into forces that are much steeper than the mean.
+    #[non_exhaustive]
+    SteepEncounters {
+        /// A step that would do.
+        advised: f64,
+    },
     /// Many steps had to be subdivided.
     #[non_exhaustive]
     OftenSubdivided {
@@ -64,6 +70,10 @@ impl std::fmt::Display for StepWarning {
                 formatter,
                 "touching spheres are pressed so hard that their gaps come out too wide; use `dt: {advised}` to resolve them"
             ),
+            Self::SteepEncounters { advised } => write!(
+                formatter,
+                "the steps do not resolve the steepest forces, as in close encounters, which biases energies and pressures; use `dt: {advised}`"
+            ),
             Self::OftenSubdivided { fraction } => write!(
                 formatter,
                 "{:.0}% of the steps had to be subdivided; reduce it",
@@ -81,7 +91,7 @@ impl Dynamics {
     /// Chooses `dt` from a trial run of 24 steps from `positions`, which is then thrown away.
     ///
     /// The step is three quarters of the integrator's limit over the stiffness. That is the largest
-    /// of the mean stiffness, that of single spheres in traps, and that of pressed contacts. The
+    /// of the mean stiffness, that of single spheres in traps, and that of contacts and encounters. The
     /// forces also move a typical sphere by at most a tenth of its radius, and an oscillating force
     /// gets 50 steps a period. The step then stays as it is, since one that followed the
     /// configuration would bias equilibrium averages.
@@ -99,6 +109,7 @@ impl Dynamics {
         let contact_limit = self.integrator.contact_limit();
         let product = state.stiffness() * state.dt;
         let contacts = state.tally.contact_stiffness.value();
+        let encounters = rare_stiffness(&state.tally);
         let fraction = state.subdivided_steps() as f64 / state.steps as f64;
         if state.dt > 4.0 * self.driven_step() {
             let advised = round_down(self.driven_step());
@@ -111,6 +122,9 @@ impl Dynamics {
         } else if contacts * state.dt > TOLERATED * contact_limit {
             let advised = round_down(CHOSEN * contact_limit / contacts);
             Some(StepWarning::PressedContacts { advised })
+        } else if encounters * state.dt > TOLERATED * contact_limit {
+            let advised = round_down(CHOSEN * contact_limit / encounters);
+            Some(StepWarning::SteepEncounters { advised })
         } else {
             None
         }
@@ -218,10 +232,19 @@ impl Gauge {
         (self.spheres.iter().map(single)).fold(tally.stiffness.value(), f64::max)
     }
 
-    /// Of the contacts so far, or of those that the spheres' weight will make on a wall.
+    /// Of the contacts and encounters so far, or of the contacts that the spheres' weight will make
+    /// on a wall.
     fn contact_stiffness(&self, tally: &Tally) -> f64 {
-        (self.weight.value().powi(2)).max(tally.contact_stiffness.value())
+        (self.weight.value().powi(2))
+            .max(tally.contact_stiffness.value())
+            .max(rare_stiffness(tally))
     }
+}
+
+/// Half of the encounters' stiffness, beyond the mean. It is negative where the mean tells all, as
+/// in a crystal.
+fn rare_stiffness(tally: &Tally) -> f64 {
+    0.5 * tally.encounter_stiffness.value() - tally.stiffness.value().abs()
 }
 
 /// To two significant digits.

@@ -85,6 +85,27 @@ fn only_a_step_that_is_too_long_draws_a_warning() {
 }
 
 #[test]
+fn rare_encounters_that_the_step_does_not_resolve_draw_a_warning() {
+    for name in ["euler", "heun"] {
+        let warning = |dt: f64| {
+            let (mut dynamics, positions) = copies(40, 1.5, name);
+            // Soft walls, 10 apart, that are felt only within a tenth of that.
+            let mut walls = field(|x| -10.0 * (5.0 * x.x).sinh() * (-25.0_f64).exp() * Vector::x());
+            let mut state = dynamics.start(positions, dt, &mut walls).unwrap();
+            while state.time() < 100.0 {
+                dynamics.step(&mut state, &mut walls).unwrap();
+            }
+            assert!(state.stiffness() * dt < 0.05);
+            dynamics.step_warning(&state)
+        };
+        let Some(StepWarning::SteepEncounters { advised, .. }) = warning(0.06) else {
+            panic!("no warning for {name}");
+        };
+        assert_eq!(warning(advised), None);
+    }
+}
+
+#[test]
 fn a_failure_comes_back_typed_and_leaves_the_state_whole() {
     let (mut dynamics, positions) = copies(3, 0.6, "heun");
     let mut state = dynamics.start(positions, 0.01, &mut no_force()).unwrap();

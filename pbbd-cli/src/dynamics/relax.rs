@@ -26,7 +26,7 @@ use crate::{
 #[serde(deny_unknown_fields)]
 struct Relax {
     /// It stops when no sphere feels a larger force. `auto` is 0.03 kT/a for forces from a field,
-    /// whose error at the default `accuracy` is a third of that, and 1e-4 for pair forces.
+    /// whose error is a third of that while they are weak, and 1e-4 for pair forces.
     #[serde(default)]
     tolerance: AutoOr<Force>,
     /// The most steps, of one solve each.
