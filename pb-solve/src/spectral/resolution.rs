@@ -22,7 +22,6 @@ struct Level {
     /// Grid steps in the half width of a window.
     steps: f64,
     degree: usize,
-    nodes: usize,
     /// The factor on the degree of linked shells.
     contact: f64,
 }
@@ -31,42 +30,42 @@ const LEVELS: [Level; 6] = [
     Level {
         steps: 3.8,
         degree: 3,
-        nodes: 8,
         contact: 1.0,
     },
     Level {
         steps: 4.9,
         degree: 5,
-        nodes: 16,
         contact: 1.5,
     },
     Level {
         steps: 6.3,
         degree: 7,
-        nodes: 16,
         contact: 2.2,
     },
     Level {
         steps: 8.1,
         degree: 9,
-        nodes: 24,
         contact: 3.1,
     },
     Level {
         steps: 10.4,
         degree: 11,
-        nodes: 32,
         contact: 4.3,
     },
     Level {
         steps: 13.3,
         degree: 13,
-        nodes: 40,
         contact: 6.0,
     },
 ];
 
 pub const FINEST_LEVEL: usize = LEVELS.len() - 1;
+
+/// The radial nodes of a shell that has at least `fewest` at the coarsest level. Every level adds
+/// some, since a comparison cannot show an error that two levels share.
+fn radial_nodes(fewest: usize, level: usize) -> usize {
+    (fewest.next_multiple_of(BLOCK) + level * BLOCK).min(MOST_NODES)
+}
 
 /// The resolution of one shell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -192,7 +191,6 @@ impl Resolution {
         sphere: usize,
         neighbours: &[Neighbour],
     ) -> Detail {
-        let level = &LEVELS[self.level];
         let kind = |sphere: usize| &background.kinds[background.kind_of[sphere]];
         let radius = kind(sphere).radius;
         let linked = neighbours.iter().filter(|other| other.gap < self.width);
@@ -209,20 +207,24 @@ impl Resolution {
         match linked.map(degree_for).reduce(f64::max) {
             None => Detail {
                 degree: self.degree,
-                nodes: level.nodes,
+                nodes: radial_nodes(1, self.level),
             },
-            Some(degree) => {
-                let wanted = LEVELS[self.link_level].contact * degree.min(CLOSEST_DEGREE);
-                // Few different degrees mean few tables, and few changes during a run. None lies
-                // just below the highest, where a comparison with the next level would show nothing.
-                let degree = match (wanted.ceil() as usize).max(self.degree + 1) {
-                    degree @ ..=16 => degree.next_multiple_of(2),
-                    degree @ ..=36 => degree.next_multiple_of(4),
-                    _ => HIGHEST_DEGREE,
+            Some(needed) => {
+                let degree_at = |level: usize, least: usize| {
+                    let wanted = LEVELS[level].contact * needed.min(CLOSEST_DEGREE);
+                    // Few different degrees mean few tables, and few changes during a run. None lies
+                    // just below the highest, where a comparison with the next level would show nothing.
+                    match (wanted.ceil() as usize).max(least) {
+                        degree @ ..=16 => degree.next_multiple_of(2),
+                        degree @ ..=36 => degree.next_multiple_of(4),
+                        _ => HIGHEST_DEGREE,
+                    }
                 };
+                let degree = degree_at(self.link_level, self.degree + 1);
+                let by_level = radial_nodes(degree_at(0, 4) + 6, self.link_level);
                 Detail {
                     degree,
-                    nodes: (degree + 6).next_multiple_of(BLOCK).clamp(level.nodes, 48),
+                    nodes: by_level.max(radial_nodes(degree + 6, 0).min(48)),
                 }
             }
         }
@@ -240,7 +242,7 @@ impl Resolution {
             bytes: 120.0 * points,
             unknowns: points,
         };
-        let grid_terms = (count(self.degree) * LEVELS[self.level].nodes) as f64;
+        let grid_terms = (count(self.degree) * radial_nodes(1, self.level)) as f64;
         for (sphere, near) in near.iter().enumerate() {
             let Detail { degree, nodes } = self.detail(background, sphere, near);
             let links = near.iter().filter(|other| other.gap < self.width).count() as f64;

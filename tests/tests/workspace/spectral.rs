@@ -84,12 +84,27 @@ fn a_strong_cluster_at_low_salt_is_solved_from_cold() {
     ] {
         problem.push_charged(Sphere::new(corner, 1.0), 1000.0);
     }
-    let solve = |method: &mut dyn Method| {
-        method.solve(&problem).unwrap();
-        Solution::new(&problem, method).unwrap().forces()
-    };
-    let found = solve(&mut spectral(accuracy(1e-2)));
-    assert!(relative_error(&found, &solve(&mut Overset::default()), accuracy(1e-2)) < 1.0);
+    let found = forces(&mut spectral(accuracy(1e-2)), &problem);
+    let exact = forces(&mut Overset::default(), &problem);
+    assert!(relative_error(&found, &exact, accuracy(1e-2)) < 1.0);
+}
+
+#[test]
+fn thin_layers_in_wide_shells_keep_the_promise() {
+    // Here the radial nodes set the error, so the two resolutions must differ in those too.
+    let mut problem = Problem::new(
+        SimulationBox::periodic([60.0, 61.0, 62.0]).unwrap(),
+        medium(Some(0.25)),
+    );
+    for centre in [[1.0, 1.0, 1.0], [2.68, 3.1, 3.24]] {
+        problem.push_charged(Sphere::new(centre, 1.0), 10_000.0);
+    }
+    let exact = forces(&mut Overset::default(), &problem);
+    let mut method = spectral(accuracy(1e-2));
+    // The first solve is at the finer resolution, and the second at the coarser.
+    for _ in 0..2 {
+        assert!(relative_error(&forces(&mut method, &problem), &exact, accuracy(1e-2)) < 1.0);
+    }
 }
 
 #[test]
