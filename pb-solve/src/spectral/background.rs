@@ -18,6 +18,9 @@ use crate::{Electrolyte, Medium, Problem, Surface};
 
 const CELL_NODES: usize = 24;
 
+/// Up to this [`Background::mismatch`] a medium needs no other resolution.
+pub const NEARLY_THE_SAME: f64 = 0.1;
+
 /// Spheres with equal signatures share their tables.
 type Signature = [u64; 3];
 
@@ -128,15 +131,20 @@ impl Background {
 
     /// Whether `problem` has the same spheres and box, and nearly the same medium.
     pub fn suits(&self, problem: &Problem) -> bool {
-        let (excess, slope) = self.excess(&*problem.medium.electrolyte, self.ambient);
         let same_kind = |(sphere, &kind): (usize, &usize)| {
             (self.kinds.get(kind)).is_some_and(|kind| kind.signature == signature(problem, sphere))
         };
         self.kind_of.len() == problem.spheres.len()
             && self.lengths == problem.cell.lengths()
             && self.coupling == problem.medium.coupling()
-            && excess.abs().max(slope.abs()) < 0.1 * self.k * self.k
+            && self.mismatch(problem) < NEARLY_THE_SAME
             && self.kind_of.iter().enumerate().all(same_kind)
+    }
+
+    /// How far the medium of `problem` is from the one that this was made for, as a share of k².
+    pub fn mismatch(&self, problem: &Problem) -> f64 {
+        let (excess, slope) = self.excess(&*problem.medium.electrolyte, self.ambient);
+        excess.abs().max(slope.abs()) / (self.k * self.k)
     }
 
     pub fn largest_radius(&self) -> f64 {

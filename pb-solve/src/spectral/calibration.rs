@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::background::Background;
-use super::iteration::converge;
+use super::background::{Background, NEARLY_THE_SAME};
+use super::iteration::{Goal, converge};
 use super::neighbourhood::{closest_gap, neighbours};
 use super::numerics::harmonics::HIGHEST_DEGREE;
 use super::resolution::{FINEST_LEVEL, Resolution};
@@ -17,9 +17,6 @@ use crate::{Accuracy, Problem};
 
 /// The share of the allowed error that the difference between two resolutions may take.
 const RESOLUTION_SHARE: f64 = 0.35;
-/// The share that stopping the iteration may take, in a run and while resolutions are compared.
-pub const ITERATION_SHARE: f64 = 0.3;
-const COMPARISON_SHARE: f64 = 0.05;
 /// Below this gap, in radii, no affordable degree may be enough, and refining stops at this one.
 const CONTACT_GAP: f64 = 0.04;
 const CONTACT_DEGREE: usize = 24;
@@ -58,6 +55,12 @@ impl Evidence {
         self.solves_left > 0
             && work < 3.0 * self.work
             && closest_gap.max(CONTACT_GAP) > 0.5 * self.closest_gap
+    }
+
+    /// Counts a change of the medium, so that many small ones end the evidence as one large one would.
+    pub fn wear(&mut self, mismatch: f64) {
+        let solves = (mismatch / NEARLY_THE_SAME * self.interval as f64) as usize;
+        self.solves_left = self.solves_left.saturating_sub(solves);
     }
 
     /// Whether the resolution is neither too coarse nor needlessly fine for an `allowed` error.
@@ -119,7 +122,7 @@ pub fn calibrate(
         }
         let mut system = System::new(problem, background.clone(), resolution);
         system.place(problem, &near);
-        let residuals = converge(&mut system, problem, accuracy, COMPARISON_SHARE);
+        let residuals = converge(&mut system, problem, accuracy, Goal::FOR_A_COMPARISON);
         Ok(Trial {
             system,
             residuals: residuals.ok_or(Obstacle::Diverged)?,

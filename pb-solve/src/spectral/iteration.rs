@@ -10,8 +10,34 @@ const MOST_SWEEPS: usize = 80;
 /// An iteration that does not halve its residual in this many sweeps has stalled.
 const PATIENCE: usize = 10;
 
-/// Sweeps until the error that is left is below `share` of what `accuracy` allows. Returns the
-/// residual of each sweep, or `None` if they did not converge.
+/// When to stop.
+#[derive(Clone, Copy)]
+pub struct Goal {
+    /// The share of the allowed error that may be left.
+    share: f64,
+    fewest_sweeps: usize,
+}
+
+impl Goal {
+    pub const AFTER_A_MOVE: Self = Self {
+        share: 0.3,
+        fewest_sweeps: 2,
+    };
+    /// Here the first residual lies in the double layers. The forces hardly answer to it, so it
+    /// says little of how they answer to the second.
+    pub const IN_A_NEW_MEDIUM: Self = Self {
+        share: 0.3,
+        fewest_sweeps: 3,
+    };
+    /// From cold, where the same holds.
+    pub const FOR_A_COMPARISON: Self = Self {
+        share: 0.05,
+        fewest_sweeps: 3,
+    };
+}
+
+/// Sweeps until the `goal` is met. Returns the residual of each sweep, or `None` if they did not
+/// converge.
 ///
 /// The residual is a change of potential. Each sweep shows how much the forces moved in answer to
 /// the residual before it, and that ratio turns the present residual into a force error.
@@ -19,7 +45,7 @@ pub fn converge(
     system: &mut System,
     problem: &Problem,
     accuracy: Accuracy,
-    share: f64,
+    goal: Goal,
 ) -> Option<Vec<f64>> {
     // A long memory pays for itself only where many sweeps are needed, and it is large.
     let depth = if system.grid.total.len() > 2_000_000 {
@@ -35,10 +61,10 @@ pub fn converge(
         let unsettled = system.sweep(problem);
         let moved = rms_difference(&before, &system.forces);
         let strength = rms(system.forces.iter().copied());
-        let allowed = share * accuracy.allowed_error(strength);
+        let allowed = goal.share * accuracy.allowed_error(strength);
         // Forces vanish by symmetry in a perfect lattice, where the pressure still needs the field.
         let allowed_residual =
-            (share * accuracy.relative * ambient_field(system)).max(1e-9 * accuracy.relative);
+            (goal.share * accuracy.relative * ambient_field(system)).max(1e-9 * accuracy.relative);
 
         let (mixer, mut unknowns) = system.unknowns();
         let residual = mixer.residual(&unknowns) + unsettled;
@@ -50,9 +76,8 @@ pub fn converge(
         if let Some(last) = last {
             gain = gain.max(moved / last.max(1e-300));
             let tail = 1.0 / (1.0 - (residual / last).min(0.8));
-            if residual < 1e-13
-                || (gain * residual * tail <= allowed && residual <= allowed_residual)
-            {
+            let is_small = gain * residual * tail <= allowed && residual <= allowed_residual;
+            if residual < 1e-13 || (is_small && residuals.len() >= goal.fewest_sweeps) {
                 return Some(residuals);
             }
         }

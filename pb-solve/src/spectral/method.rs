@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::background::Background;
-use super::calibration::{Evidence, ITERATION_SHARE, Obstacle, Verdict, calibrate, first_level};
+use super::calibration::{Evidence, Obstacle, Verdict, calibrate, first_level};
 use super::field::Solution;
-use super::iteration::converge;
+use super::iteration::{Goal, converge};
 use super::neighbourhood::{closest_gap, neighbours};
 use super::resolution::Resolution;
 use super::snapshot::Snapshot;
@@ -16,6 +16,9 @@ use crate::{Accuracy, Field, Method, Plan, Problem, SolveError, SolveReport};
 /// The state is stored by position. Raise this when any type within [`State`] changes, or the
 /// meaning of its numbers, and let `restore` start cold from the older versions.
 const STATE_VERSION: u32 = 1;
+/// The background is renewed when the medium has moved by this share of the accuracy. About a stale
+/// one the excess source reaches far, and the grid is too coarse for that.
+const MISMATCH_SHARE: f64 = 0.2;
 /// After failures in a row, at most this many solves are handed over without another try.
 const LONGEST_PAUSE: usize = 16;
 
@@ -98,16 +101,28 @@ impl Spectral {
             self.evidence = None;
             return None;
         };
+        let evidence = self.evidence.as_mut()?;
+        let mismatch = system.background.mismatch(problem);
+        let mut goal = Goal::AFTER_A_MOVE;
+        if mismatch > MISMATCH_SHARE * self.accuracy.relative {
+            goal = Goal::IN_A_NEW_MEDIUM;
+            evidence.wear(mismatch);
+            let snapshot = Snapshot {
+                background: Background::new(problem)?,
+                ..system.snapshot()
+            };
+            drop(system);
+            system = System::revive(problem, snapshot);
+        }
         let near = neighbours(problem, 2.0 * system.resolution.width);
         let demand = system.resolution.demand(problem, &system.background, &near);
-        let evidence = self.evidence.as_mut()?;
         if !evidence.covers(demand.work, closest_gap(problem, &near))
             || demand.bytes > self.memory_limit
         {
             return None;
         }
         system.place(problem, &near);
-        let residuals = converge(&mut system, problem, self.accuracy, ITERATION_SHARE)?;
+        let residuals = converge(&mut system, problem, self.accuracy, goal)?;
         let allowed = self
             .accuracy
             .allowed_error(rms(system.forces.iter().copied()));

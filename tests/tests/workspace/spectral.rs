@@ -4,7 +4,7 @@ use pb_force::Solution;
 use pb_grid::{Lattice, SimulationBox, Sphere, Vector};
 use pb_solve::overset::{Overset, Settings, Sor};
 use pb_solve::spectral::Spectral;
-use pb_solve::{Accuracy, Field, Method, Plan, Problem, SolveError, SolveReport};
+use pb_solve::{Accuracy, ClosedBox, Field, Method, Plan, Problem, SolveError, SolveReport};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use rand::{Rng, SeedableRng};
@@ -105,6 +105,41 @@ fn thin_layers_in_wide_shells_keep_the_promise() {
     for _ in 0..2 {
         assert!(relative_error(&forces(&mut method, &problem), &exact, accuracy(1e-2)) < 1.0);
     }
+}
+
+#[test]
+fn a_warm_solve_in_a_slightly_changed_medium_keeps_the_promise() {
+    let cell = SimulationBox::periodic([8.39, 9.11, 9.11]).unwrap();
+    let mut problem = Problem::new(cell, medium(Some(1.82)));
+    for centre in [[2.887, 8.588, 3.565], [3.087, 7.641, -0.695]] {
+        problem.push_charged(Sphere::new(centre, 1.0), 1192.0);
+    }
+    let mut earlier = problem.clone();
+    earlier.medium = medium(Some(1.89));
+    let exact = forces(&mut spectral(accuracy(1e-4)), &problem);
+    for accuracy in [accuracy(1e-2), accuracy(1e-3)] {
+        let mut method = spectral(accuracy);
+        method.solve(&earlier).unwrap();
+        assert!(relative_error(&forces(&mut method, &problem), &exact, accuracy) < 1.0);
+    }
+}
+
+#[test]
+fn very_strong_charges_in_a_closed_box_keep_the_promise() {
+    let cell = SimulationBox::periodic([13.43, 12.75, 10.79]).unwrap();
+    let mut problem = Problem::new(cell, medium(Some(0.92)));
+    for centre in [
+        [5.579, 10.785, 10.522],
+        [6.199, 11.772, 5.277],
+        [1.932, 1.311, 1.547],
+        [5.309, 4.625, 8.938],
+    ] {
+        problem.push_charged(Sphere::new(centre, 1.0), 7142.0);
+    }
+    let accuracy = accuracy(1e-2);
+    let closed = |inner| forces(&mut ClosedBox::new(accuracy, inner), &problem);
+    let exact = closed(Box::<Overset>::default());
+    assert!(relative_error(&closed(Box::new(spectral(accuracy))), &exact, accuracy) < 1.0);
 }
 
 #[test]
