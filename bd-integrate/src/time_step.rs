@@ -91,9 +91,9 @@ impl Dynamics {
     /// Chooses `dt` from a trial run of 24 steps from `positions`, which is then thrown away.
     ///
     /// The step is three quarters of the integrator's limit over the stiffness. That is the largest
-    /// of the mean stiffness, that of single spheres in traps, and that of contacts and encounters. The
-    /// forces also move a typical sphere by at most a tenth of its radius, and an oscillating force
-    /// gets 50 steps a period. The step then stays as it is, since one that followed the
+    /// of the mean stiffness, that of single spheres in traps, and that of contacts and encounters.
+    /// The forces also move a typical sphere by at most a tenth of its radius, and an oscillating
+    /// force gets 50 steps a period. The step then stays as it is, since one that followed the
     /// configuration would bias equilibrium averages.
     pub fn choose_dt<F: Force + ?Sized>(
         &mut self,
