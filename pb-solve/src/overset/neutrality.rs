@@ -35,9 +35,11 @@ pub(super) fn missing_source(system: &System, tolerance: f64) -> Option<f64> {
 
     let [flux, response] = on_surfaces(system);
     let capacity = response + solution.integrate(&|psi| medium.electrolyte.source(psi).1);
+    if !is_few(capacity) {
+        return None;
+    }
     let surplus = solution.integrate(&|psi| medium.electrolyte.source(psi).0) - flux;
-    (is_few(capacity) && surplus.abs() > tolerance * capacity)
-        .then(|| surplus / ambient.liquid_volume)
+    (surplus.abs() > tolerance * capacity).then(|| surplus / ambient.liquid_volume)
 }
 
 /// The flux of the field out of all surfaces, and how fast that falls as ψ rises.

@@ -24,9 +24,6 @@ use super::template::Template;
 use super::window::Window;
 use crate::Problem;
 
-/// A lone shell repeats its Newton step while ψ changes by more than this.
-const LINEAR_CHANGE: f64 = 0.1;
-
 pub struct System {
     pub background: Arc<Background>,
     pub resolution: Resolution,
@@ -301,23 +298,16 @@ impl System {
         let mut squares: Vec<f64> = unsettled.collect();
         let shells = self.shells.par_iter_mut().zip(&mut self.forces);
         squares.par_extend(shells.map(|(shell, force)| {
-            let is_lone = !shell.is_linked();
-            if is_lone {
+            let mut unsettled = 0.0;
+            if !shell.is_linked() {
                 receive(shell);
+                unsettled = with_scratch(|scratch| shell.relax_alone(equation, scratch));
             }
             with_scratch(|scratch| {
-                let mut change = 0.0;
-                for _ in (0..20).filter(|_| is_lone) {
-                    change = shell.relax(equation, scratch).change;
-                    if change < LINEAR_CHANGE {
-                        change = 0.0;
-                        break;
-                    }
-                }
                 shell.update_distant_source(scratch);
                 *force = shell.force(equation, scratch);
-                change * change
-            })
+            });
+            unsettled
         }));
         (squares.iter().sum::<f64>() / self.shells.len() as f64).sqrt()
     }

@@ -11,6 +11,10 @@ use crate::spectral::numerics::radial::inverted;
 use crate::spectral::scratch::Scratch;
 use crate::surface::Condition;
 
+/// A lone shell repeats its Newton step while ψ changes by more than this.
+const LINEAR_CHANGE: f64 = 0.1;
+const MOST_STEPS: usize = 20;
+
 /// How a Newton step went.
 #[derive(Clone, Copy)]
 pub struct Relaxation {
@@ -21,6 +25,19 @@ pub struct Relaxation {
 }
 
 impl Shell {
+    /// Newton steps for a shell without links. Returns the square of the last change of ψ if they
+    /// did not settle.
+    pub fn relax_alone(&mut self, equation: Equation, scratch: &mut Scratch) -> f64 {
+        let mut change = 0.0;
+        for _ in 0..MOST_STEPS {
+            change = self.relax(equation, scratch).change;
+            if change < LINEAR_CHANGE {
+                return 0.0;
+            }
+        }
+        change * change
+    }
+
     /// One Newton step on Φ, with the Jacobian averaged over angles.
     pub fn relax(&mut self, equation: Equation, scratch: &mut Scratch) -> Relaxation {
         let mut stiffness = [0.0; MOST_NODES];
