@@ -40,3 +40,5 @@ mod template;
 mod window;
 
 pub use method::Spectral;
+
+pub(crate) use numerics::polynomial::Lobatto;

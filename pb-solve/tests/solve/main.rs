@@ -2,3 +2,4 @@
 
 mod cell_model;
 mod chemistry;
+mod pair;
