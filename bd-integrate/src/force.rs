@@ -89,6 +89,7 @@ pub(crate) fn total_force(
         let part = external.add(system, positions, time, forces)?;
         sums.energy += part.energy;
         sums.virial += part.virial;
+        sums.wall_forces = [0, 1].map(|wall| sums.wall_forces[wall] + part.wall_forces[wall]);
     }
     match forces.iter().position(|f| !f.norm_squared().is_finite()) {
         Some(sphere) => Err(DynamicsError::ForceNotFinite { sphere }.into()),

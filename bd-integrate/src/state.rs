@@ -32,6 +32,8 @@ pub(crate) struct Tally {
     pub subdivided_steps: u64,
     pub collisions: u64,
     pub contact_virial: f64,
+    #[serde(default)]
+    pub wall_impulses: [f64; 2],
     /// −Σ ΔF·Δx over Σ Δx²/μ.
     pub stiffness: Ratio,
     /// Σ (μΔF)² over Σ |μΔF||Δx|: the stiffness where the forces change, however rarely they do.
@@ -112,6 +114,11 @@ impl State {
     /// share of the pressure.
     pub fn contact_virial(&self) -> f64 {
         self.tally.contact_virial
+    }
+
+    /// ∫ F dt of the hard-core forces that push the lower and the upper wall of a slit outwards.
+    pub fn wall_impulses(&self) -> [f64; 2] {
+        self.tally.wall_impulses
     }
 
     /// The mean rate μk at which a displacement relaxes, from how the forces changed along the

@@ -86,6 +86,22 @@ pub(crate) struct Interval<'a> {
     pub reach: Reach,
 }
 
+/// The momentum that collisions pass on.
+#[derive(Clone, Copy, Default)]
+struct Transfer {
+    /// ∫ Σ r·F dt between spheres.
+    virial: f64,
+    /// ∫ F dt on the lower and the upper wall.
+    walls: [f64; 2],
+}
+
+impl std::ops::AddAssign for Transfer {
+    fn add_assign(&mut self, other: Self) {
+        self.virial += other.virial;
+        self.walls = [0, 1].map(|wall| self.walls[wall] + other.walls[wall]);
+    }
+}
+
 /// A step in the making.
 pub struct Step<'a> {
     machinery: &'a mut Machinery,
@@ -97,9 +113,9 @@ pub struct Step<'a> {
     predicted: bool,
     /// Of the flights since the spheres were last at the start.
     collisions: u64,
-    contact_virial: f64,
-    /// What the last flight's collisions add to the virial if it is remembered.
-    turned_virial: f64,
+    transfer: Transfer,
+    /// What the last flight's collisions add to that if it is remembered.
+    turned_transfer: Transfer,
     /// The sums of the encounter stiffness. Predictions count, since they probe deepest.
     encounters: [f64; 2],
 }
@@ -109,7 +125,7 @@ impl Step<'_> {
     /// other spheres and the walls can turn.
     pub fn fly(&mut self, displacement: impl Fn(Terms) -> Vector) -> Result<(), Interrupted> {
         self.plan_flight(&displacement);
-        self.turned_virial = 0.0;
+        self.turned_transfer = Transfer::default();
         let coupled = self.machinery.mobility.is_coupled();
         if coupled {
             self.mark_takeoff();
@@ -166,8 +182,8 @@ impl Step<'_> {
     /// An impulse acts for the rest of its own leg and for all that are left.
     fn count_collisions(&mut self, legs_left: f64, legs: f64) {
         self.collisions += self.machinery.collisions().len() as u64;
-        self.contact_virial += self.machinery.virial(|hit| 1.0 - hit.time + legs_left);
-        self.turned_virial += self.machinery.virial(|_| legs);
+        self.transfer += self.machinery.transfer(|hit| 1.0 - hit.time + legs_left);
+        self.turned_transfer += self.machinery.transfer(|_| legs);
     }
 
     /// Evaluates the forces where the spheres are now, for [`Terms::predicted_drift`], and puts
@@ -181,7 +197,7 @@ impl Step<'_> {
         let buffers = &mut machinery.buffers;
         (machinery.mobility).apply(&buffers.forces, &mut buffers.predicted_drift);
         self.to.positions.copy_from_slice(&self.from.positions);
-        (self.predicted, self.collisions, self.contact_virial) = (true, 0, 0.0);
+        (self.predicted, self.collisions, self.transfer) = (true, 0, Transfer::default());
         Ok(())
     }
 
@@ -191,7 +207,7 @@ impl Step<'_> {
         self.to
             .memory
             .copy_from_slice(&self.machinery.buffers.flight);
-        self.contact_virial += self.turned_virial;
+        self.transfer += self.turned_transfer;
     }
 
     fn plan_flight(&mut self, displacement: &impl Fn(Terms) -> Vector) {
@@ -261,13 +277,13 @@ impl Machinery {
             tally,
             predicted: false,
             collisions: 0,
-            contact_virial: 0.0,
-            turned_virial: 0.0,
+            transfer: Transfer::default(),
+            turned_transfer: Transfer::default(),
             encounters: [0.0; 2],
         };
         integrator.step(&mut step).map_err(|halt| halt.0)?;
         step.evaluate()?;
-        let (collisions, contact_virial) = (step.collisions, step.contact_virial);
+        let (collisions, transfer) = (step.collisions, step.transfer);
         let [squares, products] = step.encounters;
         // Landing where the next step would be absurd shows that this one was too long.
         if interval.is_exceeded(&self.system, &to.forces) {
@@ -275,7 +291,10 @@ impl Machinery {
         }
 
         tally.collisions += collisions;
-        tally.contact_virial += contact_virial + support.virial * interval.dt;
+        tally.contact_virial += transfer.virial + support.virial * interval.dt;
+        for (wall, impulse) in tally.wall_impulses.iter_mut().enumerate() {
+            *impulse += transfer.walls[wall] + support.wall_forces[wall] * interval.dt;
+        }
         tally.encounter_stiffness.add(squares, products);
         (tally.contact_stiffness).add(support.stiffness, support.contacts as f64);
         for (sphere, &radius) in self.system.radii().iter().enumerate() {
@@ -336,10 +355,17 @@ impl Machinery {
             - 2.0 * (self.mobility).contact_coupling(radii[collision.first], radii[second]))
     }
 
-    fn virial(&self, weight: impl Fn(&Collision) -> f64) -> f64 {
-        (self.collisions().iter())
-            .map(|hit| weight(hit) * self.impulse_factor(hit) * hit.impulse * hit.distance)
-            .sum()
+    fn transfer(&self, weight: impl Fn(&Collision) -> f64) -> Transfer {
+        let mut transfer = Transfer::default();
+        for hit in self.collisions() {
+            let impulse = weight(hit) * self.impulse_factor(hit) * hit.impulse;
+            if hit.second.is_some() {
+                transfer.virial += impulse * hit.distance;
+            } else {
+                transfer.walls[usize::from(impulse > 0.0)] += impulse.abs();
+            }
+        }
+        transfer
     }
 
     /// What the true mobility adds to the displacements that the hard core gave the collisions.

@@ -10,6 +10,7 @@ mod pressure;
 mod renormalize;
 mod solution;
 mod stress;
+mod walls;
 mod yukawa;
 
 pub use dlvo::Dlvo;

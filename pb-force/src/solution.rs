@@ -72,6 +72,15 @@ impl<'a> Solution<'a> {
             .then(|| (self.walls()).map(|(wall, surface)| self.mean_density(wall, surface)))
     }
 
+    /// The force per area with which the liquid pushes the lower and the upper wall outwards, if
+    /// the box is a slit. It is measured from the same level as the [`pressure`](Self::pressure).
+    pub fn wall_pressures(&self) -> Option<[f64; 2]> {
+        (self.problem.cell.is_slit()).then(|| {
+            crate::walls::pressures(self.problem, self.medium(), self.field, &self.forces())
+                .map(|pressure| pressure + self.closing_pressure())
+        })
+    }
+
     /// The osmotic pressure. In a slit it is the pressure along z.
     pub fn pressure(&self) -> f64 {
         crate::pressure::pressure(self.problem, self.medium(), self.field) + self.closing_pressure()

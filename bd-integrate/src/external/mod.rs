@@ -36,4 +36,7 @@ pub struct ExternalSums {
     pub energy: f64,
     /// Σ r·F over pairs of spheres. Over 3V it is a pressure.
     pub virial: f64,
+    /// The forces that push the lower and the upper wall of a slit outwards.
+    #[serde(default)]
+    pub wall_forces: [f64; 2],
 }

@@ -79,7 +79,9 @@ impl ExternalForce for VanDerWaals {
                 for (height, side) in [(position.z, -1.0), (cell.lengths()[2] - position.z, 1.0)] {
                     let (near, far) = (height - a + self.gap_offset, height + a + self.gap_offset);
                     let shape = a / near + a / far + libm::log(near / far);
-                    force.z += side * self.wall_hamaker * a.powi(3) / (1.5 * (near * far).powi(2));
+                    let pull = self.wall_hamaker * a.powi(3) / (1.5 * (near * far).powi(2));
+                    force.z += side * pull;
+                    sums.wall_forces[usize::from(side > 0.0)] -= pull;
                     sums.energy -= self.wall_hamaker / 6.0 * shape;
                 }
             }

@@ -37,6 +37,8 @@ impl Contact {
 pub(crate) struct Support {
     /// Σ r·F of the forces borne between spheres.
     pub virial: f64,
+    /// The forces that the lower and the upper wall bear.
+    pub wall_forces: [f64; 2],
     /// The number of gaps narrower than a random step.
     pub contacts: usize,
     /// Σ μF² over those, F being the force that presses them.
@@ -85,6 +87,9 @@ impl HardCore {
         let allowed = |contact: &Contact| (contact.gap + random_step(contact.mobility)) / dt;
         self.bear(mobilities, forces, allowed, 1e-3, 100);
         support.virial = self.contacts.iter().map(|c| c.load * c.distance).sum();
+        for contact in self.contacts.iter().filter(|c| c.second.is_none()) {
+            support.wall_forces[usize::from(contact.normal.z > 0.0)] += contact.load;
+        }
         Ok(support)
     }
 

@@ -180,3 +180,30 @@ proptest! {
         prop_assert_eq!(state.positions()[0], positions[0]);
     }
 }
+
+#[test]
+fn each_wall_bears_the_pressure_of_the_gas_that_touches_it() {
+    let (radius, room, count) = (0.7, 4.2, 300);
+    let cell = SimulationBox::slit([3000.0, 3000.0, room + 2.0 * radius]).unwrap();
+    let (system, positions) = packing(cell, vec![radius; count], 1);
+    // The heavier spheres are pressed so hard that the contacts bear them.
+    for (name, weight) in NAMES
+        .into_iter()
+        .flat_map(|name| [(name, 0.3), (name, 40.0)])
+    {
+        let gravity = ConstantForce::new(vec![-weight * Vector::z(); count]).unwrap();
+        let mut dynamics = dynamics(&system, name, 3);
+        dynamics.add_external(Box::new(gravity));
+        let mut looks = Vec::new();
+        let run = (positions.clone(), 0.02, 4000);
+        average(&mut dynamics, run, &mut no_force(), |state| {
+            looks.push((state.time(), state.wall_impulses()));
+            0.0
+        });
+        let (first, last) = (looks[looks.len() / 8], looks[looks.len() - 1]);
+        let force = |wall: usize| (last.1[wall] - first.1[wall]) / (last.0 - first.0);
+        let upper = count as f64 * weight / f64::exp_m1(weight * room);
+        assert_near(force(0), upper + count as f64 * weight, 0.04, name);
+        assert_near(1.0 + force(1), 1.0 + upper, 0.06, name);
+    }
+}

@@ -17,6 +17,7 @@ use pb_grid::Vector;
 use pb_solve::{Field, Medium, Problem};
 use rayon::prelude::*;
 
+pub(crate) use quadrature::FOUR_POINTS;
 use voronoi::{Beyond, Face, Tessellation};
 
 /// The pressure above the reservoir's. In a slit it is the pressure along z.
@@ -40,7 +41,10 @@ pub(crate) fn pressure(problem: &Problem, medium: &Medium, field: &dyn Field) ->
                 if !counts_here(index, &face) || opening == Vector::zeros() {
                     continue;
                 }
-                let (normal, width) = (face.normal(), peak_width(&face, sphere.radius, medium));
+                let (normal, width) = (
+                    face.normal(),
+                    peak_width(face.height, sphere.radius, medium),
+                );
                 quadrature::for_each_node(&face, width, |offset, area| {
                     work += area * stress(sphere.position + offset, normal).dot(&opening);
                 });
@@ -60,11 +64,12 @@ fn counts_here(index: usize, face: &Face) -> bool {
     }
 }
 
-/// The stress falls off where the gap has grown by its own width, or by a screening length.
-fn peak_width(face: &Face, radius: f64, medium: &Medium) -> f64 {
-    let gap = (face.height - radius).max(1e-3 * radius);
+/// The stress on a plane at `height` above a sphere's centre falls off where the gap has grown by
+/// its own width, or by a screening length.
+pub(crate) fn peak_width(height: f64, radius: f64, medium: &Medium) -> f64 {
+    let gap = (height - radius).max(1e-3 * radius);
     let screening = medium.kappa().map_or(f64::INFINITY, f64::recip);
-    (face.height * gap.min(screening)).sqrt()
+    (height * gap.min(screening)).sqrt()
 }
 
 #[cfg(test)]
@@ -91,7 +96,7 @@ mod tests {
                     true => face.lever.z * face.normal().z,
                     false => face.lever.norm() / 3.0,
                 };
-                let width = peak_width(face, sphere.radius, &problem.medium);
+                let width = peak_width(face.height, sphere.radius, &problem.medium);
                 quadrature::for_each_node(face, width, |offset, area| {
                     assert!(offset.norm() > sphere.radius);
                     volume += area * opening;
@@ -125,7 +130,7 @@ mod tests {
         let problem = problem(cell, pair.to_vec());
         let faces = Tessellation::new(&problem).faces(0);
         let face = faces.iter().find(|face| face.lever.norm() < 3.0).unwrap();
-        let width = peak_width(face, 1.0, &problem.medium);
+        let width = peak_width(face.height, 1.0, &problem.medium);
         let mut integral = 0.0;
         quadrature::for_each_node(face, width, |offset, area| {
             let square = (offset - face.height * face.normal()).norm_squared();

@@ -23,6 +23,8 @@ const GAUSS: [&[(f64, f64)]; 3] = [
     ],
 ];
 
+pub(crate) const FOUR_POINTS: &[(f64, f64)] = GAUSS[2];
+
 /// Nodes and weights from `from` to `to` that crowd within `width` of zero: Gauss panels in
 /// asinh(x/`width`), with about `density` nodes a unit.
 fn graded(from: f64, to: f64, width: f64, density: f64) -> impl Iterator<Item = (f64, f64)> {

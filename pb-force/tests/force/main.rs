@@ -3,3 +3,4 @@
 mod analysis;
 mod overset;
 mod thermodynamics;
+mod walls;

@@ -77,6 +77,10 @@ impl ForceModel for FieldModel {
         Ok(self.solution()?.pressure_with_error())
     }
 
+    fn wall_pressures(&self, _configuration: &Configuration) -> Result<Option<[f64; 2]>> {
+        Ok(self.solution()?.wall_pressures())
+    }
+
     fn free_energy(&self, _configuration: &Configuration) -> Result<f64> {
         Ok(self.solution()?.free_energy())
     }

@@ -64,6 +64,12 @@ pub trait ForceModel: Send {
         Ok((self.pressure(configuration)?, None))
     }
 
+    /// The force per area, in kT/a³, that pushes the lower and the upper wall outwards. It is
+    /// `None` in a periodic box, and from a model that does not know it.
+    fn wall_pressures(&self, _configuration: &Configuration) -> Result<Option<[f64; 2]>> {
+        Ok(None)
+    }
+
     /// The free energy, in kT, whose gradient is minus the forces.
     fn free_energy(&self, configuration: &Configuration) -> Result<f64>;
 

@@ -366,3 +366,31 @@ stages:
         .run(pipeline, &["--set", "stages.1.dt=0.01"])
         .ended(0, "use `dt: 0.0007`");
 }
+
+#[test]
+fn the_walls_of_a_slit_bear_the_weight_of_its_spheres() {
+    let pipeline = "
+medium: {bjerrum_length: 0.012, kappa: 0.8}
+stages:
+  - type: particles
+    box: [5, 6, 7]
+    walls: [{charge_density: 4}, {}]
+    positions: [[2, 3, 3.2]]
+    charge: 120
+  - {type: forces}
+  - type: brownian
+    steps: 2
+    dt: 1.0e-8
+    observe: [{type: pressure, every: 1}]
+";
+    let sandbox = Sandbox::new();
+    let outcome = sandbox.run(pipeline, &[]).succeeded();
+    let names = ["lower_wall_pressure", "upper_wall_pressure"];
+    let [lower, upper] = names.map(|name| result(&outcome, 1, name));
+    let lift = outcome.column("forces.csv", "fz")[0];
+    assert_near(30.0 * (lower - upper), lift, 0.01);
+    for (name, pressure) in names.into_iter().zip([lower, upper]) {
+        assert_near(result(&outcome, 2, name), pressure, 0.01);
+        assert_eq!(outcome.column("wall_pressure.csv", name).len(), 2);
+    }
+}

@@ -7,6 +7,7 @@ mod structure;
 mod thermodynamics;
 mod trajectory;
 mod transport;
+mod wall_pressure;
 
 use bd_integrate::System;
 use bd_integrate::observe::Estimate;

@@ -4,6 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::series::{Layout, Series};
+use super::wall_pressure::WallSums;
 use super::{Moment, Observation, Observer, Sampling, Setup, ten};
 use crate::units::Dimension;
 use crate::{Context, Result, State};
@@ -37,6 +38,9 @@ const ENERGY: Layout = Layout {
 /// `interaction_pressure` (of the ions and the field, or the Yukawa virial) and `contact_pressure`
 /// (of collisions and van der Waals forces).
 ///
+/// In a slit that sum is not the force on a wall. `wall_pressure.csv` has that force per area, as
+/// `lower_wall_pressure` and `upper_wall_pressure`, with collisions and van der Waals forces.
+///
 /// ```yaml
 /// {type: pressure, every: 10, skip: 200}
 /// ```
@@ -62,14 +66,17 @@ impl Observer for Pressure {
     fn begin(
         &self,
         context: &mut Context,
-        _: &Setup,
+        setup: &Setup,
         saved: Option<&State>,
     ) -> Result<Box<dyn Observation>> {
-        let saved: Option<(State, Option<Look>)> = saved.map(State::get).transpose()?;
-        let (series, last) = saved.unzip();
+        let saved: Option<Saved> = saved.map(State::get).transpose()?;
+        let saved = saved.as_ref();
         Ok(Box::new(PressureSums {
-            series: Series::open(&PRESSURE, context, series.as_ref())?,
-            last: last.flatten(),
+            series: Series::open(&PRESSURE, context, saved.map(|saved| &saved.0))?,
+            last: saved.and_then(|saved| saved.1),
+            walls: (setup.system.cell().is_slit())
+                .then(|| WallSums::begin(context, saved.and_then(|saved| saved.2.as_ref())))
+                .transpose()?,
         }))
     }
 }
@@ -77,7 +84,12 @@ impl Observer for Pressure {
 struct PressureSums {
     series: Series,
     last: Option<Look>,
+    walls: Option<WallSums>,
 }
+
+/// The parts of [`PressureSums`], in their order.
+#[derive(Serialize, Deserialize)]
+struct Saved(State, Option<Look>, #[serde(default)] Option<State>);
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 struct Look {
@@ -89,6 +101,9 @@ struct Look {
 
 impl Observation for PressureSums {
     fn sample(&mut self, moment: &Moment) -> Result<()> {
+        if let Some(walls) = &mut self.walls {
+            walls.sample(moment)?;
+        }
         let (state, (model, configuration)) = (moment.state, moment.model());
         let (time, virial) = (state.time(), state.contact_virial());
         let collisions =
@@ -110,18 +125,20 @@ impl Observation for PressureSums {
     }
 
     fn save(&self) -> Result<State> {
-        State::of(&(self.series.save()?, self.last))
+        let walls = self.walls.as_ref().map(WallSums::save).transpose()?;
+        State::of(&Saved(self.series.save()?, self.last, walls))
     }
 
     fn finish(&self, context: &mut Context) -> Result<()> {
-        let Some(only) = self.last.filter(|_| self.series.averages().samples() == 0) else {
-            return self.series.report(context);
-        };
-        context.warn("`pressure` is of one configuration, and leaves out collisions; raise `steps`, or lower `every`");
-        for ((name, _), pressure) in PRESSURE.columns.iter().zip(only.pressures) {
-            context.result(name, pressure, Dimension::Pressure);
+        if let Some(only) = self.last.filter(|_| self.series.averages().samples() == 0) {
+            context.warn("`pressure` is of one configuration, and leaves out collisions; raise `steps`, or lower `every`");
+            for ((name, _), pressure) in PRESSURE.columns.iter().zip(only.pressures) {
+                context.result(name, pressure, Dimension::Pressure);
+            }
+        } else {
+            self.series.report(context)?;
         }
-        Ok(())
+        (self.walls.as_ref()).map_or(Ok(()), |walls| walls.finish(context))
     }
 }
 

@@ -15,7 +15,8 @@ use crate::{Check, Configuration, Context, Interaction, Result, Stage};
 ///
 /// It writes `forces.csv`, with the spheres in their order and counted from 0. Where a surface
 /// sets its own charge, `charges.csv` has each sphere's. With laboratory units,
-/// `forces-laboratory.csv` repeats the forces in nm and pN.
+/// `forces-laboratory.csv` repeats the forces in nm and pN. In a slit, `lower_wall_pressure` and
+/// `upper_wall_pressure` are the force on each wall per area.
 ///
 /// ```yaml
 /// {type: forces}
@@ -67,6 +68,10 @@ impl Stage for Forces {
                 context.result_with_error("pressure", pressure, error, Dimension::Pressure)
             }
             (pressure, None) => context.result("pressure", pressure, Dimension::Pressure),
+        }
+        if let Some([lower, upper]) = model.wall_pressures(&configuration)? {
+            context.result("lower_wall_pressure", lower, Dimension::Pressure);
+            context.result("upper_wall_pressure", upper, Dimension::Pressure);
         }
         context.result(
             "free_energy",

@@ -1,0 +1,85 @@
+//! What the `pressure` observer adds in a slit: the force on each wall.
+
+use serde::{Deserialize, Serialize};
+
+use super::series::{Layout, Series};
+use super::{Moment, Observation};
+use crate::units::Dimension;
+use crate::{Context, Result, State};
+
+const WALLS: Layout = Layout {
+    name: "wall_pressure",
+    title: "Force on each wall per area",
+    label: "pressure",
+    dimension: Dimension::Pressure,
+    columns: &[
+        ("lower_wall_pressure", "lower wall"),
+        ("upper_wall_pressure", "upper wall"),
+    ],
+};
+
+pub(super) struct WallSums {
+    series: Series,
+    last: Option<Look>,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Look {
+    time: f64,
+    /// Of all collisions so far.
+    impulses: [f64; 2],
+    pressures: [f64; 2],
+}
+
+impl WallSums {
+    pub fn begin(context: &mut Context, saved: Option<&State>) -> Result<Self> {
+        let saved: Option<(State, Option<Look>)> = saved.map(State::get).transpose()?;
+        let (series, last) = saved.unzip();
+        Ok(Self {
+            series: Series::open(&WALLS, context, series.as_ref())?,
+            last: last.flatten(),
+        })
+    }
+}
+
+impl Observation for WallSums {
+    fn sample(&mut self, moment: &Moment) -> Result<()> {
+        let (state, (model, configuration)) = (moment.state, moment.model());
+        let Some(interaction) = model.wall_pressures(configuration)? else {
+            return Ok(());
+        };
+        let (time, impulses) = (state.time(), state.wall_impulses());
+        let [x, y, _] = moment.system.cell().lengths();
+        let pressures = [0, 1].map(|wall| {
+            let collisions = (self.last).map_or(0.0, |last| {
+                (impulses[wall] - last.impulses[wall]) / (time - last.time)
+            });
+            interaction[wall] + (collisions + state.external().wall_forces[wall]) / (x * y)
+        });
+        let look = Look {
+            time,
+            impulses,
+            pressures,
+        };
+        // Collisions are counted between two looks, so the first is no sample.
+        match self.last.replace(look) {
+            Some(_) => self.series.push(time, &pressures),
+            None => Ok(()),
+        }
+    }
+
+    fn save(&self) -> Result<State> {
+        State::of(&(self.series.save()?, self.last))
+    }
+
+    fn finish(&self, context: &mut Context) -> Result<()> {
+        if self.series.averages().samples() > 0 {
+            return self.series.report(context);
+        }
+        let pressures = self.last.iter().flat_map(|only| only.pressures);
+        for ((name, _), pressure) in WALLS.columns.iter().zip(pressures) {
+            context.result(name, pressure, Dimension::Pressure);
+        }
+        Ok(())
+    }
+}
