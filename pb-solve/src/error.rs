@@ -12,9 +12,9 @@ pub enum SolveError {
     Invalid(String),
     /// The grids would not fit in memory.
     #[error(
-        "the grids need {:.1} GB, and {:.1} GB are allowed; use a smaller box or a larger `accuracy`, \
+        "the grids need {}, and {} are allowed; use a smaller box or a larger `accuracy`, \
          and leave out any `grid_step`, `radial_step` or `shell_radius`",
-        needed / 1e9, allowed / 1e9
+        size(*needed), size(*allowed)
     )]
     Memory {
         /// Bytes needed.
@@ -39,4 +39,12 @@ pub enum SolveError {
     /// Bytes given to [`Method::restore`](crate::Method::restore) are not a state of that method.
     #[error("the saved state of the solver does not fit this problem; start the run again")]
     BadState,
+}
+
+fn size(bytes: f64) -> String {
+    if bytes < 1e9 {
+        format!("{:.0} MB", bytes / 1e6)
+    } else {
+        format!("{:.1} GB", bytes / 1e9)
+    }
 }

@@ -21,17 +21,18 @@ const PATIENCE: usize = 100;
 /// Iterates until the scaled residual is below the tolerance, and returns the forces.
 ///
 /// The scaled residual is the bound on the error as a fraction of the rms force or of the floor.
-/// It is added to `history` once for each sweep or cycle. `rms_force` is a first guess.
+/// It is added to `history` once for each sweep or cycle. `rms_force` is a first guess, and
+/// `judged` are the spheres whose forces it is taken over.
 pub(super) fn converge(
     system: &mut System,
     solver: &mut dyn Solver,
     [tolerance, force_floor]: [f64; 2],
-    rms_force: Option<f64>,
+    (judged, rms_force): (&[usize], Option<f64>),
     history: &mut Vec<f64>,
 ) -> Result<Vec<Vector>, SolveError> {
     let rule = Rule::new(system);
     let mut rms_force =
-        rms_force.unwrap_or_else(|| rms(system.solution.integrate_stress().into_iter()));
+        rms_force.unwrap_or_else(|| rms_of(judged, &system.solution.integrate_stress()));
     let (mut iterations, mut work, mut best, mut idle) = (0, 0, f64::INFINITY, 0);
     solver.start(system);
     loop {
@@ -44,7 +45,7 @@ pub(super) fn converge(
         };
         let forces = (scaled(rms_force) <= tolerance).then(|| system.solution.integrate_stress());
         if let Some(forces) = &forces {
-            rms_force = rms(forces.iter().copied());
+            rms_force = rms_of(judged, forces);
         }
         let residual = scaled(rms_force);
         history.extend(std::iter::repeat_n(residual, work));
@@ -70,6 +71,11 @@ pub(super) fn converge(
             .clamp(1, solver.iteration_limit().max(1));
         iterations += work;
     }
+}
+
+/// The rms force on the `judged` spheres.
+pub(super) fn rms_of(judged: &[usize], forces: &[Vector]) -> f64 {
+    rms(judged.iter().map(|&sphere| forces[sphere]))
 }
 
 /// The constants of the two bounds.

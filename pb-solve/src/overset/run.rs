@@ -5,13 +5,13 @@ use std::sync::Arc;
 use pb_overset::{Composite, transfer};
 
 use super::background::Background;
-use super::driver::converge;
+use super::driver::{converge, rms_of};
 use super::layout::Layout;
 use super::neutrality::missing_source;
 use super::resolution::Survey;
 use super::solution::Solution;
 use super::{Settings, Solver, System};
-use crate::rms::{rms, rms_difference};
+use crate::rms::rms;
 use crate::{SolveError, SolveReport};
 
 /// Gaps narrower than this, in units of `a` or of a smaller radius, are not resolved, so finer grids would not show the error.
@@ -37,7 +37,7 @@ const MOST_CORRECTIONS: usize = 4;
 const LEVEL_WARNING: &str = "the charges cancel and there are almost no ions, so all of the \
     potential may be off by a constant, and the ions' densities with it; add salt";
 const CONTACT_WARNING: &str = "some surfaces are within 0.04 radii of contact, so the accuracy of the \
-    forces is lower than `accuracy` promises";
+    forces on those spheres is lower than `accuracy` promises";
 const LIMIT_WARNING: &str = "the accuracy of the forces may be lower than `accuracy` promises, \
     even on the finest grids that are affordable; the cause is a narrow gap, a small `accuracy` \
     or `force_floor`, or the limit on memory";
@@ -81,6 +81,10 @@ pub(super) struct Run<'a> {
     solver: &'a mut dyn Solver,
     background: Arc<Background>,
     has_holes: bool,
+    /// The spheres for which the promise is kept: those out of contact, or all if there are none.
+    /// The strong forces of a contact must not loosen it for the others.
+    judged: Vec<usize>,
+    all_in_contact: bool,
     /// For the scaled residual.
     tolerance: f64,
     report: SolveReport,
@@ -93,7 +97,14 @@ impl<'a> Run<'a> {
         let layout = survey.layout(usual_level(survey.settings))?;
         let background = Background::new(survey.problem, survey.ambient.clone(), &layout)?;
         let tolerance = ITERATION_SHARE * survey.settings.accuracy.relative;
+        let mut judged = survey.spheres_clear_by(CONTACT);
+        let all_in_contact = judged.is_empty() && survey.closeness < CONTACT;
+        if all_in_contact {
+            judged.extend(0..survey.problem.spheres.len());
+        }
         Ok(Self {
+            judged,
+            all_in_contact,
             survey,
             solver,
             background: Arc::new(background),
@@ -123,7 +134,7 @@ impl<'a> Run<'a> {
                 NO_ROOM_WARNING,
             );
             self.solve_unchecked(usual, old_fine)?
-        } else if self.survey.closeness < CONTACT {
+        } else if self.all_in_contact {
             self.warn(true, CONTACT_WARNING);
             let cheap = |&level: &i32| {
                 self.survey
@@ -135,6 +146,7 @@ impl<'a> Run<'a> {
             self.tolerance *= if level.is_some() { 1.0 } else { 4.0 };
             self.solve_unchecked(level.unwrap_or(usual - 1), old_fine)?
         } else {
+            self.warn(self.survey.closeness < CONTACT, CONTACT_WARNING);
             self.solve_checked(usual, extra_levels, old_fine, old_coarse)?
         };
         self.warn(self.survey.crowds_force_radius(), FORCE_RADIUS_WARNING);
@@ -191,12 +203,10 @@ impl<'a> Run<'a> {
         };
         loop {
             let fine = self.converge(system)?;
-            let change = rms_difference(&fine.forces, &coarse.forces);
-            let excess = margin * change
-                / survey
-                    .settings
-                    .accuracy
-                    .allowed_error(rms(fine.forces.iter().copied()));
+            let changes = (self.judged.iter()).map(|&at| fine.forces[at] - coarse.forces[at]);
+            let allowed =
+                (survey.settings.accuracy).allowed_error(rms_of(&self.judged, &fine.forces));
+            let excess = margin * rms(changes) / allowed;
             if excess <= 1.0 || !fits(&(extra + 1)) {
                 self.warn(excess > 1.0, LIMIT_WARNING);
                 return Ok(self.outcome(
@@ -233,8 +243,9 @@ impl<'a> Run<'a> {
         let level_tolerance = LEVEL_SHARE * self.survey.settings.accuracy.relative;
         for round in 0.. {
             let history = &mut self.report.residuals;
-            let forces = converge(&mut system, self.solver, goal, self.rms_force, history)?;
-            self.rms_force = Some(rms(forces.iter().copied()));
+            let scale = (&self.judged[..], self.rms_force);
+            let forces = converge(&mut system, self.solver, goal, scale, history)?;
+            self.rms_force = Some(rms_of(&self.judged, &forces));
             system.solution.forces = forces;
             match missing_source(&system, level_tolerance) {
                 Some(source) if round < MOST_CORRECTIONS => system.add_source(source),

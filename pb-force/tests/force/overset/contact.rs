@@ -120,3 +120,30 @@ fn the_papers_scheme_blends_where_its_shells_have_no_room() {
     );
     assert!(difference(&forces, &solve(&mut newton(settings(1e-2)), &pair).0) < 5e-2);
 }
+
+#[test]
+fn a_contact_leaves_the_other_spheres_their_accuracy() {
+    // Two pairs, 20 screening lengths apart. The second has a gap of 0.34, and is 1.4% off
+    // on the unchecked grids that would do for the first alone.
+    let cell = SimulationBox::periodic([9.0, 9.5, 24.0]).unwrap();
+    let spheres = [
+        ([1.0, 1.0, 2.0], 1.0, 2000.0),
+        ([2.212, 2.616, 2.0], 1.0, 2000.0),
+        ([1.3, 0.7, 14.0], 1.1, 2000.0),
+        ([3.2, 2.0, 14.4], 0.9, -300.0),
+    ];
+    let alone = problem(cell, salt(2.0), &spheres[2..]);
+    let exact = solve(&mut newton(settings(1e-3)), &alone).0;
+    let (forces, report) = solve(
+        &mut newton(settings(1e-2)),
+        &problem(cell, salt(2.0), &spheres),
+    );
+    assert!(exact[0].norm() > 1.0 && forces[0].norm() > 10.0 * exact[0].norm());
+    assert!(
+        report.warnings.len() == 1 && report.warnings[0].contains("contact"),
+        "{:?}",
+        report.warnings
+    );
+    let error = difference(&forces[2..], &exact);
+    assert!(error < 1e-2, "{error}");
+}

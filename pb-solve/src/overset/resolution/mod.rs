@@ -24,6 +24,8 @@ struct Surroundings {
     resolved_gap: f64,
     /// The shortest length along the surface over which a neighbour's effect changes.
     footprint: f64,
+    /// As [`Survey::closeness`], for this body alone.
+    closeness: f64,
 }
 
 /// What the choice of grids depends on.
@@ -44,6 +46,7 @@ impl<'a> Survey<'a> {
             gap: f64::INFINITY,
             resolved_gap: f64::INFINITY,
             footprint: f64::INFINITY,
+            closeness: f64::INFINITY,
         };
         let mut survey = Self {
             problem,
@@ -102,7 +105,16 @@ impl<'a> Survey<'a> {
         let screened = (resolved * self.ambient.screening.sqrt()).clamp(2.0, 8.0) / 2.0;
         let footprint = (radius * resolved / screened + 0.1 * resolved * resolved).sqrt();
         own.footprint = own.footprint.min(footprint);
-        self.closeness = self.closeness.min(gap / smaller);
+        own.closeness = own.closeness.min(gap / smaller);
+        self.closeness = self.closeness.min(own.closeness);
+    }
+
+    /// The spheres whose own closeness is at least `least`.
+    pub fn spheres_clear_by(&self, least: f64) -> Vec<usize> {
+        let spheres = 0..self.problem.spheres.len();
+        spheres
+            .filter(|&sphere| self.bodies[sphere].closeness >= least)
+            .collect()
     }
 
     /// Wide shells allow a coarse Cartesian grid, but overlap more and resolve less at their edges.
