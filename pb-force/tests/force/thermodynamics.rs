@@ -21,10 +21,14 @@ fn overset(accuracy: Accuracy) -> Box<dyn Method> {
     Box::new(Overset::new(Settings::new(accuracy), Box::new(NewtonMultigrid::new())).unwrap())
 }
 
+/// Its fallback has no memory, so that a hand-over is an error.
 fn spectral(accuracy: Accuracy) -> Box<dyn Method> {
+    let mut settings = Settings::new(accuracy);
+    settings.memory_limit = 1.0;
+    let fallback = Overset::new(settings, Box::new(NewtonMultigrid::new())).unwrap();
     Box::new(pb_solve::spectral::Spectral::new(
         accuracy,
-        overset(accuracy),
+        Box::new(fallback),
     ))
 }
 

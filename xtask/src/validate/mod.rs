@@ -85,6 +85,7 @@ impl Runner<'_> {
             command.args(["--threads", &threads.to_string()]);
         }
         measure(&mut command, &folder.with_added_extension("log"))?;
+        rows::refuse_hand_overs(&folder)?;
         Ok(folder)
     }
 

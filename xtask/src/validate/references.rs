@@ -13,17 +13,19 @@ const BJERRUM_LENGTH: f64 = 0.012;
 /// A unit vector along no axis, face or diagonal of a grid.
 const OBLIQUE: [f64; 3] = [6.0 / 7.0, 3.0 / 7.0, 2.0 / 7.0];
 
-/// Each reference box with the error allowed.
-const BOXES: [(&str, f64); 9] = [
-    ("crystal108", 0.01),
-    ("crystal32_screened", 0.01),
-    ("crystal32_low_salt", 0.01),
-    ("crystal32_dense", 0.01),
-    ("bcc24_oblong", 0.01),
-    ("fluid32_mixture", 0.01),
-    ("crystal32_salt_free", 0.01),
-    ("slit3_charged_walls", 0.01),
-    ("cluster4_contact", 0.02),
+/// The error allowed in a force, however narrow the gap.
+const ALLOWED: f64 = 0.01;
+
+const BOXES: [&str; 9] = [
+    "crystal108",
+    "crystal32_screened",
+    "crystal32_low_salt",
+    "crystal32_dense",
+    "bcc24_oblong",
+    "fluid32_mixture",
+    "crystal32_salt_free",
+    "slit3_charged_walls",
+    "cluster4_contact",
 ];
 
 /// One case: a medium, and the stages that end in a solve.
@@ -77,9 +79,6 @@ impl Case {
             );
             let judged = runner.pipeline(&name, &pipeline).and_then(|folder| {
                 let summary = Summary::read(&folder)?.0;
-                if method == "spectral" && summary["stages"][1]["solves"].get("overset").is_some() {
-                    label += " (handed over)";
-                }
                 if summary["warnings"]
                     .as_array()
                     .is_some_and(|all| !all.is_empty())
@@ -106,7 +105,6 @@ fn check_forces(
     label: &str,
     folder: &Path,
     expected: &[[f64; 3]],
-    allowed: f64,
 ) -> Outcome {
     let found = columns(&folder.join("forces.csv"), ["fx", "fy", "fz"])?;
     if found.len() != expected.len() {
@@ -117,7 +115,7 @@ fn check_forces(
         .zip(expected)
         .map(|(a, b)| [0, 1, 2].map(|axis| a[axis] - b[axis]));
     let sizes = [&found[..], expected].map(|forces| rms(forces.iter().copied()));
-    findings.check(label, sizes, rms(misses) / sizes[1].max(1.0), allowed);
+    findings.check(label, sizes, rms(misses) / sizes[1].max(1.0), ALLOWED);
     Ok(())
 }
 
@@ -191,7 +189,7 @@ pub fn pressure(runner: &Runner, findings: &mut Findings) -> Outcome {
 }
 
 pub fn boxes(runner: &Runner, findings: &mut Findings) -> Outcome {
-    for (name, allowed) in BOXES {
+    for name in BOXES {
         let file = root().join(format!("tests/reference/boxes/{name}.xyz"));
         let text = std::fs::read_to_string(&file)?;
         let kappa = text
@@ -206,7 +204,7 @@ pub fn boxes(runner: &Runner, findings: &mut Findings) -> Outcome {
         let stages = json!([{"type": "read", "file": file}, {"type": "forces"}]);
         let case = Case::new(name.into(), kappa.map(str::parse).transpose()?, stages);
         case.run(runner, findings, |findings, label, folder| {
-            check_forces(findings, label, folder, &expected, allowed)
+            check_forces(findings, label, folder, &expected)
         });
     }
     Ok(())
@@ -235,18 +233,13 @@ pub fn pairs(runner: &Runner, findings: &mut Findings) -> Outcome {
         let [radii, charges] =
             ["radius", "charge"].map(|key| [1, 2].map(|i| row.get(&format!("{key}_{i}"))));
         let (kappa, gap) = (row.get("kappa"), row.get("distance") - radii[0] - radii[1]);
-        let allowed = match gap {
-            0.999.. => 0.01,
-            0.199.. => 0.02,
-            _ => 0.05,
-        };
         let label = format!(
             "Z = {} and {}, κa = {kappa}, gap {gap:.2}",
             charges[0], charges[1]
         );
         let stages = pair_stages(&row, json!({"radius": radii, "charge": charges}));
         Case::new(label, Some(kappa), stages).run(runner, findings, |findings, label, folder| {
-            check_forces(findings, label, folder, &pair_forces(&row), allowed)
+            check_forces(findings, label, folder, &pair_forces(&row))
         });
     }
     Ok(())

@@ -61,3 +61,31 @@ impl Summary {
         self.0["stages"][stage][name].as_f64().unwrap_or(f64::NAN)
     }
 }
+
+/// Fails if a stage of the run or the sweep in `folder` names `spectral`, and `overset` did any of
+/// its solves. The result would say nothing about the method that was named.
+pub fn refuse_hand_overs(folder: &Path) -> Outcome {
+    if let Ok(points) = std::fs::read_dir(folder.join("points")) {
+        return points
+            .flatten()
+            .try_for_each(|point| refuse_hand_overs(&point.path()));
+    }
+    let summary = Summary::read(folder)?.0;
+    for (index, stage) in summary["stages"]
+        .as_array()
+        .into_iter()
+        .flatten()
+        .enumerate()
+    {
+        let own = summary["pipeline"]["stages"][index].get("interaction");
+        if own.unwrap_or(&summary["pipeline"]["interaction"])["type"] == "spectral"
+            && let Some(solves) = stage["solves"].get("overset")
+        {
+            let place = folder.display();
+            return Err(
+                format!("stage {index} in {place} handed {solves} solves to `overset`").into(),
+            );
+        }
+    }
+    Ok(())
+}
