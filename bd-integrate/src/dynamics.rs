@@ -67,6 +67,13 @@ impl Dynamics {
         1e3 * self.system().count() as f64 + self.machinery.mobility.bytes(self.system())
     }
 
+    /// Whether some spheres are pinned or trapped. The motion of the centre of mass is then part
+    /// of the spheres' displacements, and no drift to be removed.
+    pub fn is_anchored(&self) -> bool {
+        self.system().mobilities().contains(&0.0)
+            || self.machinery.external.iter().any(|force| force.anchors())
+    }
+
     /// Chooses the integrator.
     pub fn set_integrator(&mut self, integrator: Box<dyn Integrator>) {
         self.integrator = integrator;

@@ -19,6 +19,10 @@ const STEPS_A_PERIOD: f64 = 50.0;
 /// Fractions of the integrator's limit.
 const CHOSEN: f64 = 0.75;
 const TOLERATED: f64 = 1.5;
+/// The share of the steps that may be subdivided.
+const RARELY: f64 = 0.05;
+/// A start far from equilibrium subdivides a few steps, which says nothing about the others.
+const FEW_SUBDIVIDED: u64 = 8;
 
 /// A sign that `dt` is too long for the forces that a run has met.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -117,7 +121,8 @@ impl Dynamics {
         } else if product > TOLERATED * limit {
             let advised = round_down(CHOSEN * limit / state.stiffness());
             Some(StepWarning::Stiff { product, advised })
-        } else if fraction > 0.05 {
+        } else if fraction > RARELY && (state.subdivided_steps() > FEW_SUBDIVIDED || fraction > 0.5)
+        {
             Some(StepWarning::OftenSubdivided { fraction })
         } else if contacts * state.dt > TOLERATED * contact_limit {
             let advised = round_down(CHOSEN * contact_limit / contacts);

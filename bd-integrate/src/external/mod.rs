@@ -26,6 +26,11 @@ pub trait ExternalForce: Send {
     fn period(&self) -> Option<f64> {
         None
     }
+
+    /// Whether it ties spheres to places, so that their centre of mass cannot wander.
+    fn anchors(&self) -> bool {
+        false
+    }
 }
 
 /// The energy and the virial of external forces.

@@ -80,6 +80,10 @@ impl ExternalForce for HarmonicTraps {
         Ok(sums)
     }
 
+    fn anchors(&self) -> bool {
+        !self.centres.is_empty() && self.stiffness != Vector::zeros()
+    }
+
     fn period(&self) -> Option<f64> {
         (self.amplitude != Vector::zeros()).then_some(self.period)
     }

@@ -67,6 +67,10 @@ pub(super) struct Split {
 }
 
 impl RotnePrager {
+    /// Up to this volume fraction, the drag in a simple cubic array is within 5% of the exact
+    /// values of Zick and Homsy. Beyond it the missing higher multipoles matter.
+    pub const DILUTE_LIMIT: f64 = 0.125;
+
     /// Sets the error allowed in velocities and noise, relative to those of a lone sphere.
     pub fn with_tolerance(mut self, tolerance: f64) -> Result<Self, DynamicsError> {
         if !(1e-10..=1e-2).contains(&tolerance) {

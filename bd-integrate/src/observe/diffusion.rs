@@ -4,7 +4,7 @@ use pb_grid::Vector;
 use serde::{Deserialize, Serialize};
 
 use super::origins::{LAGS, Origins};
-use super::{BlockAverages, Estimate, mean_square_displacement};
+use super::{BlockAverages, Estimate, in_plane_mean_square_displacement, mean_square_displacement};
 
 /// The long-time constant comes from the longest lags that have this many time origins.
 const FEWEST_ORIGINS: u64 = 48;
@@ -20,6 +20,8 @@ const FEWEST_ORIGINS: u64 = 48;
 pub struct Diffusion {
     interval: f64,
     remove_drift: bool,
+    #[serde(default)]
+    in_plane: bool,
     /// N/(N − 1), which undoes what removing the drift takes from a diffusion constant.
     correction: f64,
     origins: Origins<Vec<Vector>>,
@@ -44,6 +46,7 @@ impl Diffusion {
         Self {
             interval,
             remove_drift,
+            in_plane: false,
             correction: 1.0,
             origins: Origins::new(1),
             shortest_rise: BlockAverages::new(1),
@@ -51,14 +54,31 @@ impl Diffusion {
         }
     }
 
+    /// Measures along x and y alone, and divides the slope by 4τ. Call it before the first sample.
+    #[must_use]
+    pub fn in_plane(mut self) -> Self {
+        self.in_plane = true;
+        self
+    }
+
+    /// Whether it measures along x and y alone.
+    pub fn is_in_plane(&self) -> bool {
+        self.in_plane
+    }
+
     /// Adds a configuration.
     pub fn sample(&mut self, positions: &[Vector]) {
         if self.remove_drift && positions.len() > 1 {
             self.correction = positions.len() as f64 / (positions.len() - 1) as f64;
         }
+        let mean_square = if self.in_plane {
+            in_plane_mean_square_displacement
+        } else {
+            mean_square_displacement
+        };
         let mut squares = [0.0; LAGS + 1];
         (self.origins).push(&positions.to_vec(), |level, lag, earlier, values| {
-            squares[lag] = mean_square_displacement(earlier, positions, self.remove_drift);
+            squares[lag] = mean_square(earlier, positions, self.remove_drift);
             values[0] = squares[lag];
             let rise = [squares[lag] - squares[lag / 2]];
             if level == 0 && lag == 2 {
@@ -94,7 +114,10 @@ impl Diffusion {
 
     fn slope(&self, rise: &BlockAverages, lag: u64) -> Option<DiffusionConstant> {
         let lag = lag as f64 * self.interval;
-        let value = rise.estimate(0)?.scaled(self.correction / (6.0 * lag));
+        let axes = if self.in_plane { 2.0 } else { 3.0 };
+        let value = rise
+            .estimate(0)?
+            .scaled(self.correction / (2.0 * axes * lag));
         Some(DiffusionConstant { value, lag })
     }
 }

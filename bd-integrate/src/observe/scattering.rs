@@ -4,10 +4,12 @@ use pb_grid::Vector;
 use serde::{Deserialize, Serialize};
 
 use super::origins::Origins;
+use super::transform::is_affordable;
 use super::waves::Waves;
 use super::{BlockAverages, Estimate};
 use crate::{DynamicsError, System};
 
+/// The sample of a shell that has too many vectors to take them all.
 const VECTORS_A_SHELL: usize = 96;
 const MOST_WAVE_NUMBERS: usize = 64;
 
@@ -63,7 +65,13 @@ impl Scattering {
         for &k in wave_numbers {
             Waves::check("k", cell, k)?;
             let mut shell = |width: f64| {
-                waves.add_shell(cell, k * (1.0 - width)..k * (1.0 + width), VECTORS_A_SHELL)
+                let lengths = k * (1.0 - width)..k * (1.0 + width);
+                let most = if is_affordable(cell, lengths.end, system.count()) {
+                    usize::MAX
+                } else {
+                    VECTORS_A_SHELL
+                };
+                waves.add_shell(cell, lengths, most)
             };
             if ![0.02, 0.05, 0.1, 0.25].into_iter().any(&mut shell) {
                 return Err(DynamicsError::Invalid(format!(
@@ -72,6 +80,7 @@ impl Scattering {
                 )));
             }
         }
+        waves.choose_transform(cell, system.count());
         Ok(Self {
             interval,
             in_plane: cell.is_slit(),
@@ -79,6 +88,17 @@ impl Scattering {
             at_rest: BlockAverages::new(wave_numbers.len()),
             origins: Origins::new(2 * wave_numbers.len()),
         })
+    }
+
+    /// The first wave number that has so many vectors that only a sample is taken, which can miss
+    /// Bragg peaks.
+    pub fn first_sampled(&self) -> Option<f64> {
+        self.waves.first_sampled()
+    }
+
+    /// The number of wave vectors. Each time origin that is kept holds 16 bytes for each.
+    pub fn wave_vectors(&self) -> usize {
+        self.waves.count()
     }
 
     /// Adds a configuration.

@@ -7,10 +7,21 @@ use nalgebra::Complex;
 use pb_grid::{SimulationBox, Vector};
 use serde::{Deserialize, Serialize};
 
+use super::transform::{highest_orders, is_affordable, map_planes};
 use crate::DynamicsError;
 
 /// In a huge box only so many orders along an axis are looked at, evenly spread.
 const MOST_ORDERS: f64 = 100.0;
+
+/// A direct sum of this many terms takes about 2 ms, and the transform is no quicker.
+const QUICK_TERMS: f64 = 1e6;
+
+/// Whether all wave vectors up to `k_max` can be listed, and summed directly over `count` spheres.
+pub(super) fn is_quickly_summed(cell: &SimulationBox, k_max: f64, count: usize) -> bool {
+    let [x, y, z] = highest_orders(cell, k_max).map(|order| order as f64);
+    let terms = count as f64 * (2.0 * x + 1.0) * (2.0 * y + 1.0) * (z + 1.0);
+    terms <= QUICK_TERMS && x.max(y).max(z) < MOST_ORDERS
+}
 
 /// Wave vectors, grouped in shells of nearly equal length. In a slit they lie in its plane.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -20,6 +31,9 @@ pub(super) struct Waves {
     /// Each vector, as places in `components`.
     vectors: Vec<[usize; 3]>,
     pub shells: Vec<Shell>,
+    /// The box, if the densities come from the transform and not from direct sums.
+    #[serde(default)]
+    transformed: Option<SimulationBox>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -27,6 +41,9 @@ pub(super) struct Shell {
     /// The mean length of its vectors.
     pub wave_number: f64,
     pub members: Range<usize>,
+    /// Whether it is known to lack some of the vectors of its range.
+    #[serde(default)]
+    sampled: bool,
 }
 
 impl Waves {
@@ -48,12 +65,17 @@ impl Waves {
     }
 
     /// Adds a shell of at most `most` vectors with a length in `lengths`, unless there is none.
-    /// Of k and −k, which say the same, it takes one.
+    /// Of k and −k, which say the same, it takes one. `usize::MAX` asks for every vector.
     pub fn add_shell(&mut self, cell: &SimulationBox, lengths: Range<f64>, most: usize) -> bool {
-        let steps = Vector::from_fn(|axis, _| {
-            let unit = TAU / cell.lengths()[axis];
-            unit * (lengths.end / unit / MOST_ORDERS).ceil()
+        let units = Vector::from(cell.lengths().map(|side| TAU / side));
+        let strides = units.map(|unit| {
+            if most == usize::MAX {
+                1.0
+            } else {
+                (lengths.end / unit / MOST_ORDERS).ceil()
+            }
         });
+        let steps = units.component_mul(&strides);
         let highest = |axis: usize| (lengths.end / steps[axis]) as i64;
         let mut found = Vec::new();
         for x in 0..=highest(0) {
@@ -94,12 +116,65 @@ impl Waves {
         self.shells.push(Shell {
             wave_number: total / count as f64,
             members: first..first + count,
+            sampled: count < found.len()
+                || (0..3).any(|axis| cell.is_periodic(axis) && strides[axis] > 1.0),
         });
         true
     }
 
+    /// The wave number of the first shell that has only a sample of its vectors.
+    pub fn first_sampled(&self) -> Option<f64> {
+        let shell = self.shells.iter().find(|shell| shell.sampled)?;
+        Some(shell.wave_number)
+    }
+
+    /// The number of vectors in all shells.
+    pub fn count(&self) -> usize {
+        self.vectors.len()
+    }
+
+    /// Takes the densities of `count` spheres from the transform, if that is quicker.
+    pub fn choose_transform(&mut self, cell: &SimulationBox, count: usize) {
+        let components = self.components.iter().flatten();
+        let largest = components.fold(0.0, |largest: f64, k| largest.max(k.abs()));
+        let is_slow = count as f64 * self.count() as f64 > 10.0 * QUICK_TERMS;
+        self.transformed = (is_slow && is_affordable(cell, largest, count)).then_some(*cell);
+    }
+
+    fn transformed_densities(&self, cell: &SimulationBox, positions: &[Vector]) -> Vec<[f64; 2]> {
+        let lengths = cell.lengths();
+        let order = |axis: usize, k: f64| (k * lengths[axis] / TAU).round() as i64;
+        let highest = [0, 1, 2].map(|axis| {
+            let orders = self.components[axis].iter().map(|&k| order(axis, k));
+            orders.map(i64::unsigned_abs).max().unwrap_or(0) as usize
+        });
+        let mut by_plane = vec![Vec::new(); highest[2] + 1];
+        for (index, vector) in self.vectors.iter().enumerate() {
+            let orders = [0, 1, 2].map(|axis| order(axis, self.components[axis][vector[axis]]));
+            by_plane[orders[2].unsigned_abs() as usize].push((index, orders));
+        }
+        let planes = map_planes(lengths, highest, positions, |z, plane| {
+            let density = |&(index, [x, y, z]): &(usize, [i64; 3])| {
+                if z < 0 {
+                    (index, plane.at(-x, -y).conj())
+                } else {
+                    (index, plane.at(x, y))
+                }
+            };
+            by_plane[z as usize].iter().map(density).collect::<Vec<_>>()
+        });
+        let mut densities = vec![[0.0; 2]; self.count()];
+        for (index, density) in planes.into_iter().flatten() {
+            densities[index] = [density.re, density.im];
+        }
+        densities
+    }
+
     /// Σ exp(ik·x)/√N for each vector, as the real and the imaginary part.
     pub fn densities(&self, positions: &[Vector]) -> Vec<[f64; 2]> {
+        if let Some(cell) = &self.transformed {
+            return self.transformed_densities(cell, positions);
+        }
         let mut sums = vec![Complex::new(0.0, 0.0); self.vectors.len()];
         let mut phases: [Vec<Complex<f64>>; 3] = Default::default();
         for position in positions {
