@@ -27,6 +27,9 @@ pub(crate) struct Snapshot {
     pub configuration: Option<Configuration>,
     pub files: Vec<FileMark>,
     pub warnings: Vec<String>,
+    /// What each stage's noise takes from the files that were read. The first release took nothing.
+    #[serde(default)]
+    pub fingerprints: Vec<u64>,
 }
 
 /// The stage that was running.
@@ -49,6 +52,12 @@ struct Contents {
     between: Option<(usize, State)>,
 }
 
+impl Contents {
+    fn latest(&self) -> Option<&(usize, State)> {
+        self.between.as_ref().or(self.within.as_ref())
+    }
+}
+
 /// Where a resumed run goes on.
 pub(crate) struct Resumption {
     pub snapshot: Snapshot,
@@ -61,6 +70,12 @@ pub(crate) struct Checkpoints {
     path: PathBuf,
     contents: Contents,
     written: Instant,
+    /// Whether `contents` is newer than the file.
+    is_ahead: bool,
+    /// The files that `contents` counts and that may not be on the disk yet.
+    unsynced: Vec<FileMark>,
+    /// The files of the stages before this one are closed and on the disk.
+    synced_stages: usize,
 }
 
 impl Checkpoints {
@@ -73,6 +88,9 @@ impl Checkpoints {
                 ..Contents::default()
             },
             written: Instant::now(),
+            is_ahead: false,
+            unsynced: Vec::new(),
+            synced_stages: 0,
         }
     }
 
@@ -85,13 +103,40 @@ impl Checkpoints {
         self.contents.within.is_some() || self.contents.between.is_some()
     }
 
-    pub fn write(&mut self, snapshot: &Snapshot) -> Result<()> {
+    /// Takes `snapshot` as the latest, in memory.
+    pub fn keep(&mut self, snapshot: &Snapshot) -> Result<()> {
         let entry = Some((snapshot.finished.len(), State::of(snapshot)?));
         match snapshot.midway {
             Some(_) => (self.contents.within, self.contents.between) = (entry, None),
             None => self.contents.between = entry,
         }
-        self.store()
+        let files = snapshot.files.iter();
+        self.unsynced = (files
+            .filter(|file| file.stage >= self.synced_stages)
+            .cloned())
+        .collect();
+        self.is_ahead = true;
+        Ok(())
+    }
+
+    /// Puts the latest snapshot on the disk, unless it is there.
+    pub fn write(&mut self) -> Result<()> {
+        if self.is_ahead {
+            let folder = self.path.parent().unwrap_or(Path::new(""));
+            (self.unsynced.iter()).try_for_each(|file| file.sync(folder))?;
+            self.store()?;
+            self.synced_stages = self.contents.latest().map_or(0, |entry| entry.0);
+            self.is_ahead = false;
+        }
+        Ok(())
+    }
+
+    /// The latest snapshot, if there is one.
+    pub fn latest(&self) -> Result<Option<Snapshot>> {
+        self.contents
+            .latest()
+            .map(|entry| entry.1.get())
+            .transpose()
     }
 
     fn store(&mut self) -> Result<()> {
@@ -116,11 +161,7 @@ impl Checkpoints {
         let raised = first_raised_stage(&saved.pipeline, &self.contents.pipeline)?;
         inputs.check_unchanged(&saved.inputs)?;
 
-        let reached = saved
-            .between
-            .as_ref()
-            .or(saved.within.as_ref())
-            .map_or(0, |entry| entry.0);
+        let reached = saved.latest().map_or(0, |entry| entry.0);
         let extended = raised.filter(|&stage| stage < reached);
         if let Some(stage) =
             extended.filter(|&stage| saved.within.as_ref().is_none_or(|entry| entry.0 != stage))
@@ -130,15 +171,8 @@ impl Checkpoints {
         }
         self.contents.within = saved.within;
         self.contents.between = saved.between.filter(|_| extended.is_none());
-        let latest = self
-            .contents
-            .between
-            .as_ref()
-            .or(self.contents.within.as_ref());
-        let snapshot: Snapshot = latest
-            .ok_or_else(|| self.refuse("is damaged: it is empty"))?
-            .1
-            .get()?;
+        let snapshot = (self.latest()?).ok_or_else(|| self.refuse("is damaged: it is empty"))?;
+        self.synced_stages = snapshot.finished.len();
         let folder = self.path.parent().unwrap_or(Path::new(""));
         (snapshot
             .files
@@ -161,6 +195,17 @@ impl Checkpoints {
             first_raised_stage(&saved.pipeline, filled)?;
             inputs.check_unchanged(&saved.inputs)
         })
+    }
+
+    /// Whether `folder` has a checkpoint or a summary that `filled` may go on from.
+    pub fn is_of_pipeline(folder: &Path, filled: &Value) -> bool {
+        let read = |name| std::fs::read(folder.join(name)).unwrap_or_default();
+        let summary = || serde_json::from_slice::<Value>(&read(folder::SUMMARY)).ok();
+        (decode(&read(folder::CHECKPOINT))
+            .ok()
+            .map(|saved| saved.pipeline))
+        .or_else(|| Some(summary()?.get("pipeline")?.clone()))
+        .is_some_and(|stored| first_raised_stage(&stored, filled).is_ok())
     }
 
     fn refuse(&self, cause: impl std::fmt::Display) -> Error {
@@ -224,6 +269,11 @@ fn compare(
         }
         (["stages", stage, "steps"], ..) if then.is_u64() && now.as_u64() > then.as_u64() => {
             *raised = raised.or(stage.parse().ok());
+            return Ok(());
+        }
+        (_, Value::String(old), Value::String(new))
+            if crate::yaml::as_first_released(new).as_ref() == Some(old) =>
+        {
             return Ok(());
         }
         (_, Value::Object(old), Value::Object(new)) => {

@@ -10,9 +10,12 @@ use clap::Parser;
 
 use crate::context::{Messages, Verbosity};
 use crate::run::{self, Manner, Request};
+use crate::stop::Stop;
 use crate::sweep::{Shard, Share, Sweep, launcher};
 use crate::yaml::Source;
-use crate::{Error, Pipeline, Result, RunRecord, limits, listing, schema, starters, stop};
+use crate::{
+    Error, Pipeline, Result, RunRecord, limits, listing, platform, schema, signals, starters,
+};
 
 const AFTER_HELP: &str = "\
 To begin:
@@ -108,6 +111,7 @@ pub fn run_file(file: &Path, output: &Path, set: &[&str]) -> Result<RunRecord> {
     let request = Request {
         output: Some(output.into()),
         resume: false,
+        stop: Stop::default(),
     };
     match Sweep::of(&source)? {
         Some(sweep) => Ok(sweep
@@ -117,6 +121,7 @@ pub fn run_file(file: &Path, output: &Path, set: &[&str]) -> Result<RunRecord> {
             &Arc::new(Pipeline::new(source)?),
             output,
             Manner {
+                stop: &request.stop,
                 resume: false,
                 report: true,
             },
@@ -173,26 +178,26 @@ impl Arguments {
         let request = Request {
             output: self.output.clone(),
             resume: self.resume,
+            stop: Stop::default(),
         };
         let sweep = Sweep::of(&source)?;
         let share = self.share(sweep.is_some())?;
         let one_a_rank = launcher::ranks().map(|_| 1);
+        platform::spare_address_space();
         let pool = run::pool(self.threads.map(|threads| threads as usize).or(one_a_rank))?;
-        if !self.check {
-            stop::listen();
-        }
-        pool.install(|| match sweep {
+        let work = || match sweep {
             Some(sweep) if self.check => print(sweep.describe(&request, &messages)?),
             Some(sweep) => sweep.run(share, &request, &messages).map(drop),
             None => {
                 let pipeline = Arc::new(Pipeline::new(source)?);
-                let output = request.output_of(&pipeline)?;
+                let output = request.output_of(&pipeline, "", self.resume)?;
                 match self.check {
                     true => print(run::describe(&pipeline, &output, self.resume, &messages)?),
                     false => run::run(
                         &pipeline,
                         &output,
                         Manner {
+                            stop: &request.stop,
                             resume: self.resume,
                             report: true,
                         },
@@ -201,7 +206,12 @@ impl Arguments {
                     .map(drop),
                 }
             }
-        })
+        };
+        if self.check {
+            pool.install(work)
+        } else {
+            signals::relay_to(&request.stop, || pool.install(work))
+        }
     }
 
     fn share(&self, is_sweep: bool) -> Result<Share> {

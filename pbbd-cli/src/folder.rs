@@ -9,12 +9,15 @@ use std::io::{self, BufWriter, Read, Seek, Write};
 use std::path::{Component, Path, PathBuf};
 
 use crate::context::Messages;
+use crate::platform::synced_if_possible;
 use crate::{Error, Result};
 
 pub(crate) const SUMMARY: &str = "summary.json";
 pub(crate) const REPORT: &str = "report.html";
 pub(crate) const CHECKPOINT: &str = "checkpoint.pbbd";
 const MANIFEST: &str = ".pbbd-files";
+/// Locked by whoever works in the folders of a sweep's runs: by shards together, by others alone.
+const WORKERS: &str = ".pbbd-workers";
 const PREVIOUS: &str = "previous";
 const PARTIAL: &str = ".pbbd-partial";
 
@@ -25,6 +28,7 @@ pub(crate) const RESERVED: [&str; 5] = [SUMMARY, REPORT, CHECKPOINT, MANIFEST, P
 pub(crate) struct Folder {
     path: PathBuf,
     manifest: File,
+    workers: Option<File>,
     listed: Vec<String>,
     /// Where earlier results go, once there is need.
     archive: Option<PathBuf>,
@@ -32,22 +36,27 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
+    /// Locks the folder against all other runs, the shards of a sweep included.
     pub fn open(path: &Path, messages: &Messages) -> Result<Self> {
-        let unusable = |cause| unusable(path, cause);
-        fs::create_dir_all(path).map_err(unusable)?;
-        let mut manifest = (File::options()
-            .read(true)
-            .append(true)
-            .create(true)
-            .open(path.join(MANIFEST)))
-        .map_err(unusable)?;
-        // Some cluster file systems have no locks. That is no reason to refuse them.
-        if let Err(TryLockError::WouldBlock) = manifest.try_lock() {
-            return Err(Error::input(format!(
-                "another run is writing to {}; wait for it, or choose another folder with `--output`",
-                path.display()
-            )));
+        let mut folder = Self::open_beside_shards(path, messages)?;
+        if path.join(WORKERS).exists() {
+            folder.keep_shards_out()?;
         }
+        Ok(folder)
+    }
+
+    /// Refuses shards that start from now on, too.
+    pub fn keep_shards_out(&mut self) -> Result<()> {
+        if self.workers.is_none() {
+            self.workers = Some(locked(&self.path, WORKERS, File::try_lock)?);
+        }
+        Ok(())
+    }
+
+    /// Locks the folder's own files, while shards may work in the folders below it.
+    pub fn open_beside_shards(path: &Path, messages: &Messages) -> Result<Self> {
+        let unusable = |cause| unusable(path, cause);
+        let mut manifest = locked(path, MANIFEST, File::try_lock)?;
         let mut bytes = Vec::new();
         manifest.read_to_end(&mut bytes).map_err(unusable)?;
         let inside = |name: &&str| {
@@ -64,14 +73,11 @@ impl Folder {
         Ok(Self {
             path: path.into(),
             manifest,
+            workers: None,
             listed,
             archive: None,
             messages: messages.clone(),
         })
-    }
-
-    pub fn path(&self) -> &Path {
-        &self.path
     }
 
     /// Moves the earlier run's files aside, but for those to `keep`.
@@ -148,6 +154,28 @@ impl Folder {
     }
 }
 
+/// A shard's hold on the folder of its sweep. While it lasts, only other shards may work there.
+pub(crate) fn share_with_shards(path: &Path) -> Result<File> {
+    locked(path, WORKERS, File::try_lock_shared)
+}
+
+fn locked(folder: &Path, name: &str, lock: fn(&File) -> Result<(), TryLockError>) -> Result<File> {
+    // Windows cannot shorten a file that was opened to append.
+    let mut options = File::options();
+    options.read(true).write(true).create(true).truncate(false);
+    let file = fs::create_dir_all(folder)
+        .and_then(|()| options.open(folder.join(name)))
+        .map_err(|cause| unusable(folder, cause))?;
+    // Some cluster file systems have no locks. That is no reason to refuse them.
+    if let Err(TryLockError::WouldBlock) = lock(&file) {
+        return Err(Error::input(format!(
+            "another run is writing to {}; wait for it, or choose another folder with `--output`",
+            folder.display()
+        )));
+    }
+    Ok(file)
+}
+
 fn unusable(path: &Path, cause: io::Error) -> Error {
     Error::input(format!(
         "cannot write to the folder {}: {cause}; choose another with `output` or `--output`",
@@ -194,7 +222,7 @@ pub(crate) fn write_whole(
         write(&mut writer)?;
         writer.flush()?;
         if durability == Durability::Synced {
-            writer.get_ref().sync_all()?;
+            synced_if_possible(writer.get_ref().sync_all())?;
         }
         Ok(fs::rename(&partial, path)?)
     };
@@ -202,4 +230,25 @@ pub(crate) fn write_whole(
         let _ = fs::remove_file(&partial);
         Error::writing(path, cause)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manifest_grows_without_being_opened_to_append() {
+        let (place, messages) = (tempfile::tempdir().unwrap(), Messages::default());
+        let listed = || fs::read_to_string(place.path().join(MANIFEST)).unwrap();
+        Folder::open(place.path(), &messages)
+            .unwrap()
+            .adopt("a")
+            .unwrap();
+        let mut folder = Folder::open(place.path(), &messages).unwrap();
+        folder.adopt("b").unwrap();
+        assert_eq!(listed(), "a\nb\n");
+        folder.manifest.rewind().unwrap();
+        folder.manifest.write_all(b"c").unwrap();
+        assert_eq!(listed(), "c\nb\n");
+    }
 }

@@ -19,6 +19,7 @@ mod liquid;
 mod listing;
 mod medium;
 mod pipeline;
+mod platform;
 mod record;
 #[doc(hidden)]
 pub mod registry;
@@ -27,6 +28,7 @@ pub mod require;
 mod run;
 mod schema;
 mod settings;
+mod signals;
 mod stages;
 mod starters;
 mod state;

@@ -20,6 +20,10 @@ pub const THREADS: usize = 1024;
 /// The memory of a run that has no spheres.
 pub(crate) const PROGRAM_BYTES: f64 = 1e7;
 
+/// Address space also counts what is reserved and never touched: an eighth for the allocator's
+/// arenas, and as much again for spare capacity and gaps in the heap.
+const USABLE_ADDRESS_SPACE: f64 = 0.75;
+
 /// Refuses more than [`PARTICLES`] spheres. The count is a float so that no product overflows.
 pub fn check_particles(count: f64) -> Result<()> {
     match count <= PARTICLES as f64 {
@@ -31,20 +35,25 @@ pub fn check_particles(count: f64) -> Result<()> {
 }
 
 /// The bytes that this process may use: the least of the machine's memory, its control group's
-/// limit and its address space limit. Where the system tells none of them, 64 GB.
+/// limit and what is left of its address space. Where the system tells none of them, 64 GB.
 pub fn memory() -> f64 {
     static MEMORY: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
     *MEMORY.get_or_init(|| {
-        let machine =
-            number_after("/proc/meminfo", "MemTotal:").map(|kilobytes| 1024.0 * kilobytes);
-        let address_space = number_after("/proc/self/limits", "Max address space");
-        (machine
-            .into_iter()
-            .chain(address_space)
-            .chain(group_limits()))
-        .reduce(f64::min)
-        .unwrap_or(64e9)
+        let address_space = crate::platform::address_limit().map(|limit| {
+            let mapped = number_after("/proc/self/status", "VmSize:").unwrap_or(0.0);
+            USABLE_ADDRESS_SPACE * (limit - 1024.0 * mapped).max(0.0)
+        });
+        (machine_memory().into_iter().chain(address_space))
+            .chain(group_limits())
+            .reduce(f64::min)
+            .unwrap_or(64e9)
     })
+}
+
+fn machine_memory() -> Option<f64> {
+    let mut system = sysinfo::System::new().ok()?;
+    system.refresh_memory();
+    Some(system.total_memory() as f64).filter(|&bytes| bytes > 0.0)
 }
 
 fn number_after(file: impl AsRef<std::path::Path>, label: &str) -> Option<f64> {
@@ -71,4 +80,13 @@ fn group_limits() -> Vec<f64> {
         }
     }
     limits
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    #[test]
+    fn the_portable_memory_is_the_kernels() {
+        let kilobytes = super::number_after("/proc/meminfo", "MemTotal:").unwrap();
+        assert_eq!(super::machine_memory(), Some(1024.0 * kilobytes));
+    }
 }

@@ -51,6 +51,11 @@ impl Liquid {
         self.plain
     }
 
+    /// ½ Σ z²c of the salt.
+    pub(crate) fn ionic_strength(&self) -> f64 {
+        self.kappa * self.kappa / (2.0 * self.medium.coupling())
+    }
+
     pub(crate) fn derived(&self) -> Vec<Finding> {
         let mut derived = vec![Finding::new(
             "bjerrum_length",
@@ -58,7 +63,6 @@ impl Liquid {
             Dimension::Length,
         )];
         if !self.is_salt_free() {
-            let strength = self.kappa * self.kappa / (2.0 * self.medium.coupling());
             derived.push(Finding::new("kappa_a", self.kappa, Dimension::None));
             derived.push(Finding::new(
                 "debye_length",
@@ -67,7 +71,7 @@ impl Liquid {
             ));
             derived.push(Finding::new(
                 "ionic_strength",
-                strength,
+                self.ionic_strength(),
                 Dimension::Concentration,
             ));
         }

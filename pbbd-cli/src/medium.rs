@@ -209,6 +209,21 @@ impl MediumSettings {
     }
 }
 
+/// In K. The solvents of colloids are liquid within this range, from ethanol's melting point to
+/// glycol's boiling point.
+const LIQUID_RANGE: std::ops::Range<f64> = 160.0..470.0;
+
+/// A warning for a temperature that was probably given in the wrong unit.
+pub(crate) fn doubt_temperature(units: &Units) -> Option<String> {
+    let kelvin = units
+        .temperature
+        .filter(|kelvin| !LIQUID_RANGE.contains(kelvin))?;
+    Some(format!(
+        "`medium.temperature` is {} K, at which no usual solvent is liquid; check its unit, as in 298 K or 25 °C",
+        crate::text::number(kelvin)
+    ))
+}
+
 /// Each ion's valency with its concentration, which is a mere proportion if `kappa` is given.
 fn amounts(ions: &[Ion], proportions: bool, units: &Units) -> Result<Vec<(f64, f64)>> {
     /// Every point of every grid takes one exponential a species.

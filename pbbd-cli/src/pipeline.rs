@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use crate::medium::MediumSettings;
 use crate::units::Units;
-use crate::yaml::{self, Source};
+use crate::yaml::{self, Source, Spellings};
 use crate::{At, Error, Finding, Interaction, Liquid, Result, Stage, require};
 
 const DEFAULT_INTERACTION: &str = "overset";
@@ -59,8 +59,8 @@ pub(crate) struct Pipeline {
 
 impl Pipeline {
     pub fn new(source: Source) -> Result<Self> {
-        let (units, liquid, settings) =
-            read(&source.tree).map_err(|error| source.place(error.into_input()))?;
+        let (units, liquid, settings) = read(&source.tree, &source.spellings)
+            .map_err(|error| source.place(error.into_input()))?;
         Ok(Self {
             source,
             units,
@@ -132,6 +132,20 @@ impl Pipeline {
             .collect()
     }
 
+    /// What is doubtful about the medium, and about the surfaces in it.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::from_iter(crate::medium::doubt_temperature(&self.units));
+        if let Some(liquid) = &self.liquid {
+            crate::surface::doubt_ph(
+                &self.source.tree["stages"],
+                liquid,
+                &self.units,
+                &mut warnings,
+            );
+        }
+        warnings
+    }
+
     pub fn place_in_stage(&self, stage: usize, error: Error) -> Error {
         self.source.place(error.at(stage).at("stages"))
     }
@@ -144,7 +158,7 @@ fn default_type(settings: &mut Value, name: &str) {
     }
 }
 
-fn read(tree: &Value) -> Result<(Units, Option<Liquid>, Settings)> {
+fn read(tree: &Value, spellings: &Spellings) -> Result<(Units, Option<Liquid>, Settings)> {
     let units = Units::of(tree)?;
     let mut tree = tree.clone();
     default_type(&mut tree["interaction"], DEFAULT_INTERACTION);
@@ -153,8 +167,12 @@ fn read(tree: &Value) -> Result<(Units, Option<Liquid>, Settings)> {
     {
         default_type(solver, DEFAULT_SOLVER);
     }
-    let settings: Settings =
-        units.scope(|| yaml::read(&tree, |reader| Settings::deserialize(reader)))?;
+    let typed = |units: Units| {
+        units
+            .scope(|| yaml::read_as_typed(&tree, spellings, |reader| Settings::deserialize(reader)))
+    };
+    // A scale may be missing only because its key is misspelt further down, which is the true cause.
+    let settings = typed(units).map_err(|error| typed(units.completed()).err().unwrap_or(error))?;
     require::that(
         "stages",
         !settings.stages.is_empty(),
@@ -184,7 +202,7 @@ fn fill(settings: &Settings) -> Result<Value> {
 /// A stored pipeline with today's defaults filled in.
 pub(crate) fn refill(stored: &Value) -> Result<Value> {
     match stored.is_object() {
-        true => fill(&read(stored)?.2),
+        true => fill(&read(stored, &Spellings::default())?.2),
         false => Err(Error::input("this is no pipeline")),
     }
 }

@@ -1,24 +1,32 @@
 //! One run of one pipeline, from its check to its summary.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use crate::checkpoint::Checkpoints;
-use crate::context::{Checked, Messages, clash};
+use crate::context::{Checked, Messages, clash, lock};
 use crate::folder::{self, Folder};
 use crate::inputs::{Inputs, holds_any, names_within};
+use crate::stop::{STOPPED, Stop};
 use crate::{Check, Context, Error, Pipeline, Result, RunRecord, summary, text};
 
 /// What the command line asks of a run or a sweep.
 pub(crate) struct Request {
     pub output: Option<PathBuf>,
     pub resume: bool,
+    pub stop: Stop,
 }
 
 impl Request {
-    /// The output folder, which is known to be writable.
-    pub fn output_of(&self, pipeline: &Pipeline) -> Result<PathBuf> {
-        let output = self.output.clone().unwrap_or_else(|| pipeline.output());
+    /// The output folder, which is known to be writable. `pipeline` runs in the folder `within` it.
+    pub fn output_of(&self, pipeline: &Pipeline, within: &str, goes_on: bool) -> Result<PathBuf> {
+        let output = self.output.clone().unwrap_or_else(|| {
+            let output = pipeline.output();
+            (goes_on
+                .then(|| folder_of_first_release(pipeline, within))
+                .flatten())
+            .unwrap_or(output)
+        });
         folder::check_writable(&output).map_err(|error| match self.output {
             Some(_) => error,
             None => pipeline.source.place(error.at("output")),
@@ -27,9 +35,18 @@ impl Request {
     }
 }
 
+/// The first release wrote `output: 1.10` to `1.1`, where such a run goes on.
+fn folder_of_first_release(pipeline: &Pipeline, within: &str) -> Option<PathBuf> {
+    let output = pipeline.output();
+    let old = PathBuf::from(crate::yaml::as_first_released(output.to_str()?)?);
+    let is_there = Checkpoints::is_of_pipeline(&old.join(within), &pipeline.filled(&old).ok()?);
+    (is_there && !output.exists()).then_some(old)
+}
+
 /// How one run goes.
 #[derive(Clone, Copy)]
-pub(crate) struct Manner {
+pub(crate) struct Manner<'a> {
+    pub stop: &'a Stop,
     pub resume: bool,
     pub report: bool,
 }
@@ -54,6 +71,8 @@ pub(crate) fn run(
     manner: Manner,
     messages: &Messages,
 ) -> Result<RunRecord> {
+    // Until the folder is open there is nothing to save.
+    let checking = manner.stop.enlist(|| Ok(()));
     let mut checked = Check::all(pipeline)?;
     let shielded = shield_inputs(pipeline, &mut checked, output)?;
     let inputs = Inputs::read(&checked.inputs)?;
@@ -84,12 +103,26 @@ pub(crate) fn run(
         .warnings
         .iter()
         .for_each(|warning| messages.warn(warning));
+    let begun = RunRecord {
+        title: pipeline.title(),
+        output: output.into(),
+        pipeline: filled,
+        units: pipeline.units,
+        derived: pipeline.derived(),
+        input_checksums: inputs.checksums,
+        ..RunRecord::default()
+    };
+    let checkpoints = Arc::new(Mutex::new(checkpoints));
+    let running = manner
+        .stop
+        .enlist(rescue(begun.clone(), checkpoints.clone()));
+    drop(checking);
     let mut context = Context::new(
         pipeline.clone(),
         checked,
         folder,
-        checkpoints,
-        messages.clone(),
+        checkpoints.clone(),
+        (messages.clone(), manner.stop.clone()),
     );
     if let Some(resumption) = resumption {
         let finished = resumption.snapshot.finished.len();
@@ -110,20 +143,18 @@ pub(crate) fn run(
         ));
     }
     let outcome = pipeline.units.scope(|| context.run_stages());
+    drop(running);
 
     let (stages, configuration) = context.take_results();
     let record = RunRecord {
-        title: pipeline.title(),
-        output: output.into(),
-        pipeline: filled,
-        units: pipeline.units,
-        derived: pipeline.derived(),
         stages,
         configuration,
         warnings: messages.warnings(),
-        input_checksums: inputs.checksums,
         failure: outcome.as_ref().err().map(Error::to_string),
+        ..begun
     };
+    // A rescue that is under way writes the summary too.
+    let _alone = lock(&checkpoints);
     let written = summary::write(&record, manner.report);
     outcome.and(written)?;
     messages.say(format_args!(
@@ -132,6 +163,20 @@ pub(crate) fn run(
         folder::REPORT
     ));
     Ok(record)
+}
+
+/// Writes the latest snapshot of a run that is busy, and a summary of the stages before it.
+fn rescue(begun: RunRecord, checkpoints: Arc<Mutex<Checkpoints>>) -> impl Fn() -> Result<()> {
+    move || {
+        let mut checkpoints = lock(&checkpoints);
+        checkpoints.write()?;
+        let mut record = begun.clone();
+        if let Some(snapshot) = begun.units.scope(|| checkpoints.latest())? {
+            (record.stages, record.warnings) = (snapshot.finished, snapshot.warnings);
+        }
+        record.failure = Some(STOPPED.into());
+        summary::write(&record, false)
+    }
 }
 
 /// Keeps every stage from writing over an input that lies in the output folder, and gives the
@@ -195,4 +240,56 @@ pub(crate) fn describe(
         text::bytes(crate::limits::memory())
     ));
     Ok(lines.join("\n"))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+    use crate::context::Verbosity;
+    use crate::yaml::Source;
+
+    #[test]
+    fn a_rescued_run_goes_on_with_the_same_bytes() {
+        let text = "interaction: {type: yukawa}
+stages:
+  - {type: lattice, cells: 1, volume_fraction: 0.2, charge: 0}
+  - {type: brownian, steps: 1e12, dt: 0.01, observe: [{type: msd}]}";
+        let place = tempfile::tempdir().unwrap();
+        let [checkpoint, table] =
+            [folder::CHECKPOINT, "msd.csv"].map(|name| place.path().join(name));
+        let run_until = |is_enough: &mut dyn FnMut(&Stop) -> bool| {
+            let stop = &Stop::default();
+            let manner = Manner {
+                stop,
+                resume: true,
+                report: false,
+            };
+            let source = Source::parse(Path::new("endless.yaml"), text).unwrap();
+            let pipeline = Arc::new(Pipeline::new(source).unwrap());
+            let messages = Messages::new(Verbosity::Silent);
+            std::thread::scope(|scope| {
+                let running = scope.spawn(|| run(&pipeline, place.path(), manner, &messages));
+                while !running.is_finished() && !is_enough(stop) {
+                    std::thread::sleep(std::time::Duration::from_millis(200));
+                }
+                stop.request();
+                assert_eq!(running.join().unwrap().unwrap_err().to_string(), STOPPED);
+            });
+            fs::read(&table).unwrap()
+        };
+        let mut rescued = None;
+        let unbroken = run_until(&mut |stop| {
+            // One more pause lets the run get well ahead of what was rescued.
+            let was_rescued = rescued.is_some();
+            stop.rescue();
+            rescued = rescued.take().or_else(|| fs::read(&checkpoint).ok());
+            was_rescued
+        });
+        fs::write(&checkpoint, rescued.unwrap()).unwrap();
+        let is_longer =
+            || fs::metadata(&table).is_ok_and(|file| file.len() > unbroken.len() as u64);
+        assert!(run_until(&mut |_| is_longer()).starts_with(&unbroken));
+    }
 }

@@ -1,38 +1,76 @@
-//! Ctrl-C and SIGTERM, as a request that the stages honour at their next checkpoint.
+//! A request to stop a run or a sweep, from a signal or from the calling program.
+//!
+//! Stages honour it between steps, with a checkpoint. A solve cannot be interrupted, so each run
+//! also leaves a rescue here, which saves its last finished step from another thread.
 
-use std::sync::OnceLock;
-use std::time::{Duration, Instant};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, Weak};
 
+use crate::context::lock;
 use crate::{Error, ErrorKind, Result};
-
-/// `timeout` and batch systems may deliver one request twice, so only a later one is a second.
-const SAME_REQUEST: Duration = Duration::from_secs(1);
 
 /// The message of a run that was stopped.
 pub(crate) const STOPPED: &str = "stopped on request; add `--resume` to go on";
 
-static ASKED: OnceLock<Instant> = OnceLock::new();
+/// Saves what a run has done, while the run's own thread is busy.
+pub(crate) type Rescue = dyn Fn() -> Result<()> + Send + Sync;
 
-/// Listens for the signals, unless the calling program already does.
-pub(crate) fn listen() {
-    let _ = ctrlc::set_handler(|| match ASKED.get() {
-        None => {
-            let _ = ASKED.set(Instant::now());
-            crate::context::Messages::default()
-                .print("stopping at the next checkpoint; ask again to stop at once");
+/// Whether the runs that hold a clone of this are to stop.
+#[derive(Clone, Default)]
+pub(crate) struct Stop {
+    asked: Arc<AtomicBool>,
+    rescues: Arc<Mutex<Vec<Weak<Rescue>>>>,
+}
+
+impl Stop {
+    pub fn request(&self) {
+        self.asked.store(true, Relaxed);
+    }
+
+    pub fn requested(&self) -> bool {
+        self.asked.load(Relaxed)
+    }
+
+    pub fn check(&self) -> Result<()> {
+        if self.requested() {
+            Err(Error::new(ErrorKind::Stopped, STOPPED))
+        } else {
+            Ok(())
         }
-        Some(first) if first.elapsed() > SAME_REQUEST => std::process::exit(1),
-        Some(_) => {}
-    });
+    }
+
+    /// Counts a run as going on, for as long as it holds the result.
+    #[must_use]
+    pub fn enlist(&self, rescue: impl Fn() -> Result<()> + Send + Sync + 'static) -> Arc<Rescue> {
+        let (rescue, mut rescues): (Arc<Rescue>, _) = (Arc::new(rescue), lock(&self.rescues));
+        rescues.retain(|rescue| rescue.strong_count() > 0);
+        rescues.push(Arc::downgrade(&rescue));
+        rescue
+    }
+
+    /// Saves each run that is still going on, and says how that went. They can then be abandoned.
+    pub fn rescue(&self) -> Vec<Result<()>> {
+        let rescues: Vec<_> = lock(&self.rescues)
+            .iter()
+            .filter_map(Weak::upgrade)
+            .collect();
+        rescues.iter().map(|rescue| rescue()).collect()
+    }
 }
 
-pub(crate) fn requested() -> bool {
-    ASKED.get().is_some()
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-pub(crate) fn check() -> Result<()> {
-    match requested() {
-        true => Err(Error::new(ErrorKind::Stopped, STOPPED)),
-        false => Ok(()),
+    #[test]
+    fn a_request_and_a_rescue_reach_only_their_own_runs() {
+        let (first, second) = (Stop::default(), Stop::default());
+        let running = first.enlist(|| Err(Error::failure("first")));
+        let _other = second.enlist(|| Ok(()));
+        first.clone().request();
+        assert!(first.check().is_err() && second.check().is_ok());
+        assert_eq!(first.rescue(), [Err(Error::failure("first"))]);
+        drop(running);
+        assert_eq!(first.rescue(), []);
     }
 }

@@ -6,9 +6,11 @@ use pb_solve::Surface;
 use pb_solve::surface::{ChargeRegulation, ConstantCharge, ConstantPotential};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
-use crate::units::{AreaDensity, Potential};
-use crate::{At, Configuration, Error, OneOrList, Result, require};
+use crate::text::number;
+use crate::units::{AreaDensity, Dimension, Potential, Units, parse_number};
+use crate::{At, Configuration, Error, Liquid, OneOrList, Result, require};
 
 /// The settings under `surface`. Without one, the charge is constant.
 #[typetag::serde(tag = "type")]
@@ -150,5 +152,44 @@ impl SurfaceModel for Regulated {
                 (surface.with_base(sites.density(radius).at("base")?, sites.pk)).at("base")?;
         }
         Ok(Arc::new(surface))
+    }
+}
+
+/// Water's pK at 25 °C.
+const WATER_PK: f64 = 14.0;
+
+/// Warns of each `ph` in the `settings` whose H⁺ or OH⁻ alone would exceed the ionic strength of
+/// the `liquid`. The medium gets no ions from the pH, so the screening would be too weak.
+pub(crate) fn doubt_ph(
+    settings: &Value,
+    liquid: &Liquid,
+    units: &Units,
+    warnings: &mut Vec<String>,
+) {
+    let children = (settings.as_array().into_iter().flatten()).chain(
+        settings
+            .as_object()
+            .into_iter()
+            .flat_map(|map| map.values()),
+    );
+    children.for_each(|child| doubt_ph(child, liquid, units, warnings));
+
+    let ph = &settings["ph"];
+    if settings["type"] == "charge-regulation"
+        && let Some(ph) = ph.as_f64().or_else(|| parse_number(ph.as_str()?))
+        && let Some((millimolar, _)) = units.laboratory(Dimension::Concentration)
+        && !liquid.is_salt_free()
+    {
+        let needed = 1e3 * 10_f64.powf((-ph).max(ph - WATER_PK));
+        let given = millimolar * liquid.ionic_strength();
+        // The margin lets a concentration pass that was rounded to two digits.
+        if needed > 1.05 * given {
+            warnings.push(format!(
+                "pH {ph} takes {} mM of acid or base in water, but the medium's ionic strength is only {} mM, \
+                 so the surface charge comes out too low; count those ions in `medium`",
+                number(needed),
+                number(given)
+            ));
+        }
     }
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::environment::fingerprint;
 use super::{Environment, no_configuration, outputs};
 use crate::{Configuration, Error, ForceModel, Interaction, Pipeline, Result, limits};
 
@@ -23,6 +24,8 @@ pub(crate) struct Checked {
     /// The names that the user chose for output files, each with its stage.
     pub claims: BTreeMap<String, usize>,
     pub inputs: Vec<PathBuf>,
+    /// For each stage, the fingerprint of its spheres if they came from a file, and else 0.
+    pub fingerprints: Vec<u64>,
     pub warnings: Vec<String>,
     /// The most memory that any stage needs.
     pub bytes: f64,
@@ -52,10 +55,7 @@ impl Check {
     /// Checks every stage of `pipeline`.
     pub(crate) fn all(pipeline: &Arc<Pipeline>) -> Result<Checked> {
         let mut check = Self {
-            environment: Environment {
-                pipeline: pipeline.clone(),
-                stage: 0,
-            },
+            environment: Environment::new(pipeline.clone()),
             configuration: None,
             postponed: Vec::new(),
             held_bytes: 0.0,
@@ -65,13 +65,24 @@ impl Check {
         if pipeline.liquid.is_some() && pipeline.source.tree.get("interaction").is_some() {
             check.build(None).map_err(Error::into_input)?;
         }
+        pipeline
+            .warnings()
+            .into_iter()
+            .for_each(|warning| check.warn(warning));
+        let mut read = 0;
         for (index, stage) in pipeline.stages().iter().enumerate() {
+            let inputs = check.checked.inputs.len();
             check.environment.stage = index;
             (check.held_bytes, check.grid_bytes) = (0.0, 0.0);
             check.checked.configurations.push(None);
             check.checked.notes.push(Vec::new());
             (pipeline.units.scope(|| stage.check(&mut check)))
                 .map_err(|error| pipeline.place_in_stage(index, error.into_input()))?;
+            if let Some(made) = &check.checked.configurations[index] {
+                let is_read = check.checked.inputs.len() > inputs;
+                read = if is_read { fingerprint(made) } else { 0 };
+            }
+            check.checked.fingerprints.push(read);
         }
         for (stage, configuration) in &check.postponed {
             (configuration.check())

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::units::Units;
-use crate::{Error, ForceModel, Interaction, Liquid, Pipeline, Result};
+use crate::{Configuration, Error, ForceModel, Interaction, Liquid, Pipeline, Result};
 
 /// The pipeline as one stage sees it. [`Check`](crate::Check) and [`Context`](crate::Context)
 /// both dereference to it.
@@ -12,9 +12,19 @@ use crate::{Error, ForceModel, Interaction, Liquid, Pipeline, Result};
 pub struct Environment {
     pub(crate) pipeline: Arc<Pipeline>,
     pub(crate) stage: usize,
+    /// The [`fingerprint`] of the spheres if a running stage has them from a file, and else 0.
+    pub(super) fingerprint: u64,
 }
 
 impl Environment {
+    pub(super) fn new(pipeline: Arc<Pipeline>) -> Self {
+        Self {
+            pipeline,
+            stage: 0,
+            fingerprint: 0,
+        }
+    }
+
     /// The sizes of the reduced units.
     pub fn units(&self) -> Units {
         self.pipeline.units
@@ -30,8 +40,11 @@ impl Environment {
     }
 
     /// This stage's seed. No other stage, seed or replica shares it.
+    ///
+    /// While the stage runs on spheres that were read from a file, it also depends on the
+    /// positions that were read. Jobs that are chained through files thus get fresh noise.
     pub fn seed(&self) -> u64 {
-        derive_seed(self.pipeline.seed(), self.stage as u64)
+        derive_seed(self.pipeline.seed() ^ self.fingerprint, self.stage as u64)
     }
 
     /// The path of an input `file`, which is relative to the pipeline's file.
@@ -52,6 +65,13 @@ impl Environment {
                 None => self.pipeline.source.place(error.at("interaction")),
             })
     }
+}
+
+/// A number that follows from the positions alone, whatever the format that they were read from.
+pub(super) fn fingerprint(configuration: &Configuration) -> u64 {
+    let coordinates = (configuration.spheres.iter()).flat_map(|sphere| sphere.position.iter());
+    // Adding zero turns −0 into 0.
+    coordinates.fold(0, |sum, x| derive_seed(sum, (x + 0.0).to_bits()))
 }
 
 /// The first word of stream `index` of the generator seeded with `seed`.

@@ -51,11 +51,20 @@ impl Messages {
     }
 
     pub fn warn(&self, warning: &str) {
-        let mut warnings = lock(&self.warnings);
-        if warnings.len() < MOST_WARNINGS && !warnings.iter().any(|known| known == warning) {
-            warnings.push(warning.into());
+        if self.keep(warning) {
             self.notify(format_args!("warning: {warning}"));
         }
+    }
+
+    /// Keeps a warning for the summary without showing it, and says whether it is new.
+    pub fn keep(&self, warning: &str) -> bool {
+        let mut warnings = lock(&self.warnings);
+        let is_new =
+            warnings.len() < MOST_WARNINGS && !warnings.iter().any(|known| known == warning);
+        if is_new {
+            warnings.push(warning.into());
+        }
+        is_new
     }
 
     pub fn warnings(&self) -> Vec<String> {

@@ -76,6 +76,14 @@ pub(crate) struct FileMark {
 }
 
 impl FileMark {
+    /// Puts the file in `folder` on the disk, since a checkpoint is about to rely on it.
+    pub fn sync(&self, folder: &Path) -> Result<()> {
+        let path = folder.join(&self.name);
+        (File::options().write(true).open(&path))
+            .and_then(|file| crate::platform::synced_if_possible(file.sync_data()))
+            .map_err(|cause| Error::writing(&path, cause))
+    }
+
     /// Refuses a file in `folder` that cannot be cut back to this mark.
     pub fn check(&self, folder: &Path) -> Result<()> {
         let path = folder.join(clean_name(&self.name)?);
@@ -98,8 +106,6 @@ pub(crate) struct Outputs {
     open: Vec<(usize, OutputFile)>,
     /// Indices in `marks` of the files that a resumed stage has yet to ask for again.
     waiting: VecDeque<usize>,
-    /// How many of `marks` are closed and known to be on the disk.
-    synced: usize,
 }
 
 impl Outputs {
@@ -110,13 +116,11 @@ impl Outputs {
             marks: Vec::new(),
             open: Vec::new(),
             waiting: VecDeque::new(),
-            synced: 0,
         }
     }
 
     /// Goes back to the files of a checkpoint that was written in or before `stage`.
     pub fn restore(&mut self, marks: Vec<FileMark>, stage: usize) {
-        self.synced = marks.iter().take_while(|mark| mark.stage < stage).count();
         self.waiting = (0..marks.len())
             .filter(|&index| marks[index].stage == stage)
             .collect();
@@ -191,20 +195,9 @@ impl Outputs {
         Ok(())
     }
 
-    /// Puts all that was written on the disk, since a checkpoint is about to rely on it.
-    pub fn sync(&mut self, stage: usize) -> Result<Vec<FileMark>> {
+    /// Flushes all files, and gives their lengths.
+    pub fn marks(&mut self) -> Result<Vec<FileMark>> {
         self.flush()?;
-        for mark in &self.marks[self.synced..] {
-            let path = self.folder.path().join(&mark.name);
-            let file = File::options().append(true).open(&path);
-            file.and_then(|file| file.sync_data())
-                .map_err(|cause| Error::writing(&path, cause))?;
-        }
-        self.synced = self
-            .marks
-            .iter()
-            .take_while(|mark| mark.stage < stage)
-            .count();
         Ok(self.marks.clone())
     }
 

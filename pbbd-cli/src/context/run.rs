@@ -14,13 +14,15 @@ use super::{
 use crate::checkpoint::{Checkpoints, Midway, Snapshot};
 use crate::figure::Figure;
 use crate::folder::Folder;
+use crate::stop::Stop;
 use crate::units::Dimension;
-use crate::{
-    Configuration, Finding, Interaction, Pipeline, Result, StageRecord, State, report, stop,
-};
+use crate::{Configuration, Finding, Interaction, Pipeline, Result, StageRecord, State, report};
 
 /// Work shorter than this is done again sooner than saved.
 const WORTH_SAVING: Duration = Duration::from_secs(1);
+
+/// A snapshot in memory waits this many times as long as the last one took, so it costs 1%.
+const STANDBY_PAUSE: u32 = 100;
 
 /// What [`Stage::run`](crate::Stage::run) works with.
 pub struct Context {
@@ -29,7 +31,13 @@ pub struct Context {
     checked: Vec<Option<Arc<Configuration>>>,
     outputs: Outputs,
     messages: Messages,
-    checkpoints: Checkpoints,
+    stop: Stop,
+    /// Shared with whoever saves the run while it is busy.
+    checkpoints: Arc<Mutex<Checkpoints>>,
+    /// When the next snapshot in memory is due.
+    next_standby: Instant,
+    /// For each stage, its [`Environment::fingerprint`].
+    fingerprints: Vec<u64>,
     finished: Vec<StageRecord>,
     record: StageRecord,
     tally: Arc<Mutex<Tally>>,
@@ -126,6 +134,11 @@ impl Context {
         self.messages.warn(warning.as_ref());
     }
 
+    /// For what is to be shown and not kept, or kept and not shown.
+    pub(crate) fn messages(&self) -> &Messages {
+        &self.messages
+    }
+
     /// Shows a progress bar for `total` pieces of work, of which `done` are behind.
     pub fn progress(&self, done: u64, total: u64) -> Progress {
         self.messages.progress(&self.record.tag, done, total)
@@ -134,13 +147,13 @@ impl Context {
     /// An error if the run was asked to stop. A long stage without checkpoints calls this between
     /// its pieces of work, and begins anew when resumed.
     pub fn stop_if_asked(&self) -> Result<()> {
-        stop::check()
+        self.stop.check()
     }
 
     /// Whether the wall time, or a request to stop, calls for a checkpoint. It is cheap.
     pub fn checkpoint_due(&self) -> bool {
-        stop::requested()
-            || self.checkpoints.age().as_secs_f64() >= self.pipeline.checkpoint_seconds()
+        self.stop.requested()
+            || lock(&self.checkpoints).age().as_secs_f64() >= self.pipeline.checkpoint_seconds()
     }
 
     /// Writes a checkpoint with the stage's own `state`, the configuration, the results so far and
@@ -149,15 +162,37 @@ impl Context {
     /// A stage with a key `steps` also calls this after its last step and before its closing
     /// results, so that raising `steps` can extend the run from there.
     pub fn checkpoint(&mut self, state: &impl Serialize) -> Result<()> {
+        self.keep_midway(state)?;
+        lock(&self.checkpoints).write()?;
+        self.stop_if_asked()
+    }
+
+    /// Whether it is time to [`stand_by`](Self::stand_by). It is cheap.
+    pub(crate) fn standby_due(&self) -> bool {
+        Instant::now() >= self.next_standby
+    }
+
+    /// Keeps a checkpoint in memory, which is written if the run must stop within a long step.
+    pub(crate) fn stand_by<T: Serialize>(
+        &mut self,
+        state: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<()> {
+        let start = Instant::now();
+        let state = state(self)?;
+        self.keep_midway(&state)?;
+        self.next_standby = Instant::now() + WORTH_SAVING.max(STANDBY_PAUSE * start.elapsed());
+        Ok(())
+    }
+
+    fn keep_midway(&mut self, state: &impl Serialize) -> Result<()> {
         let mut record = self.record.clone();
         record.seconds += self.started.elapsed().as_secs_f64();
         let tally = lock(&self.tally).clone();
-        self.save(Some(Midway {
+        self.keep(Some(Midway {
             record,
             tally,
             state: State::of(state)?,
-        }))?;
-        self.stop_if_asked()
+        }))
     }
 
     /// The state of the checkpoint from which this stage goes on, if it does.
@@ -171,11 +206,14 @@ impl Context {
         pipeline: Arc<Pipeline>,
         checked: Checked,
         folder: Folder,
-        checkpoints: Checkpoints,
-        messages: Messages,
+        checkpoints: Arc<Mutex<Checkpoints>>,
+        (messages, stop): (Messages, Stop),
     ) -> Self {
         Self {
-            environment: Environment { pipeline, stage: 0 },
+            environment: Environment::new(pipeline),
+            fingerprints: checked.fingerprints,
+            stop,
+            next_standby: Instant::now() + WORTH_SAVING,
             configuration: None,
             checked: checked.configurations,
             outputs: Outputs::new(folder, checked.claims),
@@ -193,6 +231,7 @@ impl Context {
         self.outputs
             .restore(snapshot.files, snapshot.finished.len());
         self.finished = snapshot.finished;
+        self.fingerprints = snapshot.fingerprints;
         self.configuration = snapshot.configuration;
         snapshot
             .warnings
@@ -215,6 +254,7 @@ impl Context {
             .skip(self.finished.len())
         {
             self.environment.stage = index;
+            self.environment.fingerprint = self.fingerprints.get(index).copied().unwrap_or(0);
             self.record.tag = stage.typetag_name().into();
             self.started = Instant::now();
             (stage.run(self).and_then(|()| self.finish_stage()))
@@ -242,21 +282,27 @@ impl Context {
         ));
         self.finished.push(record);
         self.resumed = None;
-        if self.checkpoints.exist() || self.checkpoints.age() >= WORTH_SAVING || stop::requested() {
-            self.save(None)?;
+        let is_worth_it = {
+            let checkpoints = lock(&self.checkpoints);
+            checkpoints.exist() || checkpoints.age() >= WORTH_SAVING
+        };
+        if is_worth_it || self.stop.requested() {
+            self.keep(None)?;
+            lock(&self.checkpoints).write()?;
         }
         Ok(())
     }
 
-    fn save(&mut self, midway: Option<Midway>) -> Result<()> {
+    fn keep(&mut self, midway: Option<Midway>) -> Result<()> {
         let snapshot = Snapshot {
-            files: self.outputs.sync(self.finished.len())?,
+            files: self.outputs.marks()?,
+            fingerprints: self.fingerprints.clone(),
             finished: self.finished.clone(),
             configuration: self.configuration.clone(),
             warnings: self.messages.warnings(),
             midway,
         };
-        self.checkpoints.write(&snapshot)
+        lock(&self.checkpoints).keep(&snapshot)
     }
 
     pub(crate) fn take_results(&mut self) -> (Vec<StageRecord>, Option<Configuration>) {

@@ -101,11 +101,13 @@ impl Stage for Brownian {
             self.checkpoint_every.unwrap_or(1) as f64,
         )?;
         check.memory("the dynamics", dynamics.bytes())?;
+        self.mobility.check(check, &start).at("mobility")?;
         check.forces(self.interaction.as_deref())?;
         let setup = Setup {
             system: dynamics.system(),
             start: &start,
             dt,
+            is_anchored: dynamics.is_anchored(),
         };
         for (index, observer) in self.observe.iter().enumerate() {
             (observer.sampling().check(self.steps))
@@ -121,12 +123,18 @@ impl Stage for Brownian {
         let progress = context.progress(run.state.steps(), self.steps);
         let mut clock = Instant::now();
         while run.state.steps() < self.steps {
+            if context.standby_due() {
+                run.seconds += std::mem::replace(&mut clock, Instant::now())
+                    .elapsed()
+                    .as_secs_f64();
+                context.stand_by(|context| run.save(context))?;
+            }
             run.dynamics.step(&mut run.state, &mut run.solver)?;
             run.observe()?;
             progress.advance();
             let step = run.state.steps();
-            if step >= FIRST_JUDGED_STEP && step.is_power_of_two() {
-                run.judge_dt(context);
+            if step >= FIRST_JUDGED_STEP && step.is_power_of_two() && step < self.steps {
+                run.judge_early(context);
             }
             let asked = (self.checkpoint_every).is_some_and(|every| step.is_multiple_of(every));
             if step < self.steps && (asked || context.checkpoint_due()) {
@@ -191,6 +199,7 @@ impl Brownian {
             system: dynamics.system(),
             start: &start,
             dt: state.dt(),
+            is_anchored: dynamics.is_anchored(),
         };
         let mut observations = Vec::new();
         for (index, observer) in self.observe.iter().enumerate() {
@@ -221,7 +230,7 @@ struct Run {
     observations: Vec<(Sampling, Box<dyn Observation>)>,
     /// The wall time of the steps.
     seconds: f64,
-    /// Whether the user has been told that `dt` is too large.
+    /// Whether the user has been told early that `dt` seems too large.
     warned: bool,
 }
 
@@ -241,28 +250,44 @@ impl Run {
         Ok(())
     }
 
-    fn judge_dt(&mut self, context: &Context) {
+    /// Tells the user while there is time to act. The start may be untypical, so the summary
+    /// keeps only the verdict on the whole stage.
+    fn judge_early(&mut self, context: &Context) {
         if let (false, Some(warning)) = (self.warned, self.dynamics.step_warning(&self.state)) {
-            context.warn(warning.to_string());
+            let steps = self.state.steps();
+            (context.messages()).notify(format_args!(
+                "warning: {warning} (judged from the first {steps} steps)"
+            ));
             self.warned = true;
         }
     }
 
     fn checkpoint(&self, context: &mut Context) -> Result<()> {
+        let saved = self.save(context)?;
+        context.checkpoint(&saved)
+    }
+
+    fn save(&self, context: &mut Context) -> Result<Saved> {
         let observations = self.observations.iter().map(|(_, sums)| sums.save());
-        let saved = Saved {
+        Ok(Saved {
             origins: self.origins.clone(),
             state: self.state.clone(),
             solver: self.solver.save(context)?,
             observations: observations.collect::<Result<_>>()?,
             seconds: self.seconds,
             warned: self.warned,
-        };
-        context.checkpoint(&saved)
+        })
     }
 
-    fn close(mut self, context: &mut Context) -> Result<()> {
-        self.judge_dt(context);
+    fn close(self, context: &mut Context) -> Result<()> {
+        match (self.dynamics.step_warning(&self.state), self.warned) {
+            (Some(warning), false) => context.warn(warning.to_string()),
+            (Some(warning), true) => drop(context.messages().keep(&warning.to_string())),
+            (None, true) => {
+                (context.messages()).notify("over the whole stage, `dt` was short enough")
+            }
+            (None, false) => {}
+        }
         let state = &self.state;
         context.set_configuration(self.solver.solved(state.forces())?);
         context.result("steps", state.steps(), Dimension::None);

@@ -5,13 +5,18 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::units::InverseLength;
-use crate::{At, Result};
+use crate::{At, Check, Configuration, Result};
 
 /// The settings under `mobility`.
 #[typetag::serde(tag = "type")]
 pub trait Mobility: std::fmt::Debug + Send + Sync {
     /// Checks the settings and makes the mobility, without allocating anything large.
     fn build(&self) -> Result<Box<dyn mobility::Mobility>>;
+
+    /// Warns of, or refuses, spheres that it does not suit.
+    fn check(&self, _check: &mut Check, _start: &Configuration) -> Result<()> {
+        Ok(())
+    }
 }
 
 crate::family!(Mobility, "mobility");
@@ -66,5 +71,17 @@ impl Mobility for RotnePrager {
             mobility = mobility.with_splitting(splitting.get()).at("splitting")?;
         }
         Ok(Box::new(mobility))
+    }
+
+    fn check(&self, check: &mut Check, start: &Configuration) -> Result<()> {
+        let limit = mobility::RotnePrager::DILUTE_LIMIT;
+        // The margin is for the rounding of a box that was made for the limit.
+        if start.volume_fraction() > 1.001 * limit {
+            check.warn(format!(
+                "`rotne-prager` is a far-field mobility, and above a volume fraction of {limit} its drag is too low: \
+                 in a cubic array by 16% at 0.22, and by 41% at 0.34; equilibrium averages are not affected"
+            ));
+        }
+        Ok(())
     }
 }

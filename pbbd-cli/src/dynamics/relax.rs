@@ -87,6 +87,9 @@ impl Stage for Relax {
                     number(least)
                 )));
             }
+            if context.standby_due() {
+                context.stand_by(|context| Ok((&path, solver.save(context)?)))?;
+            }
             relaxation.step(&mut path.descent, &mut solver)?;
             path.residuals.push(path.descent.residual());
             progress.advance();

@@ -14,7 +14,7 @@ use super::{Job, Shard};
 use crate::checkpoint::Checkpoints;
 use crate::context::lock;
 use crate::inputs::{Inputs, names_within};
-use crate::{Check, Error, Result, limits, stop};
+use crate::{Check, Error, Result, limits};
 
 /// What the runs of a sweep need.
 #[derive(Default)]
@@ -58,7 +58,7 @@ impl Job<'_> {
 
     /// Adds to `needs`, and gives the run's input files.
     fn check_run(&self, run: usize, needs: &Mutex<Needs>) -> Result<Vec<PathBuf>> {
-        stop::check()?;
+        self.request.stop.check()?;
         let pipeline = Arc::new(self.sweep.pipeline(run)?);
         let checked = Check::all(&pipeline)?;
         let inside = names_within(&self.output, checked.inputs.iter().map(AsRef::as_ref));
@@ -84,7 +84,7 @@ impl Job<'_> {
 
     /// Refuses to put what the folder of `run` holds into one table with results of something else.
     fn check_earlier_results(&self, run: usize, inputs: &Inputs) -> Result<()> {
-        stop::check()?;
+        self.request.stop.check()?;
         let (pipeline, folder) = (
             self.sweep.pipeline(run)?,
             self.sweep.folder(&self.output, run),

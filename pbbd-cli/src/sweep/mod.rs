@@ -27,7 +27,7 @@ use crate::context::Messages;
 use crate::folder::{self, Folder};
 use crate::inputs::holds_any;
 use crate::run::{self, Request};
-use crate::{Result, RunRecord, limits, stop, text};
+use crate::{Result, RunRecord, limits, text};
 
 use plan::POINTS;
 use workers::Queue;
@@ -56,13 +56,22 @@ struct Job<'a> {
 }
 
 impl Sweep {
-    fn job<'a>(&'a self, request: &'a Request, messages: &'a Messages) -> Result<Job<'a>> {
+    fn job<'a>(
+        &'a self,
+        share: Share,
+        request: &'a Request,
+        messages: &'a Messages,
+    ) -> Result<Job<'a>> {
         let first = self
             .pipeline(0)
             .map_err(|error| error.during(self.label(0)))?;
         Ok(Job {
             sweep: self,
-            output: request.output_of(&first)?,
+            output: request.output_of(
+                &first,
+                &self.folder_name(0),
+                request.resume || share == Share::Gather,
+            )?,
             request,
             messages,
             started: Instant::now(),
@@ -71,7 +80,7 @@ impl Sweep {
 
     /// Checks every point, and says what the sweep and its first run would do.
     pub fn describe(&self, request: &Request, messages: &Messages) -> Result<String> {
-        let job = self.job(request, messages)?;
+        let job = self.job(Share::All, request, messages)?;
         let bytes = job.check(Some(Shard::WHOLE))?.bytes;
         Ok(format!(
             "sweep of {} points and {} runs, {} at a time, each within {}\n{}:\n{}",
@@ -96,26 +105,28 @@ impl Sweep {
         request: &Request,
         messages: &Messages,
     ) -> Result<Option<RunRecord>> {
-        let job = self.job(request, messages)?;
+        let job = self.job(share, request, messages)?;
         match share {
             Share::All => {
                 let needs = job.check(Some(Shard::WHOLE))?;
-                let folder = job.open_folder(request.resume, &needs.inputs)?;
+                let folder = job.open_folder(&needs.inputs)?;
                 workers::work(&job, &Queue::new(&job, Shard::WHOLE), needs.bytes)?;
                 job.gather(folder).map(Some)
             }
             Share::Shard(shard) => {
                 let bytes = job.check(Some(shard))?.bytes;
+                let _hold = folder::share_with_shards(&job.output)?;
                 let queue = Queue::new(&job, shard);
                 workers::work(&job, &queue, bytes)?;
-                stop::check()?;
+                request.stop.check()?;
                 queue.verdict()?;
                 messages.say("this share is done; when all are, `--gather` writes the tables");
                 Ok(None)
             }
             Share::Gather => {
                 let needs = job.check(None)?;
-                job.gather(job.open_folder(true, &needs.inputs)?).map(Some)
+                let folder = Folder::open_beside_shards(&job.output, messages)?;
+                job.gather(cleared(folder, true, &needs.inputs)?).map(Some)
             }
             #[cfg(feature = "mpi")]
             Share::Ranks => ranks::work(&job),
@@ -123,23 +134,29 @@ impl Sweep {
     }
 }
 
+/// Moves earlier tables aside, with the runs unless `keep_runs`. The `inputs` stay.
+fn cleared(mut folder: Folder, keep_runs: bool, inputs: &[String]) -> Result<Folder> {
+    folder.set_aside(|name| keep_runs && name == POINTS || holds_any(name, inputs))?;
+    if keep_runs {
+        folder.adopt(POINTS)?;
+    } else {
+        folder.admit(POINTS)?;
+    }
+    Ok(folder)
+}
+
 impl Job<'_> {
-    /// Locks the output folder, and moves earlier tables aside, with the runs unless `keep_runs`.
-    /// The `inputs` stay.
-    fn open_folder(&self, keep_runs: bool, inputs: &[String]) -> Result<Folder> {
+    /// Locks the output folder for a process that sees to all runs, and clears it.
+    fn open_folder(&self, inputs: &[String]) -> Result<Folder> {
         let mut folder = Folder::open(&self.output, self.messages)?;
-        folder.set_aside(|name| keep_runs && name == POINTS || holds_any(name, inputs))?;
-        match keep_runs {
-            true => folder.adopt(POINTS)?,
-            false => drop(folder.admit(POINTS)?),
-        }
-        Ok(folder)
+        folder.keep_shards_out()?;
+        cleared(folder, self.request.resume, inputs)
     }
 
     /// Writes the tables, the report and the summary. It fails if any run has not finished.
     fn gather(&self, mut folder: Folder) -> Result<RunRecord> {
         let gathered = tables::write(self, &mut folder)?;
-        let verdict = stop::check().and(gathered.verdict(self.sweep));
+        let verdict = self.request.stop.check().and(gathered.verdict(self.sweep));
         let mut record = self.record(&self.output)?;
         let mut stage = gathered.record(self.sweep);
         stage.figures = figures::write(self.sweep, &gathered, &mut folder)?;

@@ -112,6 +112,7 @@ impl Sweep {
             let keys: Vec<_> = axis.key.split('.').map(String::from).collect();
             (source.set(&keys, axis.values[index].clone()))
                 .map_err(|error| self.base.place(error.at(&axis.key).at("sweep")))?;
+            source.spell_as_swept(&axis.key, index, &self.base);
         }
         let mut pipeline = Pipeline::new(source)?;
         pipeline.set_seed(seed(pipeline.seed(), &settings, run % self.replicas));

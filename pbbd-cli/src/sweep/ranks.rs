@@ -47,7 +47,7 @@ fn lead(job: &Job, world: &SimpleCommunicator) -> Result<RunRecord> {
         let needs = job.check(Some(Shard::WHOLE))?;
         Ok((
             run::pool(Some(rayon::current_num_threads()))?,
-            job.open_folder(job.request.resume, &needs.inputs)?,
+            job.open_folder(&needs.inputs)?,
         ))
     };
     let (pool, folder) = prepare().inspect_err(|_: &Error| serve(world, None))?;

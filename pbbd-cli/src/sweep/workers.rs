@@ -9,7 +9,7 @@ use super::outcome::Outcome;
 use crate::context::{Messages, Progress, Verbosity};
 use crate::folder::Folder;
 use crate::run::{self, Manner};
-use crate::{Error, ErrorKind, Result, RunRecord, limits, stop};
+use crate::{Error, ErrorKind, Result, RunRecord, limits};
 
 /// Beyond this many runs nobody reads each one's report, which would be most of the disk space.
 const MOST_REPORTS: usize = 1000;
@@ -79,7 +79,7 @@ impl<'a> Queue<'a> {
 
     pub fn next(&self) -> Option<usize> {
         let taken = self.taken.fetch_add(1, Relaxed);
-        (taken < self.total && !stop::requested())
+        (taken < self.total && !self.job.request.stop.requested())
             .then(|| self.shard.index + taken * self.shard.count)
     }
 
@@ -172,6 +172,7 @@ impl Job<'_> {
             );
         }
         let manner = Manner {
+            stop: &self.request.stop,
             resume: self.request.resume,
             report: self.sweep.runs() <= MOST_REPORTS,
         };

@@ -70,6 +70,15 @@ impl Units {
         Some((self.si(dimension).ok()? / size, symbol))
     }
 
+    /// These units, with those of a typical suspension for the scales that are missing.
+    pub(crate) fn completed(self) -> Self {
+        Self {
+            radius: self.radius.or(Some(5e-8)),
+            temperature: self.temperature.or(Some(298.0)),
+            viscosity: self.viscosity.or(Some(1e-3)),
+        }
+    }
+
     /// Runs `work` with these as the units in which quantities are read on this thread.
     pub(crate) fn scope<T>(self, work: impl FnOnce() -> T) -> T {
         let outer = CURRENT.replace(self);

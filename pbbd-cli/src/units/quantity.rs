@@ -9,7 +9,8 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::{self, Deserializer, Visitor};
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::{Dimension, Units, parse_measure, parse_number};
+use super::symbols::parse_reduced;
+use super::{Dimension, Units, parse_measure};
 
 /// Ties a [`Quantity`] to its [`Dimension`].
 pub trait Kind {
@@ -52,8 +53,7 @@ impl<K: Kind> Quantity<K> {
 
     fn parse(text: &str) -> Result<Self, String> {
         let (symbol, name, example) = (K::DIMENSION.symbol(), K::NAME, K::EXAMPLE);
-        let bare = text.trim_end().strip_suffix(symbol).unwrap_or(text);
-        if let Some(reduced) = parse_number(bare) {
+        if let Some(reduced) = parse_reduced(text, symbol) {
             return Ok(Self::new(reduced));
         }
         let remedy = format!("give a bare number in {symbol}, or a value such as {example}");

@@ -8,13 +8,14 @@ type Exponents = [i32; 5];
 const ZERO_CELSIUS: f64 = 273.15;
 
 /// Units that take a prefix. A mole is a pure number.
-const SYMBOLS: [(&str, f64, Exponents); 15] = [
+const SYMBOLS: [(&str, f64, Exponents); 16] = [
     ("m", 1.0, [1, 0, 0, 0, 0]),
     ("s", 1.0, [0, 0, 1, 0, 0]),
     ("J", 1.0, [0, 1, 0, 0, 0]),
     ("eV", ELEMENTARY_CHARGE, [0, 1, 0, 0, 0]),
     ("N", 1.0, [-1, 1, 0, 0, 0]),
     ("Pa", 1.0, [-3, 1, 0, 0, 0]),
+    ("Pas", 1.0, [-3, 1, 1, 0, 0]),
     ("bar", 1e5, [-3, 1, 0, 0, 0]),
     ("P", 0.1, [-3, 1, 1, 0, 0]),
     ("V", 1.0, [0, 1, 0, -1, 0]),
@@ -74,6 +75,39 @@ pub(crate) fn split_measure(text: &str) -> Option<(f64, &str)> {
     .last()
 }
 
+/// A number alone, or followed by the reduced unit `symbol`. In `21/a` the 1 is the number's.
+pub(super) fn parse_reduced(text: &str, symbol: &str) -> Option<f64> {
+    parse_number(text).or_else(|| {
+        let (number, unit) = split_measure(text.trim())?;
+        let plain = |unit: &str| {
+            plain(unit)
+                .replace(char::is_whitespace, "")
+                .replace('^', "")
+        };
+        let (unit, symbol) = (plain(unit), plain(symbol));
+        let inverse = symbol.strip_prefix("1/").is_some_and(|below| {
+            let power = below.strip_prefix('a').filter(|power| !power.is_empty());
+            unit == format!("/{below}") || unit == format!("a-{}", power.unwrap_or("1"))
+        });
+        (unit == symbol || inverse).then_some(number)
+    })
+}
+
+/// `unit` with ASCII for its typeset powers, signs and degrees, and without brackets.
+fn plain(unit: &str) -> String {
+    let letter = |c| match c {
+        '\u{2212}' | '\u{2013}' | '\u{2010}' | '\u{2011}' | '⁻' => Some('-'),
+        '¹' => Some('1'),
+        '²' => Some('2'),
+        '³' => Some('3'),
+        '₀' => Some('0'),
+        '\u{ba}' | '\u{2da}' => Some('°'),
+        '(' | ')' | '{' | '}' => None,
+        other => Some(other),
+    };
+    unit.replace("**", "^").chars().filter_map(letter).collect()
+}
+
 /// Reads a number followed by a unit.
 pub(crate) fn parse_measure(text: &str) -> Result<Measure, String> {
     let whole = text.trim();
@@ -89,7 +123,11 @@ pub(crate) fn parse_measure(text: &str) -> Result<Measure, String> {
         value: number,
         exponents: [0; 5],
     };
-    if matches!(unit, "°C" | "degC" | "℃") {
+    let unit = plain(unit);
+    if matches!(
+        &*unit.replace(char::is_whitespace, ""),
+        "°C" | "degC" | "℃" | "celsius" | "Celsius"
+    ) {
         return Ok(Measure {
             value: number + ZERO_CELSIUS,
             exponents: [0, 0, 0, 0, 1],
@@ -97,10 +135,11 @@ pub(crate) fn parse_measure(text: &str) -> Result<Measure, String> {
     }
     for (part, factors) in unit.split('/').enumerate() {
         let separator = |c: char| c.is_whitespace() || "*·⋅.".contains(c);
-        for factor in factors
-            .split(separator)
-            .filter(|factor| !matches!(*factor, "" | "1"))
-        {
+        // Any other 1 is the stray end of a number, as in `0.5.1 nm`.
+        if part == 0 && factors.trim() == "1" {
+            continue;
+        }
+        for factor in factors.split(separator).filter(|factor| !factor.is_empty()) {
             let (size, exponents, power) =
                 parse_factor(factor).ok_or_else(|| format!("`{factor}` is not a known unit"))?;
             let power = if part == 0 { power } else { -power };
@@ -116,19 +155,17 @@ pub(crate) fn parse_measure(text: &str) -> Result<Measure, String> {
     }
 }
 
-/// A symbol with its prefix and power, such as `nm^-2` or `m³`.
+/// A symbol with its prefix and power, such as `nm^-2` or `m3`.
 fn parse_factor(factor: &str) -> Option<(f64, Exponents, i32)> {
-    let end = factor
-        .find(|c| "^-⁻123¹²³".contains(c))
-        .unwrap_or(factor.len());
+    let end = factor.find(|c| "^-123".contains(c)).unwrap_or(factor.len());
     let (name, power) = factor.split_at(end);
     let power = match power.trim_start_matches('^') {
-        "" | "1" | "¹" => 1,
-        "2" | "²" => 2,
-        "3" | "³" => 3,
-        "-1" | "⁻¹" => -1,
-        "-2" | "⁻²" => -2,
-        "-3" | "⁻³" => -3,
+        "" | "1" => 1,
+        "2" => 2,
+        "3" => 3,
+        "-1" => -1,
+        "-2" => -2,
+        "-3" => -3,
         _ => return None,
     };
     let (size, exponents) = match name {
@@ -162,6 +199,14 @@ mod tests {
             ("0.89 mPa s", 8.9e-4, [-3, 1, 1, 0, 0]),
             ("0.89 mPa·s", 8.9e-4, [-3, 1, 1, 0, 0]),
             ("0.89 cP", 8.9e-4, [-3, 1, 1, 0, 0]),
+            ("0.89 mPas", 8.9e-4, [-3, 1, 1, 0, 0]),
+            ("25 ºC", 298.15, [0, 0, 0, 0, 1]),
+            ("25˚ C", 298.15, [0, 0, 0, 0, 1]),
+            ("1e-4 mol dm−3", 6.022_140_76e22, [-3, 0, 0, 0, 0]),
+            ("1e-4 mol dm⁻³", 6.022_140_76e22, [-3, 0, 0, 0, 0]),
+            ("0.1 mol m^{–3}", 6.022_140_76e22, [-3, 0, 0, 0, 0]),
+            ("0.1 mol/m**3", 6.022_140_76e22, [-3, 0, 0, 0, 0]),
+            ("0.031/nm", 3.1e7, [-1, 0, 0, 0, 0]),
             ("10 us", 1e-5, [0, 0, 1, 0, 0]),
             ("25 °C", 298.15, [0, 0, 0, 0, 1]),
             ("0.03 1/nm", 3e7, [-1, 0, 0, 0, 0]),
@@ -178,12 +223,34 @@ mod tests {
     }
 
     #[test]
+    fn a_reduced_unit_takes_no_digit_from_its_number() {
+        for (text, symbol, value) in [
+            ("1.1/a", "1/a", Some(1.1)),
+            ("21/a", "1/a", Some(21.0)),
+            ("2 1/a", "1/a", Some(2.0)),
+            ("1e-1 / a", "1/a", Some(0.1)),
+            ("1.5 a⁻¹", "1/a", Some(1.5)),
+            ("0.31/a²", "1/a²", Some(0.31)),
+            ("11/a^3", "1/a³", Some(11.0)),
+            ("-21e/a²", "e/a²", Some(-21.0)),
+            ("0.1 a²/D₀", "a²/D₀", Some(0.1)),
+            ("2.5D₀/a", "D₀/a", Some(2.5)),
+            ("3a", "a", Some(3.0)),
+            ("3/a", "a", None),
+            ("3/a²", "1/a", None),
+        ] {
+            assert_eq!(parse_reduced(text, symbol), value, "{text}");
+        }
+    }
+
+    #[test]
     fn what_is_no_measure_is_named() {
         for (text, cause) in [
             ("nm", "not a number"),
             ("0,1 mM", "comma"),
             ("3 furlong", "`furlong`"),
             ("1 000 nm", "`000`"),
+            ("0.5.1 nm", "`1`"),
             ("1e308 km", "too large"),
         ] {
             assert!(parse_measure(text).unwrap_err().contains(cause), "{text}");

@@ -9,8 +9,10 @@ mod encoding;
 mod properties;
 mod reader;
 mod source;
+mod spelling;
 mod syntax;
 
-pub(crate) use reader::read;
 pub use reader::{ReadError, Reader};
+pub(crate) use reader::{read, read_as_typed};
 pub(crate) use source::Source;
+pub(crate) use spelling::{Spellings, as_first_released};

@@ -11,6 +11,7 @@ use serde::de::{
 };
 use serde_json::Value;
 
+use super::Spellings;
 use crate::units::parse_number;
 use crate::{Error, nearest_name};
 
@@ -19,8 +20,18 @@ pub(crate) fn read<T>(
     tree: &Value,
     deserialize: impl FnOnce(Reader) -> Result<T, ReadError>,
 ) -> crate::Result<T> {
+    read_as_typed(tree, &Spellings::default(), deserialize)
+}
+
+/// [`read`], where a key that takes text gets a number as it was typed.
+pub(crate) fn read_as_typed<T>(
+    tree: &Value,
+    spellings: &Spellings,
+    deserialize: impl FnOnce(Reader) -> Result<T, ReadError>,
+) -> crate::Result<T> {
     let trail = RefCell::default();
     deserialize(Reader {
+        spellings,
         value: tree,
         trail: &trail,
     })
@@ -40,7 +51,9 @@ pub struct ReadError {
 impl ReadError {
     fn unknown(what: &str, given: &str, valid: &'static [&'static str]) -> Self {
         let mut message = format!("unknown {what} `{}`; ", crate::text::excerpt(given));
-        if let Some(nearest) = nearest_name(given, valid.iter().copied()) {
+        if given == "diameter" && valid.contains(&"radius") {
+            message += "give half of it as `radius`; ";
+        } else if let Some(nearest) = nearest_name(given, valid.iter().copied()) {
             message += &format!("did you mean `{nearest}`? ");
         } else if given.starts_with(|c: char| c.is_ascii_digit()) {
             message += "is there a decimal comma before it? ";
@@ -132,6 +145,7 @@ impl de::Error for ReadError {
 #[derive(Clone, Copy)]
 pub struct Reader<'a> {
     value: &'a Value,
+    spellings: &'a Spellings,
     /// The keys down to the value being read. A failed read leaves its keys here.
     trail: &'a RefCell<Vec<String>>,
 }
@@ -228,7 +242,10 @@ impl<'de> Deserializer<'de> for Reader<'_> {
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, ReadError> {
         match self.value {
             Value::String(text) => visitor.visit_str(text),
-            Value::Number(number) => visitor.visit_str(&number.to_string()),
+            Value::Number(_) | Value::Bool(_) => {
+                let text = self.spellings.text(&self.trail.borrow(), self.value);
+                visitor.visit_str(&text)
+            }
             _ => self.deserialize_any(visitor),
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde_json::{Map, Value};
 
-use super::{encoding, syntax};
+use super::{Spellings, encoding, syntax};
 use crate::{Error, Result, limits};
 
 /// A pipeline before it is typed.
@@ -14,6 +14,7 @@ pub(crate) struct Source {
     path: PathBuf,
     text: Arc<str>,
     pub tree: Value,
+    pub spellings: Arc<Spellings>,
     /// The keys that were set from outside the file, each with the argument that set it.
     overrides: Vec<(Vec<String>, String)>,
 }
@@ -26,13 +27,14 @@ impl Source {
     }
 
     pub fn parse(path: &Path, text: &str) -> Result<Self> {
-        let tree = syntax::parse(text).map_err(|error| {
+        let (tree, spellings) = syntax::parse(text).map_err(|error| {
             Error::input(error.message).placed(|_| file_and_line(path, error.line))
         })?;
         let source = Self {
             path: path.into(),
             text: text.into(),
             tree,
+            spellings: spellings.into(),
             overrides: Vec::new(),
         };
         match source.tree.is_object() {
@@ -66,15 +68,23 @@ impl Source {
                 "there is no value; give one, or `null` to remove the key",
             )));
         }
-        let value = syntax::parse(text).map_err(|error| refuse(Error::input(error.message)))?;
+        let (value, spellings) =
+            syntax::parse(text).map_err(|error| refuse(Error::input(error.message)))?;
         let keys: Vec<String> = match key.trim().strip_prefix("sweep.") {
             Some(swept) => vec!["sweep".into(), swept.into()],
             None => key.trim().split('.').map(String::from).collect(),
         };
         self.set(&keys, value).map_err(refuse)?;
+        Arc::make_mut(&mut self.spellings).graft(key.trim(), &spellings, "");
         self.overrides
             .push((key.trim().split('.').map(String::from).collect(), origin));
         Ok(())
+    }
+
+    /// Takes the spelling of the dotted `key` from item `index` of its list in the sweep of `base`.
+    pub fn spell_as_swept(&mut self, key: &str, index: usize, base: &Self) {
+        let from = format!("sweep.{key}.{index}");
+        Arc::make_mut(&mut self.spellings).graft(key, &base.spellings, &from);
     }
 
     /// Has errors in the dotted `key` point to its list in the sweep.
@@ -155,7 +165,7 @@ impl Source {
 
     fn in_file(&self, keys: &[String]) -> bool {
         let pointer: String = keys.iter().map(|key| format!("/{key}")).collect();
-        syntax::parse(&self.text).is_ok_and(|tree| tree.pointer(&pointer).is_some())
+        syntax::parse(&self.text).is_ok_and(|(tree, _)| tree.pointer(&pointer).is_some())
     }
 }
 

@@ -6,6 +6,7 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
 
+use super::Spellings;
 use crate::limits;
 
 /// Text that is not YAML, or goes beyond a limit.
@@ -16,14 +17,23 @@ pub(crate) struct SyntaxError {
 }
 
 /// Parses `text`, with its aliases and merge keys expanded.
-pub(crate) fn parse(text: &str) -> Result<Value, SyntaxError> {
+pub(crate) fn parse(text: &str) -> Result<(Value, Spellings), SyntaxError> {
     check_size(text)?;
     let tree = Tree {
         depth: 0,
         values: &Cell::new(0),
         bytes: &Cell::new(0),
     };
-    tree.deserialize(serde_yaml::Deserializer::from_str(text))
+    let mut spellings = Spellings::default();
+    let reader = || serde_yaml::Deserializer::from_str(text);
+    (tree.deserialize(reader()))
+        .and_then(|mut tree| {
+            if !tree.is_null() {
+                Spell(&tree, &mut Vec::new(), &mut spellings).deserialize(reader())?;
+            }
+            merge(&mut tree);
+            Ok((tree, spellings))
+        })
         .map_err(|error| {
             let line = error.location().map(|location| location.line());
             let mut message = error.to_string();
@@ -182,19 +192,92 @@ impl<'de> Visitor<'de> for Tree<'_> {
             self.bytes.set(self.bytes.get() + key.len() as u64);
             map.insert(key, access.next_value_seed(inner)?);
         }
-        let merged = match map.shift_remove("<<") {
-            Some(Value::Array(maps)) => maps,
-            other => other.into_iter().collect(),
+        let is_mergeable = |merged: &Value| match merged {
+            Value::Array(maps) => maps.iter().all(Value::is_object),
+            other => other.is_object(),
         };
-        for other in merged {
-            let Value::Object(other) = other else {
-                return Err(de::Error::custom("`<<` merges a map, or a list of maps"));
-            };
-            for (key, value) in other {
-                map.entry(key).or_insert(value);
-            }
+        if !map.get(MERGE).is_none_or(is_mergeable) {
+            return Err(de::Error::custom("`<<` merges a map, or a list of maps"));
         }
         Ok(map.into())
+    }
+}
+
+/// The key whose maps supply the keys that their parent lacks.
+const MERGE: &str = "<<";
+
+fn merge(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(merge),
+        Value::Object(map) => {
+            map.values_mut().for_each(merge);
+            let merged = match map.shift_remove(MERGE) {
+                Some(Value::Array(maps)) => maps,
+                other => other.into_iter().collect(),
+            };
+            for (key, value) in merged.iter().filter_map(Value::as_object).flatten() {
+                map.entry(key).or_insert_with(|| value.clone());
+            }
+        }
+        _ => {}
+    }
+}
+
+/// Reads the text of a value once more, to note how the numbers and flags at these keys are typed.
+/// The library gives a scalar's text only to who asks for text, so the first reading shows where.
+struct Spell<'a>(&'a Value, &'a mut Vec<String>, &'a mut Spellings);
+
+impl<'de> DeserializeSeed<'de> for Spell<'_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        match self.0 {
+            Value::Number(_) | Value::Bool(_) => {
+                let text = Key(|_: &str| None).deserialize(deserializer)?;
+                self.2.add(&without_merges(self.1), self.0, text);
+                Ok(())
+            }
+            Value::Array(_) | Value::Object(_) => deserializer.deserialize_any(self),
+            _ => deserializer.deserialize_ignored_any(IgnoredAny).map(drop),
+        }
+    }
+}
+
+/// The keys at which a value stands once the maps are merged.
+fn without_merges(keys: &[String]) -> Vec<String> {
+    let is_merge = |at: usize| {
+        keys[at] == MERGE || at > 0 && keys[at - 1] == MERGE && keys[at].parse::<usize>().is_ok()
+    };
+    (0..keys.len())
+        .filter(|&at| !is_merge(at))
+        .map(|at| keys[at].clone())
+        .collect()
+}
+
+impl<'de> Visitor<'de> for Spell<'_> {
+    type Value = ();
+
+    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("what the first reading found")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
+        for (index, item) in self.0.as_array().into_iter().flatten().enumerate() {
+            self.1.push(index.to_string());
+            list.next_element_seed(Spell(item, self.1, self.2))?;
+            self.1.pop();
+        }
+        Ok(())
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
+        while let Some(key) = map.next_key_seed(Key(|_: &str| None))? {
+            let value = &self.0[&key];
+            self.1.push(key);
+            map.next_value_seed(Spell(value, self.1, self.2))?;
+            self.1.pop();
+        }
+        Ok(())
     }
 }
 

@@ -2,7 +2,9 @@
 
 mod analysis;
 mod bad;
+mod clusters;
 mod configurations;
+mod doubts;
 mod dynamics;
 mod loading;
 mod manual;

@@ -138,3 +138,42 @@ fn an_interrupted_relaxation_goes_on() {
         "{resumed} and {fresh}"
     );
 }
+
+/// `six-steps` holds what the same release wrote for a run of six steps.
+#[test]
+fn a_stored_run_keeps_its_folder_its_noise_and_its_wave_vectors() {
+    let sandbox = Sandbox::new();
+    copy(
+        &repository().join("pbbd-cli/tests/samples/version-1/chained"),
+        &sandbox.path(""),
+    );
+    let run = |steps: &str, folder| {
+        let mut command = std::process::Command::new(crate::support::PBBD);
+        command.args(["pipeline.yaml", "--resume", "--set", steps]);
+        Outcome::of(command.current_dir(sandbox.path("")), sandbox.path(folder))
+            .ended(0, "resuming")
+    };
+    // The second time it goes on from a checkpoint of this release.
+    run("stages.1.steps=3", "1.1");
+    let mut outcome = run("stages.1.steps=6", "1.1");
+    let columns = [
+        ("msd.csv", "msd"),
+        ("structure_factor.csv", "k"),
+        ("structure_factor.csv", "s"),
+    ];
+    let found = columns
+        .map(|(file, name)| outcome.column(file, name))
+        .concat();
+    outcome.folder = sandbox.path("six-steps");
+    let released = columns
+        .map(|(file, name)| outcome.column(file, name))
+        .concat();
+    assert_eq!(found.len(), released.len());
+    assert!(
+        found
+            .iter()
+            .zip(released)
+            .all(|(a, b)| (a - b).abs() <= 1e-9 * b)
+    );
+    assert!(!sandbox.path("1.10").exists());
+}

@@ -32,10 +32,11 @@ impl Sandbox {
     /// The command that runs `pipeline`, on one thread and into `out` unless `arguments` differ.
     pub fn command(&self, pipeline: impl AsRef<[u8]>, arguments: &[&str]) -> Command {
         self.write("pipeline.yaml", pipeline);
-        let mut command = Command::new(PBBD);
+        // Tests that run in the background would pass on an ignored SIGINT.
+        let mut command = Command::new("env");
         command
             .current_dir(self.0.path())
-            .arg("pipeline.yaml")
+            .args(["--default-signal=INT", PBBD, "pipeline.yaml"])
             .args(arguments);
         for default in [["--output", "out"], ["--threads", "1"]] {
             if !arguments.contains(&default[0]) {
@@ -91,7 +92,10 @@ pub struct Outcome {
 
 impl Outcome {
     pub fn of(command: &mut Command, folder: PathBuf) -> Self {
-        let output = command.output().unwrap();
+        Self::new(command.output().unwrap(), folder)
+    }
+
+    pub fn new(output: std::process::Output, folder: PathBuf) -> Self {
         Self {
             status: output.status.code(),
             stdout: String::from_utf8_lossy(&output.stdout).into(),
@@ -100,8 +104,25 @@ impl Outcome {
         }
     }
 
+    /// Asserts the status 0, and that no stage that names `spectral` passed thanks to `overset`.
     #[track_caller]
     pub fn succeeded(self) -> Self {
+        let stored = std::fs::read(self.folder.join("summary.json")).unwrap_or_default();
+        let summary: Value = serde_json::from_slice(&stored).unwrap_or_default();
+        for (index, stage) in summary["stages"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .enumerate()
+        {
+            let own = summary["pipeline"]["stages"][index].get("interaction");
+            let named = &own.unwrap_or(&summary["pipeline"]["interaction"])["type"];
+            let is_handed_over = named == "spectral" && stage["solves"].get("overset").is_some();
+            assert!(
+                !is_handed_over || stage["type"] == "sweep",
+                "stage {index} was handed over"
+            );
+        }
         self.ended(0, "")
     }
 

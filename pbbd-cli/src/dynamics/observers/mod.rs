@@ -1,6 +1,7 @@
 //! The settings under `observe`, and what they measure during a run.
 
 mod bond_order;
+mod hexatic_order;
 mod msd;
 mod series;
 mod structure;
@@ -93,6 +94,20 @@ pub struct Setup<'a> {
     pub start: &'a Configuration,
     /// The length of a step. While a stage with `dt: auto` is checked, it is 1.
     pub dt: f64,
+    /// Whether some spheres are trapped or pinned.
+    pub is_anchored: bool,
+}
+
+impl Setup<'_> {
+    /// Warns if the `observer` removes a drift that is part of what it measures.
+    fn doubt_drift(&self, check: &mut Check, observer: &str, remove_drift: bool) {
+        if remove_drift && self.is_anchored {
+            check.warn(format!(
+                "spheres are trapped or pinned, so the motion of their centre of mass is no drift, and \
+                 removing it distorts `{observer}`; set `remove_drift: false`"
+            ));
+        }
+    }
 }
 
 /// A run at the end of a step.

@@ -1,6 +1,6 @@
 //! The `msd` observer.
 
-use bd_integrate::observe::mean_square_displacement;
+use bd_integrate::observe::{in_plane_mean_square_displacement, mean_square_displacement};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -19,6 +19,13 @@ const LAYOUT: Layout = Layout {
     label: "mean square displacement",
     dimension: Dimension::Area,
     columns: &[("msd", "from the starting positions")],
+};
+
+const IN_PLANE: Layout = Layout {
+    name: "msd_in_plane",
+    title: "Mean square displacement in the plane",
+    columns: &[("msd_in_plane", "from the starting positions")],
+    ..LAYOUT
 };
 
 /// The mean square displacement from the stage's starting positions, and the Lindemann ratio.
@@ -40,6 +47,10 @@ struct Msd {
     /// traps or pinned spheres.
     #[serde(default = "yes")]
     remove_drift: bool,
+    /// Measures along x and y alone, as for a monolayer. The file is then `msd_in_plane.csv`, and
+    /// the results are `msd_in_plane_plateau` and `in_plane_plateau_reached`.
+    #[serde(default)]
+    in_plane: bool,
 }
 
 impl Msd {
@@ -59,6 +70,8 @@ impl Observer for Msd {
     fn check(&self, check: &mut Check, setup: &Setup) -> Result<()> {
         if !self.can_move(setup) {
             check.warn("a lone sphere is its own centre of mass, so its `msd` is zero; set `remove_drift: false`");
+        } else {
+            setup.doubt_drift(check, "msd", self.remove_drift);
         }
         Ok(())
     }
@@ -70,7 +83,12 @@ impl Observer for Msd {
         saved: Option<&State>,
     ) -> Result<Box<dyn Observation>> {
         Ok(Box::new(Displacement {
-            series: Series::open(&LAYOUT, context, saved)?,
+            series: Series::open(
+                if self.in_plane { &IN_PLANE } else { &LAYOUT },
+                context,
+                saved,
+            )?,
+            in_plane: self.in_plane,
             remove_drift: self.remove_drift,
             mean_distance: setup.system.mean_distance(),
             can_move: self.can_move(setup),
@@ -80,6 +98,7 @@ impl Observer for Msd {
 
 struct Displacement {
     series: Series,
+    in_plane: bool,
     remove_drift: bool,
     mean_distance: f64,
     can_move: bool,
@@ -88,7 +107,12 @@ struct Displacement {
 impl Observation for Displacement {
     fn sample(&mut self, moment: &Moment) -> Result<()> {
         let positions = moment.state.positions();
-        let square = mean_square_displacement(moment.origins, positions, self.remove_drift);
+        let mean_square = if self.in_plane {
+            in_plane_mean_square_displacement
+        } else {
+            mean_square_displacement
+        };
+        let square = mean_square(moment.origins, positions, self.remove_drift);
         self.series.push(moment.state.time(), &[square])
     }
 
@@ -98,6 +122,12 @@ impl Observation for Displacement {
 
     fn finish(&self, context: &mut Context) -> Result<()> {
         let plateau = (self.series.averages().late_estimate(0)).filter(|_| self.can_move);
+        let steady = plateau.is_some_and(|estimate| estimate.reliable);
+        if self.in_plane {
+            record(context, "msd_in_plane_plateau", plateau, Dimension::Area);
+            context.result("in_plane_plateau_reached", steady, Dimension::None);
+            return self.plot(context, self.series.curves());
+        }
         record(context, "msd_plateau", plateau, Dimension::Area);
         let ratio = plateau.map(|mut estimate| {
             let root = estimate.mean.sqrt();
@@ -107,7 +137,6 @@ impl Observation for Displacement {
             estimate.scaled(1.0 / self.mean_distance)
         });
         record(context, "lindemann_ratio", ratio, Dimension::None);
-        let steady = plateau.is_some_and(|estimate| estimate.reliable);
         context.result("plateau_reached", steady, Dimension::None);
 
         let mut curves = self.series.curves();
@@ -123,13 +152,17 @@ impl Observation for Displacement {
             );
             curves.push(line.with_style(Style::Dashed));
         }
-        context.figure(
-            self.series
-                .figure(curves)
-                .with_caption(match self.remove_drift {
-                    true => "Unwrapped, less the drift of the centre of mass.",
-                    false => "Unwrapped.",
-                }),
-        )
+        self.plot(context, curves)
+    }
+}
+
+impl Displacement {
+    fn plot(&self, context: &mut Context, curves: Vec<Curve>) -> Result<()> {
+        let caption = if self.remove_drift {
+            "Unwrapped, less the drift of the centre of mass."
+        } else {
+            "Unwrapped."
+        };
+        context.figure(self.series.figure(curves).with_caption(caption))
     }
 }

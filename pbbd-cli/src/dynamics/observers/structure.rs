@@ -135,7 +135,7 @@ fn record_peak(
     }
 }
 
-/// The static structure factor S(k), on the wave vectors that fit the box.
+/// The static structure factor S(k), on all wave vectors that fit the box.
 ///
 /// It writes `structure_factor.csv`, and reports the highest peak. All spheres scatter alike. In a
 /// slit the wave vectors lie in its plane.
@@ -176,8 +176,14 @@ impl Observer for StructureFactor {
         Sampling::new(self.every, self.skip.unwrap_or(self.every))
     }
 
-    fn check(&self, _: &mut Check, setup: &Setup) -> Result<()> {
-        self.build(setup).map(drop)
+    fn check(&self, check: &mut Check, setup: &Setup) -> Result<()> {
+        if let Some(k) = self.build(setup)?.sampled_above() {
+            check.warn(format!(
+                "from k = {} on, `structure-factor` has too many wave vectors to take them all, and its sample can miss Bragg peaks; lower `k_max`",
+                crate::text::number(k)
+            ));
+        }
+        Ok(())
     }
 
     fn begin(

@@ -15,9 +15,11 @@ use crate::{At, Check, Context, OneOrList, Result, State, require};
 /// The first peak of S(k) lies near this multiple of 2π over the mean distance.
 const PEAK: f64 = 1.1;
 
-/// Eight copies of the positions on each of up to twelve levels, and as much again for a checkpoint.
-fn check_memory(check: &mut Check, setup: &Setup) -> Result<()> {
-    let bytes = 2.0 * 8.0 * 12.0 * 24.0 * setup.system.count() as f64;
+/// Eight copies of the positions and densities on each of up to twelve levels, and as much again
+/// for a checkpoint.
+fn check_memory(check: &mut Check, setup: &Setup, wave_vectors: usize) -> Result<()> {
+    let copy = 24.0 * setup.system.count() as f64 + 16.0 * wave_vectors as f64;
+    let bytes = 2.0 * 8.0 * 12.0 * copy;
     check.memory("the time origins", bytes)
 }
 
@@ -47,6 +49,10 @@ struct Diffusion {
     /// N/(N − 1), so that free spheres still give 1/radius.
     #[serde(default = "yes")]
     remove_drift: bool,
+    /// Measures along x and y alone, as for a monolayer, and takes a quarter of the slope. The
+    /// names of the file and of the results then end in `_in_plane`.
+    #[serde(default)]
+    in_plane: bool,
 }
 
 crate::document!(Observer, "diffusion", Diffusion);
@@ -64,7 +70,8 @@ impl Observer for Diffusion {
             !self.remove_drift || setup.system.count() > 1,
             remedy,
         )?;
-        check_memory(check, setup)
+        setup.doubt_drift(check, "diffusion", self.remove_drift);
+        check_memory(check, setup, 0)
     }
 
     fn begin(
@@ -74,7 +81,14 @@ impl Observer for Diffusion {
         saved: Option<&State>,
     ) -> Result<Box<dyn Observation>> {
         let interval = self.every as f64 * setup.dt;
-        let fresh = || Ok(observe::Diffusion::new(interval, self.remove_drift));
+        let fresh = || {
+            let diffusion = observe::Diffusion::new(interval, self.remove_drift);
+            Ok(if self.in_plane {
+                diffusion.in_plane()
+            } else {
+                diffusion
+            })
+        };
         Ok(Box::new(resume(saved, fresh)?))
     }
 }
@@ -96,22 +110,24 @@ impl Observation for observe::Diffusion {
             context
                 .warn("`diffusion` needs at least nine samples; raise `steps`, or lower `every`");
         }
-        record(context, "diffusion", long, Dimension::Diffusivity);
+        let suffix = if self.is_in_plane() { "_in_plane" } else { "" };
+        let name = |stem: &str| format!("{stem}{suffix}");
+        record(context, &name("diffusion"), long, Dimension::Diffusivity);
         if let Some(constant) = self.long_time() {
-            context.result("diffusion_lag", constant.lag, Dimension::Time);
+            context.result(&name("diffusion_lag"), constant.lag, Dimension::Time);
         }
         record(
             context,
-            "short_time_diffusion",
+            &name("short_time_diffusion"),
             short,
             Dimension::Diffusivity,
         );
-        let points = curve("msd", "averaged over time origins", &self.curve());
+        let points = curve(&name("msd"), "averaged over time origins", &self.curve());
         context.figure(Figure::new(
-            "diffusion",
+            name("diffusion"),
             "Mean square displacement against the time lag",
             lag_axis(),
-            Axis::new("msd", "mean square displacement", Dimension::Area).logarithmic(),
+            Axis::new(name("msd"), "mean square displacement", Dimension::Area).logarithmic(),
             Content::Curves(vec![points.with_style(Style::LineAndPoints)]),
         ))
     }
@@ -159,8 +175,14 @@ impl Observer for Scattering {
     }
 
     fn check(&self, check: &mut Check, setup: &Setup) -> Result<()> {
-        self.build(setup)?;
-        check_memory(check, setup)
+        let scattering = self.build(setup)?;
+        if let Some(k) = scattering.first_sampled() {
+            check.warn(format!(
+                "`scattering` has too many wave vectors at k = {} to take them all, and its sample can miss Bragg peaks",
+                number(k)
+            ));
+        }
+        check_memory(check, setup, scattering.wave_vectors())
     }
 
     fn begin(

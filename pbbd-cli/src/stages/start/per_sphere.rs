@@ -120,17 +120,17 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for PerSphere<T> {
 
 /// The name of a type. LAMMPS numbers its types, so a whole number is a name too.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "serde_json::Value")]
+#[serde(try_from = "String")]
 pub(super) struct TypeName(pub String);
 
-impl TryFrom<serde_json::Value> for TypeName {
+impl TryFrom<String> for TypeName {
     type Error = &'static str;
 
-    fn try_from(value: serde_json::Value) -> Result<Self, Self::Error> {
-        match value {
-            serde_json::Value::String(name) if (1..=64).contains(&name.len()) => Ok(Self(name)),
-            serde_json::Value::Number(number) if number.is_u64() => Ok(Self(number.to_string())),
-            _ => Err("this names no type; give a word of up to 64 letters, or a whole number"),
+    fn try_from(name: String) -> Result<Self, Self::Error> {
+        if (1..=64).contains(&name.len()) {
+            Ok(Self(name))
+        } else {
+            Err("this names no type; give a word of up to 64 letters, or a whole number")
         }
     }
 }
