@@ -1,5 +1,6 @@
 //! Tests across crates.
 
+mod boltzmann;
 mod extension;
 mod overset;
 mod spectral;

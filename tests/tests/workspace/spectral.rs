@@ -38,7 +38,7 @@ fn accuracy(relative: f64) -> Accuracy {
     Accuracy::new(relative, 1.0).unwrap()
 }
 
-fn spectral(accuracy: Accuracy) -> Spectral {
+pub fn spectral(accuracy: Accuracy) -> Spectral {
     Spectral::new(accuracy, Box::new(Refusal))
 }
 
