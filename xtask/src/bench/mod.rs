@@ -10,6 +10,7 @@ mod paper;
 mod reading;
 mod solvers;
 mod step;
+mod structure_factor;
 mod sweep;
 mod table;
 
@@ -62,6 +63,10 @@ const SECTIONS: &[Section] = &[
     Section {
         name: "hydrodynamics",
         run: hydrodynamics::run,
+    },
+    Section {
+        name: "structure-factor",
+        run: structure_factor::run,
     },
     Section {
         name: "lammps",
