@@ -72,6 +72,11 @@ impl CellModel {
         &self.medium
     }
 
+    /// a.
+    pub(crate) fn radius(&self) -> f64 {
+        self.radial.surface()
+    }
+
     /// R.
     pub fn cell_radius(&self) -> f64 {
         self.radial.edge()

@@ -34,6 +34,7 @@ pub use error::SolveError;
 #[doc(hidden)]
 pub use exponential::exp;
 pub use field::{Boundary, Field, FieldSample, SurfaceElement};
+pub use mean_field::StrongCoupling;
 pub use method::{Accuracy, Method, Plan, SolveReport};
 pub use problem::{Medium, Problem};
 pub use surface::Surface;

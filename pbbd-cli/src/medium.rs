@@ -3,8 +3,8 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use pb_solve::electrolyte::{FiniteIons, Linearized, PointIons};
-use pb_solve::{Electrolyte, Medium};
+use pb_solve::electrolyte::{CorrelatedIons, FiniteIons, Linearized, PointIons};
+use pb_solve::{Electrolyte, Medium, StrongCoupling};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -44,6 +44,9 @@ pub(crate) struct MediumSettings {
     /// Solves ∇²ψ = κ²ψ, for comparison.
     #[serde(default)]
     linearized: bool,
+    /// Corrects for the correlations between point ions, with a local free energy.
+    #[serde(default)]
+    correlations: bool,
     /// The unit of length a, such as `50 nm`. The default is the pipeline's one `radius` with a unit.
     reference_radius: Option<String>,
     /// Such as `298 K` or `25 °C`. It sets the unit of energy.
@@ -101,6 +104,7 @@ impl MediumSettings {
             plain: monovalent
                 && !(self.closed
                     || self.linearized
+                    || self.correlations
                     || self.ion_size.is_some()
                     || self.ion_volume_fraction.is_some()),
         })
@@ -116,7 +120,12 @@ impl MediumSettings {
         ])?;
         require::at_most_one(&[("kappa", self.kappa.is_some()), salt, salt_free])?;
         require::at_most_one(&[("ions", self.ions.is_some()), salt, salt_free])?;
-        require::at_most_one(&[("ion_size", self.ion_size.is_some()), fraction, linearized])?;
+        require::at_most_one(&[
+            ("ion_size", self.ion_size.is_some()),
+            fraction,
+            linearized,
+            ("correlations", self.correlations),
+        ])?;
         require::at_most_one(&[salt_free, closed, linearized])?;
         require::that(
             "counterion_valency",
@@ -204,9 +213,21 @@ impl MediumSettings {
                 FiniteIons::with_volume_fraction(ions, fraction).at("ion_volume_fraction")?,
             ),
             _ if self.linearized => Arc::new(Linearized::new(ions).at("linearized")?),
+            _ if self.correlations => {
+                Arc::new(CorrelatedIons::new(ions, bjerrum_length).at("correlations")?)
+            }
             _ => Arc::new(ions),
         })
     }
+}
+
+/// The library's warnings on the coupling, with the key that answers them.
+pub(crate) fn coupling_warnings(couplings: Vec<StrongCoupling>) -> Vec<String> {
+    let advised = |coupling| match coupling {
+        StrongCoupling::BeyondCorrection => coupling.to_string(),
+        _ => format!("{coupling}; `correlations: true` under `medium` corrects for them"),
+    };
+    couplings.into_iter().map(advised).collect()
 }
 
 /// In K. The solvents of colloids are liquid within this range, from ethanol's melting point to

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::text::number;
-use crate::units::{AreaDensity, Dimension, Potential, Units, parse_number};
+use crate::units::{AreaDensity, Capacitance, Dimension, Potential, Units, parse_number};
 use crate::{At, Configuration, Error, Liquid, OneOrList, Result, require};
 
 /// The settings under `surface`. Without one, the charge is constant.
@@ -96,6 +96,9 @@ struct Regulated {
     acid: Option<OneOrList<Sites>>,
     /// Sites that turn positive below their pK: one kind, or a list.
     base: Option<OneOrList<Sites>>,
+    /// The capacitance of a Stern layer between the sites and the liquid, such as `2.9 F/m^2` for
+    /// silica. Without it there is no layer.
+    stern_capacitance: Option<Capacitance>,
 }
 
 /// One kind of ionizable site.
@@ -150,6 +153,9 @@ impl SurfaceModel for Regulated {
         for sites in base {
             surface =
                 (surface.with_base(sites.density(radius).at("base")?, sites.pk)).at("base")?;
+        }
+        if let Some(capacitance) = &self.stern_capacitance {
+            surface = (surface.with_stern_layer(capacitance.get())).at("stern_capacitance")?;
         }
         Ok(Arc::new(surface))
     }

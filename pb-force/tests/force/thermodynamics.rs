@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use pb_force::Solution;
 use pb_grid::{SimulationBox, Sphere, Vector};
-use pb_solve::electrolyte::{FiniteIons, Linearized, PointIons};
+use pb_solve::electrolyte::{CorrelatedIons, FiniteIons, Linearized, PointIons};
 use pb_solve::overset::{NewtonMultigrid, Overset, Settings};
 use pb_solve::surface::{ChargeRegulation, ConstantCharge, ConstantPotential};
 use pb_solve::{
@@ -38,6 +38,21 @@ fn salt() -> PointIons {
 
 fn charge(density: f64) -> Arc<dyn Surface> {
     Arc::new(ConstantCharge::per_area(density))
+}
+
+/// Ions that are as strongly correlated as at ten times the Bjerrum length, so that an error in
+/// the correction shows.
+fn correlated(ions: PointIons) -> CorrelatedIons {
+    CorrelatedIons::new(ions, 10.0 * BJERRUM_LENGTH).unwrap()
+}
+
+fn unequal_salt() -> PointIons {
+    PointIons::with_kappa(0.9, &[(1.0, 2.0), (-2.0, 1.0)]).unwrap()
+}
+
+fn silica() -> ChargeRegulation {
+    let sites = ChargeRegulation::new(8.0).with_acid(200.0, 6.5).unwrap();
+    sites.with_stern_layer(12.0).unwrap()
 }
 
 /// Two unequal spheres in a small box.
@@ -162,6 +177,37 @@ gradients! {
     force_is_the_gradient_when_linearized: Case::new(Linearized::new(salt()).unwrap());
     force_is_the_gradient_without_salt: Case::new(PointIons::counterions(1.0).unwrap());
     force_is_the_gradient_in_a_closed_box: Case { closed: true, ..Case::new(salt()) };
+    force_is_the_gradient_with_a_stern_layer: Case::with_surface(silica());
+    force_is_the_gradient_with_correlations: Case::new(correlated(salt()));
+    force_is_the_gradient_with_correlations_without_salt:
+        Case::new(correlated(PointIons::counterions(1.0).unwrap()));
+    force_is_the_gradient_with_correlations_in_a_closed_box:
+        Case { closed: true, ..Case::new(correlated(unequal_salt())) };
+}
+
+#[test]
+fn the_methods_agree_with_a_stern_layer_and_correlations() {
+    let mut case = Case::new(correlated(unequal_salt()));
+    case.surfaces[1] = Arc::new(silica());
+    let problem = case.problem(Vector::zeros(), Vector::repeat(1.0));
+    let [first, second] = [spectral, overset].map(|make: Make| {
+        let mut method = case.method(make);
+        method.solve(&problem).unwrap();
+        let solution = Solution::new(&problem, method.as_ref()).unwrap();
+        (solution.forces()[1], solution.charges()[1])
+    });
+    assert!((first.0 - second.0).norm() < 0.01 * first.0.norm());
+    assert!((first.1 / second.1 - 1.0).abs() < 0.005);
+}
+
+#[test]
+fn pressure_is_the_derivative_with_correlations_and_at_walls_with_a_stern_layer() {
+    Case::new(correlated(PointIons::counterions(1.0).unwrap())).check_pressure(spectral);
+    let case = Case {
+        wall: Some(Arc::new(silica())),
+        ..Case::new(correlated(salt()))
+    };
+    case.check_pressure(overset);
 }
 
 #[test]

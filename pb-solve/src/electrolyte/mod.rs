@@ -1,11 +1,13 @@
 //! How the small ions respond to the potential.
 
+mod correlated;
 mod finite_ions;
 mod linearized;
 mod point_ions;
 
 use std::sync::Arc;
 
+pub use correlated::CorrelatedIons;
 pub use finite_ions::FiniteIons;
 pub use linearized::Linearized;
 pub use point_ions::PointIons;
@@ -61,5 +63,10 @@ pub trait Electrolyte: std::fmt::Debug + Send + Sync {
     /// needs this, and refuses an electrolyte that returns `None`.
     fn with_activities(&self, _activities: &[f64]) -> Option<Arc<dyn Electrolyte>> {
         None
+    }
+
+    /// Whether the correlations between ions are accounted for, so that no warning need ask for it.
+    fn is_correlated(&self) -> bool {
+        false
     }
 }

@@ -12,11 +12,20 @@ use crate::SolveError;
 ///
 /// Γ is the number of sites in a², the pH is the reservoir's, and the pK of a base is that of its
 /// protonated form. Any number of kinds of site add up.
+///
+/// Behind a Stern layer of capacitance C, the sites see ψ + σ/C in place of the liquid's ψ.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ChargeRegulation {
     ph: f64,
     sites: Vec<Sites>,
+    /// Of the Stern layer, if there is one.
+    capacitance: Option<f64>,
 }
+
+/// Newton's step of this size in the sites' potential leaves only rounding.
+const LAST_STEP: f64 = 1e-8;
+/// Enough for bisection alone to cross the range of a float.
+const MOST_STEPS: usize = 2200;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Sites {
@@ -40,7 +49,20 @@ impl ChargeRegulation {
         Self {
             ph,
             sites: Vec::new(),
+            capacitance: None,
         }
+    }
+
+    /// Puts the sites behind a Stern layer whose `capacitance` per area is in e²/(kT a²). A layer of
+    /// solvent with the thickness d has 1/(4πλ_B d). The sphere's radius is that of its outer face.
+    pub fn with_stern_layer(mut self, capacitance: f64) -> Result<Self, SolveError> {
+        if !(1e-100..=1e100).contains(&capacitance) {
+            return Err(SolveError::Invalid(format!(
+                "the capacitance of the Stern layer is {capacitance}; give a positive, finite number"
+            )));
+        }
+        self.capacitance = Some(capacitance);
+        Ok(self)
     }
 
     /// Adds `density` sites in each a² that turn negative above their `pk`.
@@ -72,10 +94,9 @@ impl ChargeRegulation {
         });
         Ok(self)
     }
-}
 
-impl Surface for ChargeRegulation {
-    fn condition(&self, potential: f64) -> Condition {
+    /// σ and its slope, where the sites themselves see `potential`.
+    fn charge(&self, potential: f64) -> (f64, f64) {
         let (mut density, mut slope) = (0.0, 0.0);
         for sites in &self.sites {
             let log_odds = sites.log_odds(potential);
@@ -84,16 +105,53 @@ impl Surface for ChargeRegulation {
             density += sites.sign * sites.density * if log_odds > 0.0 { most } else { least };
             slope -= sites.density * most * least;
         }
+        (density, slope)
+    }
+
+    /// The ψ₀ = ψ + σ(ψ₀)/C at the sites, for the liquid's `potential`. Newton's method can cycle on
+    /// a titration curve, so a step that leaves the bracket or fails to shrink is a bisection.
+    fn site_potential(&self, potential: f64) -> f64 {
+        let Some(capacitance) = self.capacitance.filter(|_| potential.is_finite()) else {
+            return potential;
+        };
+        let (mut density, mut slope) = self.charge(potential);
+        // σ never rises with ψ₀, so the drop across the layer is at most that of this charge.
+        let most = density / capacitance;
+        let (mut low, mut high) = (most.min(0.0), most.max(0.0));
+        let (mut drop, mut steps) = (0.0, [f64::INFINITY; 2]);
+        for _ in 0..MOST_STEPS {
+            let mut step = (density - capacitance * drop) / (capacitance - slope);
+            if step.abs() <= LAST_STEP * (1.0 + drop.abs()) {
+                return potential + drop + step;
+            }
+            *(if step > 0.0 { &mut low } else { &mut high }) = drop;
+            if !(low..=high).contains(&(drop + step)) || step.abs() > 0.9 * steps[0] {
+                step = 0.5 * (low + high) - drop;
+            }
+            (drop, steps) = (drop + step, [steps[1], step.abs()]);
+            (density, slope) = self.charge(potential + drop);
+        }
+        f64::NAN
+    }
+}
+
+impl Surface for ChargeRegulation {
+    fn condition(&self, potential: f64) -> Condition {
+        let (density, slope) = self.charge(self.site_potential(potential));
+        // The sites and the layer are capacitors in series.
+        let slope = (self.capacitance).map_or(slope, |layer| slope / (1.0 - slope / layer));
         Condition::Charge { density, slope }
     }
 
-    /// −Γ ln(1 + odds), which is zero when no site is ionized.
+    /// −Γ ln(1 + odds) − σ²/2C, which is zero when no site is ionized.
     fn free_energy(&self, potential: f64) -> f64 {
-        (self.sites.iter())
+        let inner = self.site_potential(potential);
+        let sites: f64 = (self.sites.iter())
             .map(|sites| {
-                let log_odds = sites.log_odds(potential);
+                let log_odds = sites.log_odds(inner);
                 -sites.density * (log_odds.max(0.0) + (-log_odds.abs()).exp().ln_1p())
             })
-            .sum()
+            .sum();
+        sites - (self.capacitance).map_or(0.0, |layer| 0.5 * self.charge(inner).0.powi(2) / layer)
     }
 }

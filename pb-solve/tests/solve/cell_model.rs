@@ -11,7 +11,7 @@ use proptest::test_runner::RngSeed;
 
 use crate::chemistry::electrolytes;
 
-fn rows(name: &str) -> Vec<Vec<f64>> {
+pub fn rows(name: &str) -> Vec<Vec<f64>> {
     let path = format!("{}/../tests/reference/{name}", env!("CARGO_MANIFEST_DIR"));
     let text = std::fs::read_to_string(path).unwrap();
     let numbers = |line: &str| line.split(',').map(|x| x.parse().unwrap()).collect();
@@ -159,5 +159,20 @@ fn extreme_cells_converge() {
                 assert!((0.0..1.001).contains(&(cell.effective_charge() / charge)));
             }
         }
+    }
+}
+
+/// The values are those of polypbren's example `exph9p5bin`, in nm. Its grid leaves about 1%.
+#[test]
+fn silica_with_a_stern_layer_has_the_published_charge() {
+    let (bjerrum_length, salt) = (0.7105, 0.01 * 0.602_214_076);
+    let ions = PointIons::mixture(bjerrum_length, &[(1.0, salt), (-1.0, salt)]).unwrap();
+    let medium = Medium::new(bjerrum_length, Arc::new(ions)).unwrap();
+    let silica = (ChargeRegulation::new(9.5).with_acid(5.55, 7.7))
+        .and_then(|sites| sites.with_stern_layer(1.0 / (medium.coupling() * 0.107_283)))
+        .unwrap();
+    for (radius, edge, density) in [(8.0_f64, 15.009_28, -0.6393), (12.0, 19.258_91, -0.6310)] {
+        let cell = CellModel::solve(&medium, &silica, radius, (radius / edge).powi(3)).unwrap();
+        assert_close(cell.charge() / (4.0 * PI * radius * radius), density, 0.015);
     }
 }

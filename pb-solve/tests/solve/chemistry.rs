@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pb_grid::{SimulationBox, Sphere};
-use pb_solve::electrolyte::{FiniteIons, Linearized, PointIons};
+use pb_solve::electrolyte::{CorrelatedIons, FiniteIons, Linearized, PointIons};
 use pb_solve::surface::{ChargeRegulation, Condition, ConstantPotential};
 use pb_solve::{Electrolyte, Medium, Problem, Surface};
 
@@ -16,6 +16,7 @@ pub fn electrolytes(kappa: f64) -> Vec<Arc<dyn Electrolyte>> {
         Arc::new(mixture()),
         Arc::new(Linearized::new(salt()).unwrap()),
         Arc::new(FiniteIons::with_volume(mixture(), 0.012, 1e-6).unwrap()),
+        Arc::new(CorrelatedIons::new(mixture(), 0.012).unwrap()),
     ]
 }
 
@@ -34,6 +35,9 @@ fn pressure_source_slope_and_densities_agree() {
     let counterions = PointIons::counterions(2.0).unwrap();
     let mut all = electrolytes(1.7);
     all.push(Arc::new(counterions.clone()));
+    all.push(Arc::new(
+        CorrelatedIons::new(counterions.clone(), 0.3).unwrap(),
+    ));
     all.push(Arc::new(
         FiniteIons::with_volume(counterions, 0.012, 1e-5).unwrap(),
     ));
@@ -86,6 +90,32 @@ fn sites_follow_mass_action_and_their_free_energy() {
         assert_close(derivative(|psi| both.free_energy(psi), potential), density);
     }
     assert_eq!(law(&both, 900.0), (-160.0, 0.0));
+}
+
+#[test]
+fn a_stern_layer_shifts_the_potential_of_the_sites() {
+    let bare = ChargeRegulation::new(8.3).with_acid(2e4, 7.5).unwrap();
+    let bare = bare.with_base(900.0, 6.2).unwrap();
+    let law = |surface: &ChargeRegulation, potential| match surface.condition(potential) {
+        Condition::Charge { density, slope } => (density, slope),
+        Condition::Potential(_) => unreachable!(),
+    };
+    for capacitance in [0.03, 7.0, 1170.0, 4e7] {
+        let layered = bare.clone().with_stern_layer(capacitance).unwrap();
+        for potential in [-11.0, -7.0, -3.1, 0.0, 2.5] {
+            let (density, slope) = law(&layered, potential);
+            assert_close(law(&bare, potential + density / capacitance).0, density);
+            assert_close(derivative(|psi| law(&layered, psi).0, potential), slope);
+            let energy = |psi| layered.free_energy(psi);
+            assert!((derivative(energy, potential) / density - 1.0).abs() < 1e-4);
+        }
+        for potential in [-1e300, -900.0, 900.0, f64::INFINITY] {
+            assert!(law(&layered, potential).0.is_finite());
+        }
+    }
+    for capacitance in [0.0, -2.9, f64::NAN, f64::INFINITY] {
+        assert!(bare.clone().with_stern_layer(capacitance).is_err());
+    }
 }
 
 fn pair(ions: impl Electrolyte + 'static, charges: [f64; 2]) -> Problem {

@@ -2,4 +2,5 @@
 
 mod cell_model;
 mod chemistry;
+mod correlations;
 mod pair;

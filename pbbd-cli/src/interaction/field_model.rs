@@ -61,7 +61,9 @@ impl ForceModel for FieldModel {
         let problem = problem(&self.liquid, configuration)?;
         let mut report = self.method.solve(&problem)?;
         if first {
-            report.warnings.extend(problem.coupling_warnings());
+            report
+                .warnings
+                .extend(crate::medium::coupling_warnings(problem.strong_coupling()));
         }
         self.solved = Some(problem);
         let solution = self.solution()?;

@@ -105,7 +105,7 @@ impl Model {
             let liquid = self.liquid.as_ref().map_err(Clone::clone)?;
             let problem = super::problem(liquid, configuration)?;
             let cells = renormalization.insert(Renormalization::new(&problem, liquid.is_closed())?);
-            warnings = problem.coupling_warnings();
+            warnings = crate::medium::coupling_warnings(problem.strong_coupling());
             let (length, charges) = (
                 problem.medium.bjerrum_length,
                 present(cells.effective_charges()),

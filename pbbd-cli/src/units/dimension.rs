@@ -44,6 +44,8 @@ pub enum Dimension {
     Charge,
     /// A charge per area, in e/a².
     ChargeDensity,
+    /// A capacitance per area, in e²/(kT a²).
+    Capacitance,
 }
 
 impl Dimension {
@@ -68,6 +70,7 @@ impl Dimension {
             Self::Potential => "kT/e",
             Self::Charge => "e",
             Self::ChargeDensity => "e/a²",
+            Self::Capacitance => "e²/(kT a²)",
         }
     }
 
@@ -91,6 +94,7 @@ impl Dimension {
             Potential,
             Charge,
             ChargeDensity,
+            Capacitance,
         ]
         .into_iter()
         .find(|dimension| dimension.symbol() == symbol)
@@ -117,6 +121,7 @@ impl Dimension {
             Self::Potential => [0, 1, 0, -1],
             Self::Charge => [0, 0, 0, 1],
             Self::ChargeDensity => [-2, 0, 0, 1],
+            Self::Capacitance => [-2, -1, 0, 2],
         }
     }
 
@@ -139,6 +144,7 @@ impl Dimension {
             Self::Pressure => (1.0, "Pa"),
             Self::Potential => (1e-3, "mV"),
             Self::ChargeDensity => (1e-3, "mC/m²"),
+            Self::Capacitance => (1.0, "F/m²"),
         })
     }
 }

@@ -165,4 +165,5 @@ quantities! {
     Stiffness "stiffness" "5 pN/um",
     Potential "potential" "-50 mV",
     ChargeDensity "charge density" "-2 mC/m^2",
+    Capacitance "capacitance per area" "2.9 F/m^2",
 }

@@ -8,7 +8,7 @@ type Exponents = [i32; 5];
 const ZERO_CELSIUS: f64 = 273.15;
 
 /// Units that take a prefix. A mole is a pure number.
-const SYMBOLS: [(&str, f64, Exponents); 16] = [
+const SYMBOLS: [(&str, f64, Exponents); 17] = [
     ("m", 1.0, [1, 0, 0, 0, 0]),
     ("s", 1.0, [0, 0, 1, 0, 0]),
     ("J", 1.0, [0, 1, 0, 0, 0]),
@@ -20,6 +20,7 @@ const SYMBOLS: [(&str, f64, Exponents); 16] = [
     ("P", 0.1, [-3, 1, 1, 0, 0]),
     ("V", 1.0, [0, 1, 0, -1, 0]),
     ("C", 1.0, [0, 0, 0, 1, 0]),
+    ("F", 1.0, [0, -1, 0, 2, 0]),
     ("K", 1.0, [0, 0, 0, 0, 1]),
     ("mol", AVOGADRO, [0; 5]),
     ("M", 1e3 * AVOGADRO, [-3, 0, 0, 0, 0]),
@@ -214,6 +215,7 @@ mod tests {
             ("8 sites/nm²", 8e18, [-2, 0, 0, 0, 0]),
             ("−2 uC/cm2", -0.02, [-2, 0, 0, 1, 0]),
             ("-3e/nm^2", -0.480_652_990_2, [-2, 0, 0, 1, 0]),
+            ("290 µF/cm²", 2.9, [-2, -1, 0, 2, 0]),
             ("4 pN/um", 4e-6, [-2, 1, 0, 0, 0]),
         ] {
             let measure = parse_measure(text).unwrap();

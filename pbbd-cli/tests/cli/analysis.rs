@@ -170,16 +170,48 @@ stages:
 }
 
 #[test]
-fn strong_coupling_and_a_curve_that_is_not_yukawa_are_reported() {
+fn a_curve_that_is_not_yukawa_is_reported_and_a_harmless_coupling_is_not() {
     let sandbox = Sandbox::new();
     let pipeline = "medium: {bjerrum_length: 0.012, kappa: 1}
 interaction: {type: spectral}
 stages:
 - {type: cell-model, charge: 20000, volume_fraction: 0.03}
 - {type: pair-force, charge: [300, -60], distances: [2.2, 2.6, 4]}";
-    let outcome = sandbox.run(pipeline, &[]).ended(0, "mean-field theory");
+    let outcome = sandbox.run(pipeline, &[]).succeeded();
+    // Ξ is 1.4 in the cell, but correlations change its pressure by only 3%.
+    assert!(!outcome.stderr.contains("coupling"));
     assert_eq!(outcome.summary()["stages"][1]["is_yukawa"], false);
     outcome.ended(0, "not of Yukawa form");
+}
+
+#[test]
+fn correlations_lower_the_pressure_and_answer_their_warning() {
+    let pipeline = "medium: {bjerrum_length: 0.1, salt_free: true, counterion_valency: 2}
+stages: [{type: cell-model, charge: -120, volume_fraction: 0.01}]";
+    let sandbox = Sandbox::new();
+    sandbox.run(pipeline, &[]).ended(0, "`correlations: true`");
+    let summary = sandbox.run_and_keep_summary(pipeline, &["--set", "medium.correlations=true"]);
+    assert_eq!(summary["warnings"], serde_json::json!([]));
+    // Monte Carlo, from `cell_monte_carlo.csv`.
+    assert_close(
+        summary["stages"][0]["pressure"].as_f64().unwrap(),
+        0.03096,
+        0.01,
+    );
+}
+
+#[test]
+fn a_stern_layer_is_read_in_farads() {
+    // The capacitance is ε/d, with d = 0.107283 nm, and the charge is polypbren's.
+    let pipeline = "medium: {bjerrum_length: 0.7105 nm, salt: 10 mM, temperature: 298 K}
+stages:
+- type: cell-model
+  radius: 8 nm
+  volume_fraction: 0.151423
+  surface: {type: charge-regulation, ph: 9.5, acid: {density: 5.55 1/nm^2, pk: 7.7}, stern_capacitance: 6.5135 F/m^2}";
+    let summary = Sandbox::new().run_and_keep_summary(pipeline, &[]);
+    let charge = summary["stages"][0]["charge"].as_f64().unwrap();
+    assert_close(charge / (256.0 * std::f64::consts::PI), -0.6393, 0.015);
 }
 
 #[test]

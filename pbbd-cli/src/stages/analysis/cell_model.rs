@@ -73,7 +73,7 @@ impl Cell {
 impl Stage for Cell {
     fn check(&self, check: &mut Check) -> Result<()> {
         let (cell, surface) = self.solve(check.liquid()?)?;
-        for warning in cell.medium().coupling_warnings([&surface]) {
+        for warning in crate::medium::coupling_warnings(cell.strong_coupling(&surface)) {
             check.warn(warning);
         }
         self.solved.get_or_init(|| cell);
