@@ -11,7 +11,7 @@ pub const NESTING: usize = 32;
 /// Values in a pipeline, once its aliases are expanded.
 pub const PIPELINE_VALUES: usize = 1_000_000;
 /// Spheres in a configuration.
-pub const PARTICLES: usize = 10_000_000;
+pub const PARTICLES: usize = pb_files::MAX_PARTICLES;
 /// Runs in a sweep, replicas included.
 pub const SWEEP_RUNS: usize = 1_000_000;
 /// Threads of one process.

@@ -8,12 +8,13 @@ use crate::Outcome;
 use crate::program::{Program, cargo, fresh_folder, root, succeed};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
-const LIBRARIES: [&str; 5] = [
+const LIBRARIES: &[&str] = &[
     "pb-grid",
     "pb-overset",
     "pb-solve",
     "pb-force",
     "bd-integrate",
+    "pb-files",
 ];
 
 #[derive(clap::Args)]
@@ -42,12 +43,12 @@ pub fn run(options: &Options) -> Outcome {
     trial.unpack_crates()?;
     trial.install("from-crates", &["--path", &format!("pbbd-cli-{VERSION}")])?;
 
-    for library in ["bd-integrate", "pb-force"] {
+    for library in ["bd-integrate", "pb-force", "pb-files"] {
         eprintln!("install: a project that depends on {library} alone");
         trial.use_alone(library)?;
     }
     fs::remove_dir_all(&trial.folder)?;
-    println!("both installs ran a pipeline, and bd-integrate and pb-force each work alone");
+    println!("both installs ran a pipeline, and each library that was tried works alone");
     Ok(())
 }
 

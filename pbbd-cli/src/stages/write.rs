@@ -2,16 +2,17 @@
 
 use std::path::Path;
 
+use pb_files::{AtomStyle, Format, Volume, VolumeFormat};
 use pb_grid::{CellList, Vector};
 use pb_solve::{Boundary, Field, Medium};
 use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::formats::{AtomStyle, Format, TrajectoryWriter, Volume, VolumeFormat, write_data};
+use crate::formats::frame_of;
 use crate::text::excerpt;
 use crate::units::{Dimension, Length};
-use crate::{At, Check, Configuration, Context, Interaction, Result, Stage, require};
+use crate::{At, Check, Configuration, Context, Error, Interaction, Result, Stage, require};
 
 /// The default spacing grows until the grid has about this many points.
 const DEFAULT_POINTS: f64 = 2e6;
@@ -110,8 +111,8 @@ impl Write {
             }
             (None, VolumeFormat::OpenDx) => all.truncate(1),
             // One kind of cation and one of anion need no fields of their own.
-            (None, VolumeFormat::Vtk) if species <= 2 => all.truncate(general.len()),
-            (None, VolumeFormat::Vtk) => {}
+            (None, _) if species <= 2 => all.truncate(general.len()),
+            (None, _) => {}
         }
         Ok(all)
     }
@@ -137,20 +138,16 @@ impl Write {
             ),
         )?;
         let spacing = [0, 1, 2].map(|axis| cell.lengths()[axis] / shape[axis]);
-        Ok(Volume {
-            shape: shape.map(|count| count as usize),
-            origin: [
-                0.0,
-                0.0,
-                if cell.is_slit() {
-                    spacing[2] / 2.0
-                } else {
-                    0.0
-                },
-            ],
+        let height = if cell.is_slit() {
+            spacing[2] / 2.0
+        } else {
+            0.0
+        };
+        Ok(Volume::new(
+            shape.map(|count| count as usize),
+            [0.0, 0.0, height],
             spacing,
-            fields: Vec::new(),
-        })
+        ))
     }
 
     fn check_field(&self, check: &mut Check, format: VolumeFormat) -> Result<()> {
@@ -176,12 +173,8 @@ impl Write {
             });
             volume.fields.push((name, values.collect()));
         }
-        let mut file = std::io::BufWriter::new(context.create(&self.file)?);
-        match format {
-            VolumeFormat::OpenDx => volume.write_open_dx(&mut file)?,
-            VolumeFormat::Vtk => volume.write_vtk(&mut file)?,
-        }
-        std::io::Write::flush(&mut file)?;
+        let file = context.create(&self.file)?;
+        (volume.write(file.path())).map_err(|cause| Error::writing(file.path(), cause))?;
         context.result("grid", volume.shape.to_vec(), Dimension::None);
         Ok(())
     }
@@ -272,7 +265,7 @@ impl Stage for Write {
         if let Some(format) = VolumeFormat::from_extension(self.path()) {
             return self.write_field(context, format);
         }
-        let mut file = context.create(&self.file)?;
+        let file = context.create(&self.file)?;
         let configuration = context.configuration()?;
         let unknown =
             |sphere| configuration.responds(sphere) && configuration.charges[sphere] == 0.0;
@@ -282,13 +275,11 @@ impl Stage for Write {
                 self.file
             ));
         }
-        match Format::from_extension(self.path()) {
-            Some(Format::LammpsData) => Ok(write_data(
-                &mut file,
-                configuration,
-                &self.atom_style.clone().unwrap_or_default(),
-            )?),
-            _ => TrajectoryWriter::new(&file)?.append(configuration, 0, 0.0),
+        let frame = frame_of(configuration);
+        match &self.atom_style {
+            Some(style) => pb_files::write_data(file.path(), &frame, style),
+            None => pb_files::write(file.path(), &frame),
         }
+        .map_err(|cause| Error::writing(file.path(), cause))
     }
 }

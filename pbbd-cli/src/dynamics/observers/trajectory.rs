@@ -1,11 +1,14 @@
 //! The `trajectory` observer.
 
+use std::path::PathBuf;
+
+use pb_files::TrajectoryWriter;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Moment, Observation, Observer, Sampling, Setup};
-use crate::formats::TrajectoryWriter;
-use crate::{At, Check, Context, Result, State};
+use crate::formats::frame_of;
+use crate::{At, Check, Context, Error, Result, State};
 
 /// Writes frames with positions, radii, charges, forces and image counts.
 ///
@@ -40,7 +43,8 @@ impl Observer for Trajectory {
 
     fn check(&self, check: &mut Check, _: &Setup) -> Result<()> {
         match &self.file {
-            Some(file) => TrajectoryWriter::check(file)
+            Some(file) => TrajectoryWriter::format(file)
+                .map_err(Error::input)
                 .and(check.claim(file))
                 .at("file"),
             None => Ok(()),
@@ -54,17 +58,22 @@ impl Observer for Trajectory {
         _: Option<&State>,
     ) -> Result<Box<dyn Observation>> {
         let file = context.create(self.file.as_deref().unwrap_or("trajectory.xyz"))?;
-        Ok(Box::new(TrajectoryWriter::new(&file)?))
+        let path = file.path().to_owned();
+        let writer = TrajectoryWriter::open(&path).map_err(|cause| Error::writing(&path, cause))?;
+        Ok(Box::new(Recording { path, writer }))
     }
 }
 
-impl Observation for TrajectoryWriter {
+struct Recording {
+    path: PathBuf,
+    writer: TrajectoryWriter,
+}
+
+impl Observation for Recording {
     fn sample(&mut self, moment: &Moment) -> Result<()> {
-        self.append(
-            &moment.configuration()?,
-            moment.state.steps(),
-            moment.state.time(),
-        )
+        let mut frame = frame_of(&moment.configuration()?);
+        (frame.step, frame.time) = (Some(moment.state.steps()), Some(moment.state.time()));
+        (self.writer.append(&frame)).map_err(|cause| Error::writing(&self.path, cause))
     }
 
     fn save(&self) -> Result<State> {

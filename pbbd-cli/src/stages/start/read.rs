@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use pb_files::{AtomStyle, Format, Frame, ReadOptions, Warning};
 use pb_grid::Vector;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -10,7 +11,7 @@ use super::per_sphere::{PerSphere, Types};
 use super::population::Description;
 use super::species::{SpeciesSettings, refuse_amounts};
 use super::walls::{self, Walls};
-use crate::formats::{self, AtomStyle, Format, ReadOptions, Snapshot};
+use crate::formats;
 use crate::text::number;
 use crate::units::{Dimension, Length, parse_measure};
 use crate::{At, Check, Context, Error, Result, Stage, SurfaceModel, require};
@@ -51,6 +52,7 @@ struct Read {
     #[serde(default)]
     periodic: bool,
     /// The format, where the content misleads.
+    #[schemars(with = "Option<FormatName>")]
     format: Option<Format>,
     /// A name for every column, in place of the file's own. Known are x, y, z, xs, xu, xsu and their
     /// like, ix, iy, iz, id, type, radius, diameter, charge and frame; others are passed over.
@@ -60,7 +62,19 @@ struct Read {
     atom_style: Option<AtomStyle>,
     /// The format and the origin that the check found.
     #[serde(skip)]
-    found: OnceLock<(Format, Vector)>,
+    found: OnceLock<(Option<Format>, Vector)>,
+}
+
+/// A format of particle files.
+#[derive(JsonSchema)]
+#[schemars(rename = "Format", rename_all = "kebab-case")]
+#[expect(dead_code, reason = "it only lends its schema to `Format`")]
+enum FormatName {
+    Xyz,
+    LammpsDump,
+    LammpsData,
+    Gsd,
+    Table,
 }
 
 fn last() -> i64 {
@@ -69,7 +83,7 @@ fn last() -> i64 {
 
 impl Read {
     /// The frame, with its lengths in a.
-    fn load(&self, check: &mut Check) -> Result<(Format, Snapshot)> {
+    fn load(&self, check: &mut Check) -> Result<Frame> {
         let scale = self
             .length_scale
             .as_ref()
@@ -83,17 +97,16 @@ impl Read {
             .map(|sides| walls::cell(sides, false))
             .transpose()
             .at("box")?;
-        let options = ReadOptions {
-            format: self.format,
-            frame: Some(self.frame),
-            lengths: sides.map(|sides| sides.map(|side| side / scale.unwrap_or(1.0))),
-            columns: self.columns.clone(),
-            atom_style: self.atom_style.clone(),
-        };
+        let mut options = ReadOptions::default();
+        options.format = self.format;
+        options.frame = Some(self.frame);
+        options.lengths = sides.map(|sides| sides.map(|side| side / scale.unwrap_or(1.0)));
+        options.columns = self.columns.clone();
+        options.atom_style = self.atom_style.clone();
         let path = check.input(&self.file);
-        let (format, mut snapshot) = formats::read(&path, &options)
-            .map_err(|error| Error::input(error.in_file(&path)).at("file"))?;
-        if let (Some(unit), None) = (&snapshot.length_unit, scale) {
+        let mut frame = pb_files::read(&path, &options)
+            .map_err(|error| formats::explain(error, &path, self.frame).at("file"))?;
+        if let (Some(unit), None) = (&frame.length_unit, scale) {
             let example = if unit == "pixels" {
                 "0.1 um".into()
             } else {
@@ -105,7 +118,7 @@ impl Read {
             return Err(Error::input(message).at("file"));
         }
         if let (Some(unit), Some(scale), Some(radius)) =
-            (&snapshot.length_unit, scale, check.units().radius)
+            (&frame.length_unit, scale, check.units().radius)
             && let Ok(stated) = parse_measure(&format!("1 {unit}"))
             && (scale * radius / stated.value - 1.0).abs() > 1e-6
         {
@@ -115,40 +128,40 @@ impl Read {
         if scale.is_none() && check.units().radius.is_some() {
             self.warn(check, "its lengths are taken to be in units of the reference radius; `length_scale` says otherwise, or confirms it");
         }
-        snapshot.scale(scale.unwrap_or(1.0));
+        frame.scale([scale.unwrap_or(1.0); 3]);
         if let Some(sides) = sides {
             // A side that differs by rounding alone is the same. In another, images mean nothing.
             let differs =
-                [0, 1, 2].map(|axis| (sides[axis] / snapshot.lengths[axis] - 1.0).abs() > 1e-5);
+                [0, 1, 2].map(|axis| (sides[axis] / frame.lengths[axis] - 1.0).abs() > 1e-5);
             for axis in 0..3 {
-                snapshot.set_period(axis, if differs[axis] { 0.0 } else { sides[axis] });
-                snapshot.own_sides[axis] &= !differs[axis];
+                frame.set_period(axis, if differs[axis] { 0.0 } else { sides[axis] });
+                frame.own_sides[axis] &= !differs[axis];
             }
             if differs.contains(&true) {
                 self.warn(
                     check,
                     format!(
                         "`box` replaces its box of {}",
-                        snapshot.lengths.map(number).join(" × ")
+                        frame.lengths.map(number).join(" × ")
                     ),
                 );
             }
-            snapshot.lengths = sides;
+            frame.lengths = sides;
         }
-        Ok((format, snapshot))
+        Ok(frame)
     }
 
     fn warn(&self, check: &mut Check, warning: impl std::fmt::Display) {
         check.warn(format!("{}: {warning}", self.file));
     }
 
-    fn is_slit(&self, check: &mut Check, snapshot: &Snapshot) -> Result<bool> {
+    fn is_slit(&self, check: &mut Check, frame: &Frame) -> Result<bool> {
         require::at_most_one(&[("walls", self.walls.is_some()), ("periodic", self.periodic)])?;
         if self.walls.is_some() || self.periodic {
             return Ok(self.walls.is_some());
         }
-        let has_walls = snapshot.remarks.wall_charge_density.is_some();
-        match snapshot.periodic {
+        let has_walls = frame.remarks.wall_charge_density.is_some();
+        match frame.periodic {
             None => Ok(has_walls),
             Some([true, true, false]) => {
                 if !has_walls {
@@ -158,7 +171,7 @@ impl Read {
             }
             Some([true, true, true]) if !has_walls => Ok(false),
             Some([false, false, false]) if !has_walls => {
-                if snapshot.own_sides == [true; 3] {
+                if frame.own_sides == [true; 3] {
                     self.warn(check, "it is periodic in no direction, but its box is taken as periodic; `periodic: true` confirms that");
                 }
                 Ok(false)
@@ -171,18 +184,22 @@ impl Read {
     }
 
     /// Warns of what is assumed for the file, and of where the pipeline contradicts it.
-    fn warn_of_doubts(&self, check: &mut Check, format: Format, snapshot: &Snapshot) {
-        snapshot
-            .warnings
-            .iter()
-            .for_each(|warning| self.warn(check, warning));
+    fn warn_of_doubts(&self, check: &mut Check, frame: &Frame) {
+        let (defaults, others): (Vec<_>, Vec<_>) =
+            (frame.warnings.iter()).partition(|&warning| *warning == Warning::DefaultDiameters);
+        for warning in others {
+            self.warn(check, formats::advise(warning));
+        }
         let sized = self
             .species
             .iter()
             .filter(|one| one.radius.is_some())
             .count();
-        if snapshot.radii.is_none() && self.radius.is_none() && sized < snapshot.type_names.len() {
-            let radius = if format == Format::Gsd {
+        if (frame.radii.is_none() || !defaults.is_empty())
+            && self.radius.is_none()
+            && sized < frame.type_names.len()
+        {
+            let radius = if frame.radii.is_some() {
                 "HOOMD's diameter of 1"
             } else {
                 "the radius 1"
@@ -193,15 +210,15 @@ impl Read {
             );
         }
         let extent = |axis: usize| {
-            let along = snapshot.positions.iter().map(|position| position[axis]);
+            let along = frame.positions.iter().map(|position| position[axis]);
             along.clone().fold(f64::MIN, f64::max) - along.fold(f64::MAX, f64::min)
         };
-        if (0..3).any(|axis| !snapshot.own_sides[axis] && extent(axis) > snapshot.lengths[axis]) {
+        if (0..3).any(|axis| !frame.own_sides[axis] && extent(axis) > frame.lengths[axis]) {
             self.warn(check, "its positions spread further than `box`, and are taken as periodic images; check `box` and `length_scale`");
         }
 
         let Ok(liquid) = check.liquid() else { return };
-        let remarks = &snapshot.remarks;
+        let remarks = &frame.remarks;
         let kappa = remarks
             .kappa
             .or(remarks.salt_free.filter(|&free| free).map(|_| 0.0));
@@ -227,41 +244,38 @@ crate::document!(Stage, "read", Read);
 impl Stage for Read {
     fn check(&self, check: &mut Check) -> Result<()> {
         refuse_amounts(&self.species, "the file says which sphere is of which type")?;
-        let (format, mut snapshot) = self.load(check)?;
-        self.found.get_or_init(|| (format, snapshot.origin));
-        let is_slit = self.is_slit(check, &snapshot)?;
+        let mut frame = self.load(check)?;
+        self.found.get_or_init(|| (frame.format, frame.origin));
+        let is_slit = self.is_slit(check, &frame)?;
         if is_slit {
-            snapshot.set_period(2, 0.0);
+            frame.set_period(2, 0.0);
         }
         require::that(
             "file",
-            is_slit || !snapshot.positions.is_empty(),
+            is_slit || !frame.positions.is_empty(),
             "the frame holds no particles; read another frame or file",
         )?;
-        let cell = walls::cell(snapshot.lengths, is_slit).at("file")?;
-        self.warn_of_doubts(check, format, &snapshot);
+        let cell = walls::cell(frame.lengths, is_slit).at("file")?;
+        self.warn_of_doubts(check, &frame);
 
-        // GSD leaves out diameters that are all 1, its default.
-        let scale = self.length_scale.as_ref().map_or(1.0, Length::get);
-        let implied = (format == Format::Gsd).then(|| vec![0.5 * scale; snapshot.positions.len()]);
         let description = Description {
             radius: self.radius.as_ref(),
             charge: self.charge.as_ref(),
             surface: self.surface.as_ref(),
             species: &self.species,
-            file_radii: snapshot.radii.as_deref().or(implied.as_deref()),
-            file_charges: snapshot.charges.as_deref(),
+            file_radii: frame.radii.as_deref(),
+            file_charges: frame.charges.as_deref(),
             ..Description::default()
         };
         let types = Types {
-            names: snapshot.type_names,
-            kinds: snapshot.types,
+            names: frame.type_names,
+            kinds: frame.types,
         };
         let mut configuration = description
             .populate(types, check)?
-            .place(cell, snapshot.positions);
+            .place(cell, frame.positions);
         configuration.walls = walls::build(self.walls.as_ref())?;
-        if let Some(densities) = snapshot
+        if let Some(densities) = frame
             .remarks
             .wall_charge_density
             .filter(|_| is_slit && self.walls.is_none())

@@ -4,16 +4,17 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Seek};
 use std::path::Path;
 
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::FileError;
-use super::numbers::count_in;
+use crate::FileError;
+use crate::encoding::{Encoding, TELLING_BYTES, utf_8_or_legacy};
+use crate::error::Cause;
+use crate::numbers::count_in;
 
 const MAX_LINE_BYTES: usize = 1 << 20;
 
 /// The lines of a file in UTF-8, UTF-16 or a legacy code page, ended by LF, CRLF or CR.
-pub(super) struct Lines {
+pub(crate) struct Lines {
     reader: BufReader<Box<dyn Read>>,
     bytes: Vec<u8>,
     line: String,
@@ -26,23 +27,18 @@ impl Lines {
     pub fn open(path: &Path) -> Result<Self, FileError> {
         let mut file = File::open(path)?;
         let mut start = Vec::new();
-        (&mut file).take(4).read_to_end(&mut start)?;
+        (&mut file).take(TELLING_BYTES).read_to_end(&mut start)?;
         file.rewind()?;
-        let encoding = match start[..] {
-            [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => {
-                return Err(FileError::new("the file is in UTF-32; save it as UTF-8"));
-            }
-            [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0] => Some(UTF_16LE),
-            [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255] => Some(UTF_16BE),
-            _ => None,
-        };
-        let source: Box<dyn Read> = match encoding {
-            Some(_) => Box::new(
+        let source: Box<dyn Read> = match Encoding::of(&start) {
+            Encoding::Bytes => Box::new(file),
+            Encoding::Utf16(encoding) => Box::new(
                 DecodeReaderBytesBuilder::new()
-                    .encoding(encoding)
+                    .encoding(Some(encoding))
                     .build(file),
             ),
-            None => Box::new(file),
+            Encoding::Utf32(_) => {
+                return Err(FileError::new("the file is in UTF-32; save it as UTF-8"));
+            }
         };
         Ok(Self {
             reader: BufReader::with_capacity(1 << 16, source),
@@ -67,13 +63,7 @@ impl Lines {
         if self.bytes.contains(&0) {
             return Err(self.error(BINARY));
         }
-        match std::str::from_utf8(&self.bytes) {
-            Ok(text) => self.line.push_str(text),
-            // Numbers and keywords are ASCII in every code page, so a wrong guess harms only labels.
-            Err(_) => self
-                .line
-                .push_str(&WINDOWS_1252.decode_without_bom_handling(&self.bytes).0),
-        }
+        self.line.push_str(&utf_8_or_legacy(&self.bytes));
         if !self.line.is_ascii() {
             self.line = self.line.chars().filter_map(plain).collect();
         }
@@ -180,8 +170,8 @@ impl Lines {
         self.number
     }
 
-    pub fn error(&self, message: impl Into<String>) -> FileError {
-        FileError::at(self.number, message)
+    pub fn error(&self, cause: impl Cause) -> FileError {
+        FileError::at(self.number, cause)
     }
 }
 
@@ -200,12 +190,12 @@ fn plain(character: char) -> Option<char> {
 }
 
 /// The part of a line before a `#` comment.
-pub(super) fn uncommented(line: &str) -> &str {
+pub(crate) fn uncommented(line: &str) -> &str {
     line.split('#').next().unwrap_or_default().trim_end()
 }
 
 /// Splits a line at `is_separator`, outside double quotes. Cells are trimmed and unquoted.
-pub(super) fn split(line: &str, is_separator: impl Fn(char) -> bool) -> impl Iterator<Item = &str> {
+pub(crate) fn split(line: &str, is_separator: impl Fn(char) -> bool) -> impl Iterator<Item = &str> {
     let mut quoted = false;
     let cells = line.split(move |character| {
         quoted ^= character == '"';
@@ -215,7 +205,7 @@ pub(super) fn split(line: &str, is_separator: impl Fn(char) -> bool) -> impl Ite
 }
 
 /// The words of a row, which stand between spaces, tabs or semicolons, or else between commas.
-pub(super) fn words(line: &str) -> Vec<&str> {
+pub(crate) fn words(line: &str) -> Vec<&str> {
     let words_between = |commas: bool| -> Vec<&str> {
         let cells = split(line, |c| {
             c.is_whitespace() || c == ';' || (commas && c == ',')

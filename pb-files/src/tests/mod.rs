@@ -3,6 +3,7 @@
 mod written;
 
 use std::fs;
+use std::path::Path;
 
 use pb_grid::Vector;
 use tempfile::NamedTempFile;
@@ -26,24 +27,22 @@ fn with_box() -> ReadOptions {
     }
 }
 
-fn read_bytes(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Snapshot, String> {
+fn read_bytes(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Frame, String> {
     let file = NamedTempFile::new().unwrap();
     fs::write(&file, bytes).unwrap();
-    read(file.path(), options)
-        .map(|(_, snapshot)| snapshot)
-        .map_err(|error| error.in_file(Path::new("file")))
+    read(file.path(), options).map_err(|error| format!("{:?}, {error}", error.kind))
 }
 
 #[track_caller]
-fn assert_positions(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Snapshot {
+fn assert_positions(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Frame {
     let text = String::from_utf8_lossy(bytes.as_ref()).into_owned();
-    let snapshot = read_bytes(bytes, options).unwrap_or_else(|error| panic!("{error} in\n{text}"));
+    let frame = read_bytes(bytes, options).unwrap_or_else(|error| panic!("{error} in\n{text}"));
     assert_eq!(
-        (snapshot.lengths, snapshot.positions.len()),
+        (frame.lengths, frame.positions.len()),
         ([10.0, 20.0, 30.0], 2),
         "{text}"
     );
-    for (found, wanted) in snapshot
+    for (found, wanted) in frame
         .positions
         .iter()
         .zip([[1.5, 2.25, 0.001], [14.5, 5.0, 6.0]])
@@ -53,14 +52,14 @@ fn assert_positions(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Snapshot 
             "{found} in\n{text}"
         );
     }
-    snapshot
+    frame
 }
 
 #[track_caller]
 fn assert_sample(bytes: impl AsRef<[u8]>) {
-    let snapshot = assert_positions(bytes, &with_box());
+    let frame = assert_positions(bytes, &with_box());
     assert_eq!(
-        (snapshot.radii, snapshot.charges),
+        (frame.radii, frame.charges),
         (Some(vec![0.5, 1.25]), Some(vec![-40.0, 300.0]))
     );
 }
@@ -119,9 +118,8 @@ fn tables_come_in_many_shapes() {
         "x [um] y [um] z [um]\n",
         "x y z\nµm µm µm\n",
     ] {
-        let snapshot =
-            assert_positions(format!("{text}1.5\t2.25\t0.001\n14.5\t5\t6\n"), &with_box());
-        assert_eq!(snapshot.length_unit.as_deref(), Some("um"));
+        let frame = assert_positions(format!("{text}1.5\t2.25\t0.001\n14.5\t5\t6\n"), &with_box());
+        assert_eq!(frame.length_unit.as_deref(), Some("um"));
     }
     let columns = Some(["z", "-", "x", "y"].map(String::from).into());
     assert_positions(
@@ -182,18 +180,18 @@ fn the_atom_style_is_inferred_where_only_one_fits() {
 fn faults_are_named_with_their_line() {
     let cut = |text: &str| text[..text.trim_end().rfind('\n').unwrap() + 1].to_owned();
     for (text, message) in [
-        (String::new(), "file: the file is empty"),
+        (String::new(), "the file is empty"),
         (
             XYZ.replace("10 0 0 0 20", "10 0 0 3 20"),
-            "file:2: the box is tilted",
+            "line 2: the box is tilted",
         ),
         (
             DUMP.replace("5\n0 20\n10 40", "5 0\n0 20 1\n10 40 0"),
-            "file:5: the box is tilted",
+            "line 5: the box is tilted",
         ),
         (
             DATA.replace("zhi\n", "zhi\n0 0.5 0 xy xz yz\n"),
-            "file:9: the box is tilted",
+            "line 9: the box is tilted",
         ),
         (
             XYZ.replacen('2', "99999999999999999999999", 1),
@@ -207,10 +205,10 @@ fn faults_are_named_with_their_line() {
             DATA.replace("2 atoms", "1 atoms"),
             "says 1 atoms, but the section has more",
         ),
-        (XYZ.replacen('2', "1", 1), "file:4: `B 14.5"),
-        (XYZ.to_owned() + &cut(XYZ), "`frame: -2`"),
-        (DUMP.to_owned() + &cut(DUMP), "`frame: -2`"),
-        (XYZ.replace("2.25", "nan"), "file:3: y is `nan`"),
+        (XYZ.replacen('2', "1", 1), "line 4: `B 14.5"),
+        (XYZ.to_owned() + &cut(XYZ), "ShortFrame"),
+        (DUMP.to_owned() + &cut(DUMP), "ShortFrame"),
+        (XYZ.replace("2.25", "nan"), "line 3: y is `nan`"),
         (
             DUMP.replace("300 9", "300 4"),
             "the id 4 stands on line 10 too",
@@ -218,39 +216,39 @@ fn faults_are_named_with_their_line() {
         (DUMP.replace(" z y x", " y x"), "lack one of x, y and z"),
         (
             data_file("1 1 2 3 1.5 2.25 0.001\n2 2 1 4 14.5 5 6"),
-            "fit full and sphere; say which with a key such as `atom_style",
+            "fit full and sphere",
         ),
         (
             DATA.replace("hybrid charge sphere", "hybrid"),
-            "`atom_style: hybrid sphere charge`",
+            "UnspecifiedHybrid",
         ),
-        (TABLE.replace("1.5", "1,5"), "file:2: the row `1,1,5"),
+        (TABLE.replace("1.5", "1,5"), "line 2: the row `1,1,5"),
         (
             TABLE.replace("300", "\"3,000\""),
-            "file:3: `3,000` is ambiguous",
+            "line 3: `3,000` is ambiguous",
         ),
         (
             "x;y;z;q\n1,5;2;3;2.000\n".into(),
-            "file:2: `2.000` is ambiguous",
+            "line 2: `2.000` is ambiguous",
         ),
         (TABLE.replace("charge", "Z"), "`z` and `Z` both mean `z`"),
         (TABLE.replace("x,y,z", "x/um,y/um,z/nm"), "both um and nm"),
         (
             "x,y,z,note\n1,2,3,\n1,2,3,Total\n".into(),
-            "file:3: the row `Total` sums up",
+            "line 3: the row `Total` sums up",
         ),
         (
             TABLE.replace("\n2,", "\nall,"),
-            "file:3: the id is no whole number",
+            "line 3: the id is no whole number",
         ),
-        (TABLE.replace("1.5,2.25,0.001", "a,b,c"), "file:2: x is `a`"),
+        (TABLE.replace("1.5,2.25,0.001", "a,b,c"), "line 2: x is `a`"),
         (
             TABLE.replace("-40", "\"-40"),
-            "file:2: a double quote is not closed",
+            "line 2: a double quote is not closed",
         ),
-        ("1,?,3\n4,5,6\n".into(), "file:1: y is `?`"),
-        ("x,y,z\n".into(), "file:1: no particles stand"),
-        ("1 2 3 4\n".into(), "`columns`"),
+        ("1,?,3\n4,5,6\n".into(), "line 1: y is `?`"),
+        ("x,y,z\n".into(), "line 1: no particles stand"),
+        ("1 2 3 4\n".into(), "NoHeader"),
         ("1\n\n0.5 2 3 1\n".into(), "begins with a coordinate"),
         ("x".repeat(2 << 20), "longer than the limit"),
         ("\x1f\u{8b}\0\0".into(), "binary data"),
@@ -261,6 +259,6 @@ fn faults_are_named_with_their_line() {
     assert!(
         read_bytes(TABLE, &ReadOptions::default())
             .unwrap_err()
-            .contains("`box: ")
+            .contains("NoBox")
     );
 }

@@ -1,11 +1,11 @@
 //! Numbers as people and Fortran write them.
 
-use super::FileError;
-use super::error::quote;
-use super::lines::{Lines, words};
+use crate::FileError;
+use crate::error::quote;
+use crate::lines::{Lines, words};
 
 /// Reads `1.5`, `1,5`, `15e-1` or `1.5D0`, and nothing that is not finite.
-pub(super) fn parse(text: &str) -> Option<f64> {
+pub(crate) fn parse(text: &str) -> Option<f64> {
     let respelled = || {
         text.replacen(',', ".", 1)
             .replacen(['d', 'D'], "e", 1)
@@ -19,7 +19,7 @@ pub(super) fn parse(text: &str) -> Option<f64> {
 }
 
 /// Reads a whole number, also where a spreadsheet has made `3.0` or `3e0` of it.
-pub(super) fn parse_whole(text: &str) -> Option<i64> {
+pub(crate) fn parse_whole(text: &str) -> Option<i64> {
     let exact = |value: &f64| value.fract() == 0.0 && value.abs() < 9e15;
     text.parse()
         .ok()
@@ -27,13 +27,13 @@ pub(super) fn parse_whole(text: &str) -> Option<i64> {
 }
 
 /// How many words of a line are numbers.
-pub(super) fn count_in(line: &str) -> usize {
+pub(crate) fn count_in(line: &str) -> usize {
     words(line).into_iter().filter_map(parse).count()
 }
 
 /// Reads the numbers of one frame, and watches that their decimal marks allow only one reading.
 #[derive(Default)]
-pub(super) struct Numbers {
+pub(crate) struct Numbers {
     /// Whether a point, and whether a comma, has been seen that can only be a decimal mark.
     certain: [bool; 2],
     /// The first number with a point, and with a comma, that might group thousands instead.

@@ -3,15 +3,15 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::columns::Columns;
-use super::error::quote;
-use super::lines::{Lines, words};
-use super::numbers::Numbers;
-use super::snapshot::{Bounds, Rows, short_frame};
-use super::{FileError, Frame, ReadOptions, Snapshot, check_count, xyz};
+use crate::columns::Columns;
+use crate::error::quote;
+use crate::lines::{Lines, words};
+use crate::numbers::Numbers;
+use crate::rows::{Bounds, Rows, short_frame};
+use crate::{ErrorKind, FileError, Frame, Outgoing, ReadOptions, check_count, xyz};
 
 /// The lower-case words after `ITEM:`, on a line that begins so.
-pub(super) fn item(line: &str) -> Option<Vec<String>> {
+pub(crate) fn item(line: &str) -> Option<Vec<String>> {
     let (start, rest) = line.split_at_checked(5)?;
     let lower = || words(rest).into_iter().map(str::to_lowercase).collect();
     start.eq_ignore_ascii_case("ITEM:").then(lower)
@@ -31,15 +31,13 @@ fn skip(lines: &mut Lines) -> Result<bool, FileError> {
     Ok(begun)
 }
 
-pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileError> {
+pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileError> {
     let mut lines = options.seek_frame(path, skip)?;
     let mut numbers = Numbers::default();
     let (mut count, mut bounds, mut periodic) = (None, None, None);
     let columns = loop {
         if !lines.next_content()? {
-            return Err(lines.error(
-                "the frame has no `ITEM: ATOMS`; if the file was cut off, read an earlier frame, such as `frame: -2`",
-            ));
+            return Err(lines.error(ErrorKind::CutHeader.because("the frame has no `ITEM: ATOMS`")));
         }
         let item = item(lines.text()).unwrap_or_default();
         match item.iter().map(String::as_str).collect::<Vec<_>>()[..] {
@@ -51,7 +49,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
                     )
                 };
                 let number = xyz::count(lines.text())
-                    .ok_or_else(bad)
+                    .ok_or_else(|| FileError::new(bad()))
                     .and_then(check_count);
                 count = Some(number.map_err(|cause| lines.error(cause))?);
             }
@@ -88,7 +86,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
     if rows.len() < count {
         return Err(short_frame(&lines, rows.len(), count));
     }
-    Ok(Snapshot {
+    Ok(Frame {
         periodic,
         ..rows.finish(bounds, options)?
     })
@@ -126,7 +124,7 @@ fn read_bounds(lines: &mut Lines, numbers: &mut Numbers) -> Result<Bounds, FileE
     .map_err(|cause| FileError::at(heading, cause))
 }
 
-pub(super) fn write(out: &mut impl Write, frame: &Frame) -> io::Result<()> {
+pub(crate) fn write(out: &mut impl Write, frame: &Outgoing) -> io::Result<()> {
     writeln!(out, "ITEM: TIMESTEP\n{}", frame.step)?;
     writeln!(out, "ITEM: NUMBER OF ATOMS\n{}", frame.spheres.len())?;
     writeln!(
@@ -143,10 +141,10 @@ pub(super) fn write(out: &mut impl Write, frame: &Frame) -> io::Result<()> {
         ""
     };
     writeln!(out, "ITEM: ATOMS id type x y z ix iy iz radius q{forces}")?;
-    let numbers = frame.type_numbers();
+    let numbers = frame.written_type_numbers();
     for (index, sphere) in frame.spheres.iter().enumerate() {
         let ([x, y, z], [i, j, k]) = frame.wrapped(index);
-        let (id, kind) = (index + 1, numbers[frame.kinds[index]]);
+        let (id, kind) = (index + 1, numbers[frame.types[index]]);
         write!(
             out,
             "{id} {kind} {x:?} {y:?} {z:?} {i} {j} {k} {:?} {:?}",

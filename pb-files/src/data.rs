@@ -3,13 +3,13 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::columns::Columns;
-use super::comment::Comment;
-use super::error::quote;
-use super::lines::{Lines, uncommented, words};
-use super::numbers::{Numbers, parse, parse_whole};
-use super::snapshot::{Bounds, Rows};
-use super::{FileError, Frame, ReadOptions, Snapshot, check_count};
+use crate::columns::Columns;
+use crate::comment::Comment;
+use crate::error::quote;
+use crate::lines::{Lines, uncommented, words};
+use crate::numbers::{Numbers, parse, parse_whole};
+use crate::rows::{Bounds, Rows};
+use crate::{ErrorKind, FileError, Frame, Outgoing, ReadOptions, check_count};
 
 /// Each style with its columns between `id` and the image counts.
 const STYLES: &[(&str, &str)] = &[
@@ -29,7 +29,7 @@ const COMMON_STYLES: usize = 5;
 /// The layout of the `Atoms` section, named as in LAMMPS's `atom_style` command.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(try_from = "String", into = "String")]
-pub(crate) struct AtomStyle {
+pub struct AtomStyle {
     name: String,
     columns: Vec<&'static str>,
 }
@@ -111,7 +111,7 @@ impl AtomStyle {
 }
 
 /// Whether a line is the `xlo xhi` of a header.
-pub(super) fn is_box_line(line: &str) -> bool {
+pub(crate) fn is_box_line(line: &str) -> bool {
     let ends = |last: &str| {
         ["xhi", "avec"]
             .iter()
@@ -173,7 +173,10 @@ impl Header {
                         quote(count)
                     )
                 };
-                let count = count.parse().map_err(|_| bad()).and_then(check_count);
+                let count = count
+                    .parse()
+                    .map_err(|_| FileError::new(bad()))
+                    .and_then(check_count);
                 self.count = Some(count.map_err(|cause| lines.error(cause))?);
             }
             [count, "atom", "types"] => self.types = parse_whole(count),
@@ -217,17 +220,19 @@ fn infer_style(path: &Path) -> Result<AtomStyle, FileError> {
     }
     match &styles[..] {
         [style] => Ok(style.clone()),
-        [] => Err(lines.error(format!(
-            "the row {} fits no common atom style that the rows above it fit; mend it, or give `atom_style`",
+        [] => Err(lines.error(ErrorKind::NoAtomStyle.because(format!(
+            "the row {} fits no common atom style that the rows above it fit",
             quote(lines.text())
-        ))),
+        )))),
         [first, ..] => {
             let names: Vec<_> = styles.iter().map(|style| style.name.as_str()).collect();
-            let cause = format!(
-                "the atom style is ambiguous: the rows fit {}; say which with a key such as `atom_style: {}`",
-                names.join(" and "),
-                first.name
-            );
+            let cause = ErrorKind::AmbiguousAtomStyle {
+                example: first.name.clone(),
+            }
+            .because(format!(
+                "the atom style is ambiguous: the rows fit {}",
+                names.join(" and ")
+            ));
             Err(FileError::at(heading, cause))
         }
     }
@@ -239,20 +244,19 @@ fn columns(
     header: &Header,
     width: usize,
     options: &ReadOptions,
-) -> Result<Result<Columns, String>, FileError> {
+) -> Result<Result<Columns, FileError>, FileError> {
     let hint = header.style_hint.clone();
     let style = match (&options.columns, &options.atom_style) {
         (Some(_), Some(_)) => {
-            return Ok(Err(
-                "`columns` and `atom_style` both name the columns; keep one".into(),
-            ));
+            return Ok(Err(ErrorKind::ColumnsAndAtomStyle
+                .because("both a list and an atom style name the columns")));
         }
         (Some(names), None) => return Ok(Columns::new(names)),
         (None, Some(style)) => style.clone(),
         (None, None) if hint.eq_ignore_ascii_case("hybrid") => {
-            return Ok(Err(
-                "the file does not say what its hybrid style is made of; add a key such as `atom_style: hybrid sphere charge`".into(),
-            ));
+            return Ok(Err(ErrorKind::UnspecifiedHybrid.because(
+                "the file does not say what its hybrid style is made of",
+            )));
         }
         (None, None) => AtomStyle::try_from(hint).or_else(|_| infer_style(path))?,
     };
@@ -260,16 +264,12 @@ fn columns(
     if width == names.len() + 3 {
         names.extend(["ix", "iy", "iz"]);
     } else if width != names.len() {
-        return Ok(Err(format!(
-            "the row has {width} values, but the style `{}` has `{}` and perhaps three image counts; correct `atom_style`",
-            style.name,
-            names.join(" ")
-        )));
+        return Ok(Err(ErrorKind::WrongAtomStyle.because(format!("the row has {width} values, but the style `{}` has `{}` and perhaps three image counts", style.name, names.join(" ")))));
     }
     Ok(Columns::new(&names))
 }
 
-pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileError> {
+pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileError> {
     options.frame_among(1)?;
     let mut lines = Lines::open(path)?;
     let header = Header::read(&mut lines)?;
@@ -303,15 +303,15 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
             "the header says {count} atoms, but the section has {found}; correct the count"
         )));
     }
-    let mut snapshot = rows.finish(bounds, options)?;
+    let mut frame = rows.finish(bounds, options)?;
     Comment::new(&header.title)
-        .apply(&mut snapshot)
+        .apply(&mut frame)
         .map_err(|cause| FileError::at(1, cause))?;
-    Ok(snapshot)
+    Ok(frame)
 }
 
-pub(super) fn write(out: &mut impl Write, frame: &Frame, style: &AtomStyle) -> io::Result<()> {
-    let numbers = frame.type_numbers();
+pub(crate) fn write(out: &mut impl Write, frame: &Outgoing, style: &AtomStyle) -> io::Result<()> {
+    let numbers = frame.written_type_numbers();
     let types = numbers.iter().copied().max().unwrap_or(1);
     writeln!(
         out,
@@ -333,7 +333,7 @@ pub(super) fn write(out: &mut impl Write, frame: &Frame, style: &AtomStyle) -> i
         for &column in &style.columns {
             match column {
                 "id" | "mol" => write!(out, "{} ", index + 1),
-                "type" => write!(out, "{} ", numbers[frame.kinds[index]]),
+                "type" => write!(out, "{} ", numbers[frame.types[index]]),
                 "x" => write!(out, "{x:?} "),
                 "y" => write!(out, "{y:?} "),
                 "z" => write!(out, "{z:?} "),

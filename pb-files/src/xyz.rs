@@ -3,18 +3,20 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::columns::Columns;
-use super::comment::Comment;
-use super::error::quote;
-use super::lines::{Lines, words};
-use super::numbers::{Numbers, count_in, parse, parse_whole};
-use super::snapshot::{Bounds, Rows, short_frame};
-use super::{FileError, Frame, MAX_PREAMBLE, ReadOptions, Snapshot, check_count};
+use crate::columns::Columns;
+use crate::comment::Comment;
+use crate::error::quote;
+use crate::lines::{Lines, words};
+use crate::numbers::{Numbers, count_in, parse, parse_whole};
+use crate::rows::{Bounds, Rows, short_frame};
+use crate::{
+    ErrorKind, FileError, Frame, MAX_PREAMBLE, Outgoing, ReadOptions, Warning, check_count,
+};
 
 const MAX_COLUMNS: usize = 10_000;
 
 /// The number on a line that opens a frame.
-pub(super) fn count(line: &str) -> Option<u64> {
+pub(crate) fn count(line: &str) -> Option<u64> {
     match words(line)[..] {
         [word] if word.bytes().all(|byte| byte.is_ascii_digit()) => {
             Some(word.parse().unwrap_or(u64::MAX))
@@ -82,7 +84,7 @@ fn skip(lines: &mut Lines) -> Result<bool, FileError> {
     Ok(true)
 }
 
-pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileError> {
+pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileError> {
     let mut lines = options.seek_frame(path, skip)?;
     let header =
         header(&mut lines)?.ok_or_else(|| FileError::new("the file changed while it was read"))?;
@@ -96,7 +98,8 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
         (None, Some(properties)) => property_names(properties).map_err(in_comment)?,
         (None, None) => plain_names(&mut lines, header.count, &mut warnings)?,
     };
-    let mut columns = Columns::new(&names).map_err(in_comment)?;
+    let mut columns =
+        Columns::new(&names).map_err(|cause| FileError::at(header.comment_line, cause))?;
     // The order of the rows is the identity of the particles in this format.
     columns.id = None;
     let mut rows = Rows::new(columns, Numbers::default());
@@ -109,10 +112,10 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
     if lines.next_content()? && count(lines.text()).is_none() {
         return Err(not_a_count(&lines));
     }
-    let mut snapshot = rows.finish(bounds, options)?;
-    comment.apply(&mut snapshot).map_err(in_comment)?;
-    snapshot.warnings = warnings;
-    Ok(snapshot)
+    let mut frame = rows.finish(bounds, options)?;
+    comment.apply(&mut frame).map_err(in_comment)?;
+    frame.warnings = warnings;
+    Ok(frame)
 }
 
 fn bounds(comment: &Comment, line: &str) -> Result<Option<Bounds>, String> {
@@ -174,7 +177,7 @@ fn property_names(properties: &str) -> Result<Vec<String>, String> {
 fn plain_names(
     lines: &mut Lines,
     count: usize,
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<Warning>,
 ) -> Result<Vec<String>, FileError> {
     let mut names = Vec::from(["species", "x", "y", "z"].map(String::from));
     if count == 0 || !lines.next_content()? {
@@ -189,20 +192,17 @@ fn plain_names(
         && (parse_whole(row[0]).is_none() || row[0].contains('.'))
     {
         return Err(lines.error(
-            "the row begins with a coordinate where XYZ has a name; name all columns with `columns`, such as [x, y, z, radius]",
+            ErrorKind::NoNames.because("the row begins with a coordinate where XYZ has a name"),
         ));
     } else if row.len() > 4 {
-        warnings.push(format!(
-            "the {} columns after x, y and z have no names and are not read; `columns` names them",
-            row.len() - 4
-        ));
+        warnings.push(Warning::UnnamedColumns(row.len() - 4));
         names.resize(row.len(), String::new());
     }
     Ok(names)
 }
 
 /// Writes extended XYZ. Every sphere is the element X, since ASE accepts only elements there.
-pub(super) fn write(out: &mut impl Write, frame: &Frame) -> io::Result<()> {
+pub(crate) fn write(out: &mut impl Write, frame: &Outgoing) -> io::Result<()> {
     let [x, y, z] = frame.cell.lengths();
     let forces = if frame.forces.is_some() {
         ":forces:R:3"
@@ -219,7 +219,7 @@ pub(super) fn write(out: &mut impl Write, frame: &Frame) -> io::Result<()> {
         frame.time,
         Comment::describe(frame)
     )?;
-    let numbers = frame.type_numbers();
+    let numbers = frame.written_type_numbers();
     for (index, sphere) in frame.spheres.iter().enumerate() {
         let ([x, y, z], [i, j, k]) = frame.wrapped(index);
         write!(
@@ -230,7 +230,7 @@ pub(super) fn write(out: &mut impl Write, frame: &Frame) -> io::Result<()> {
         if let Some(force) = frame.forces.as_ref().map(|forces| forces[index]) {
             write!(out, " {:?} {:?} {:?}", force.x, force.y, force.z)?;
         }
-        writeln!(out, " {i} {j} {k} {}", numbers[frame.kinds[index]])?;
+        writeln!(out, " {i} {j} {k} {}", numbers[frame.types[index]])?;
     }
     Ok(())
 }

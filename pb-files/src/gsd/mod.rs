@@ -10,8 +10,8 @@ use pb_grid::Vector;
 
 pub(super) use container::{MAGIC, Writer};
 
-use super::snapshot::{Bounds, Remarks};
-use super::{FileError, Frame, ReadOptions, Snapshot, check_count};
+use crate::rows::Bounds;
+use crate::{FileError, Frame, Outgoing, ReadOptions, Remarks, Warning, check_count};
 use container::{Chunk, Entry, Reader, code, damaged};
 
 const STEP: &str = "configuration/step";
@@ -87,7 +87,7 @@ impl Source {
     }
 }
 
-pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileError> {
+pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileError> {
     let reader = Reader::open(path)?;
     let source = Source {
         frame: options.frame_among(reader.frames)?,
@@ -96,7 +96,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
     let count = source
         .array(COUNT, 1, 1)?
         .map_or(0, |count| count[0] as u64);
-    let count = check_count(count).map_err(FileError::new)?;
+    let count = check_count(count)?;
     let cell = source
         .array(BOX, 6, 1)?
         .unwrap_or(vec![1.0, 1.0, 1.0, 0.0, 0.0, 0.0]);
@@ -142,7 +142,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
         return Err(damaged("a particle's type has no name"));
     }
     let diameters = source.array(DIAMETERS, count, 1)?;
-    Ok(Snapshot {
+    Ok(Frame {
         lengths,
         origin,
         own_sides: [true; 3],
@@ -155,7 +155,11 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
             .map(unwrap)
             .collect(),
         images: images.chunks(3).map(Vector::from_column_slice).collect(),
-        radii: diameters.map(|diameters| diameters.iter().map(|diameter| diameter / 2.0).collect()),
+        warnings: Vec::from_iter(diameters.is_none().then_some(Warning::DefaultDiameters)),
+        radii: Some(diameters.map_or_else(
+            || vec![0.5; count],
+            |diameters| diameters.iter().map(|diameter| diameter / 2.0).collect(),
+        )),
         charges: source.array(CHARGES, count, 1)?,
         types: types.into_iter().map(|index| index as usize).collect(),
         type_names,
@@ -163,7 +167,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
             wall_charge_density: source.array(WALLS, 2, 1)?.map(|walls| [walls[0], walls[1]]),
             ..Remarks::default()
         },
-        ..Snapshot::default()
+        ..Frame::default()
     })
 }
 
@@ -200,7 +204,7 @@ fn singles(name: &'static str, columns: usize, values: impl IntoIterator<Item = 
     )
 }
 
-pub(super) fn append(writer: &mut Writer, frame: &Frame) -> io::Result<()> {
+pub(super) fn append(writer: &mut Writer, frame: &Outgoing) -> io::Result<()> {
     let sides = frame.cell.lengths();
     let wrapped: Vec<_> = (0..frame.spheres.len())
         .map(|index| frame.wrapped(index))
@@ -233,7 +237,7 @@ pub(super) fn append(writer: &mut Writer, frame: &Frame) -> io::Result<()> {
             code::U32,
             1,
             frame
-                .kinds
+                .types
                 .iter()
                 .map(|&index| (index as u32).to_le_bytes()),
         ),

@@ -2,13 +2,13 @@
 
 use std::fmt::Write;
 
-use super::error::quote;
-use super::lines::words;
-use super::numbers::{parse, parse_whole};
-use super::snapshot::Remarks;
-use super::{Frame, Snapshot};
+use crate::error::quote;
+use crate::lines::words;
+use crate::numbers::{parse, parse_whole};
 
-pub(super) struct Comment(Vec<(String, String)>);
+use crate::{Frame, Outgoing, Remarks};
+
+pub(crate) struct Comment(Vec<(String, String)>);
 
 impl Comment {
     /// Keys are taken in lower case. Words without `=` are passed over.
@@ -71,25 +71,25 @@ impl Comment {
     }
 
     /// Adds what the comment says about boundaries, types, walls and the medium.
-    pub fn apply(&self, snapshot: &mut Snapshot) -> Result<(), String> {
+    pub fn apply(&self, frame: &mut Frame) -> Result<(), String> {
         let flags = self.list(
             "pbc",
             &[1, 3],
             flag,
             "three flags in quotes, such as \"T T F\"",
         )?;
-        snapshot.periodic = flags.map(|flags| [0, 1, 2].map(|axis| flags[axis % flags.len()]));
+        frame.periodic = flags.map(|flags| [0, 1, 2].map(|axis| flags[axis % flags.len()]));
         let walls = self.numbers("wall_charge_density", &[1, 2], "a number, or two in quotes")?;
         // These only serve a warning, so another program's use of the same words is no fault.
         let number = |key| self.get(key).and_then(parse);
-        snapshot.remarks = Remarks {
+        frame.remarks = Remarks {
             wall_charge_density: walls.map(|walls| [walls[0], walls[walls.len() - 1]]),
             bjerrum_length: number("bjerrum_length"),
             kappa: number("kappa"),
             salt_free: self.get("salt_free").and_then(flag),
         };
         let names = words(self.get("type_names").unwrap_or_default());
-        for name in &mut snapshot.type_names {
+        for name in &mut frame.type_names {
             let index =
                 parse_whole(name).and_then(|number| usize::try_from(number).ok()?.checked_sub(1));
             if let Some(&given) = index.and_then(|index| names.get(index)) {
@@ -100,7 +100,7 @@ impl Comment {
     }
 
     /// The pairs from which [`Comment::apply`] restores a frame.
-    pub fn describe(frame: &Frame) -> String {
+    pub fn describe(frame: &Outgoing) -> String {
         let z = if frame.cell.is_slit() { 'F' } else { 'T' };
         let mut text = format!("pbc=\"T T {z}\"");
         // Writing to a string cannot fail.

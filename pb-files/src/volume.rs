@@ -1,17 +1,26 @@
 //! Fields on a regular grid, as OpenDX and legacy VTK.
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum VolumeFormat {
+use crate::format::extension;
+use crate::outgoing::invalid;
+
+/// A format of field files.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum VolumeFormat {
+    /// OpenDX, which holds one field.
     OpenDx,
+    /// Legacy binary VTK.
     Vtk,
 }
 
 impl VolumeFormat {
-    pub(crate) fn from_extension(path: &Path) -> Option<Self> {
-        match super::extension(path).as_str() {
+    /// The format of a name that ends in .dx or .vtk.
+    pub fn from_extension(path: &Path) -> Option<Self> {
+        match extension(path).as_str() {
             "dx" => Some(Self::OpenDx),
             "vtk" => Some(Self::Vtk),
             _ => None,
@@ -20,17 +29,56 @@ impl VolumeFormat {
 }
 
 /// Values at the points `origin + (i, j, k) * spacing`.
-pub(crate) struct Volume {
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Volume {
+    /// The number of points along each axis.
     pub shape: [usize; 3],
+    /// The first point.
     pub origin: [f64; 3],
+    /// The distance between points along each axis.
     pub spacing: [f64; 3],
     /// Names without spaces, each with its values, k running fastest.
     pub fields: Vec<(String, Vec<f32>)>,
 }
 
 impl Volume {
+    /// A grid without fields.
+    pub fn new(shape: [usize; 3], origin: [f64; 3], spacing: [f64; 3]) -> Self {
+        Self {
+            shape,
+            origin,
+            spacing,
+            fields: Vec::new(),
+        }
+    }
+
+    /// Writes a file in the format of its extension. OpenDX gets the first field alone.
+    pub fn write(&self, path: impl AsRef<Path>) -> io::Result<()> {
+        let format = VolumeFormat::from_extension(path.as_ref()).ok_or_else(|| {
+            invalid("the extension names no format of fields; end the name in .dx or .vtk")
+        })?;
+        let points = self.shape.into_iter().try_fold(1, usize::checked_mul);
+        if self.fields.is_empty()
+            || self
+                .fields
+                .iter()
+                .any(|(_, values)| Some(values.len()) != points)
+        {
+            return Err(invalid(
+                "the volume needs a field, and each field one value a point",
+            ));
+        }
+        let mut out = BufWriter::new(File::create(path)?);
+        match format {
+            VolumeFormat::OpenDx => self.write_open_dx(&mut out)?,
+            VolumeFormat::Vtk => self.write_vtk(&mut out)?,
+        }
+        out.flush()
+    }
+
     /// Writes the first field, which is all that readers of OpenDX expect in a file.
-    pub(crate) fn write_open_dx(&self, out: &mut impl Write) -> io::Result<()> {
+    fn write_open_dx(&self, out: &mut impl Write) -> io::Result<()> {
         let (name, values) = &self.fields[0];
         let ([nx, ny, nz], [x, y, z], [dx, dy, dz]) = (self.shape, self.origin, self.spacing);
         writeln!(out, "# {name} from pbbd; lengths in a")?;
@@ -58,7 +106,7 @@ impl Volume {
     }
 
     /// Writes all fields as binary structured points, big-endian and with i running fastest.
-    pub(crate) fn write_vtk(&self, out: &mut impl Write) -> io::Result<()> {
+    fn write_vtk(&self, out: &mut impl Write) -> io::Result<()> {
         let ([nx, ny, nz], [x, y, z], [dx, dy, dz]) = (self.shape, self.origin, self.spacing);
         writeln!(
             out,

@@ -1,78 +1,22 @@
-//! One frame as a file gives it, and how rows of text become one.
+//! How rows of text become a frame.
 
 use std::collections::HashMap;
 
 use pb_grid::Vector;
 
-use super::columns::Columns;
-use super::error::quote;
-use super::lines::Lines;
-use super::numbers::{Numbers, parse_whole};
-use super::{FileError, ReadOptions, check_count};
+use crate::columns::Columns;
+use crate::error::quote;
+use crate::lines::Lines;
+use crate::numbers::{Numbers, parse_whole};
+use crate::{ErrorKind, FileError, Frame, ReadOptions, check_count};
 
 /// Tilts below this fraction of a side are rounding, such as cos 90° in single precision.
 const TILT_SLACK: f64 = 1e-6;
 const MAX_TYPE_NAME_BYTES: usize = 256;
 
-/// What a file says about one frame, in the file's unit of length.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Snapshot {
-    pub lengths: [f64; 3],
-    /// The lower corner of the box, in the file's coordinates.
-    pub origin: Vector,
-    /// Whether each side of the box is the file's own.
-    pub own_sides: [bool; 3],
-    pub periodic: Option<[bool; 3]>,
-    /// Unwrapped, and measured from `origin`.
-    pub positions: Vec<Vector>,
-    /// The image counts that are part of `positions`, if the file has any.
-    pub images: Vec<Vector>,
-    pub radii: Option<Vec<f64>>,
-    pub charges: Option<Vec<f64>>,
-    /// For each particle, an index into `type_names`.
-    pub types: Vec<usize>,
-    pub type_names: Vec<String>,
-    pub length_unit: Option<String>,
-    pub remarks: Remarks,
-    pub warnings: Vec<String>,
-}
-
-impl Snapshot {
-    /// Lets each image count along `axis` shift its particle by `period`, and not by the file's side.
-    pub(crate) fn set_period(&mut self, axis: usize, period: f64) {
-        for (position, image) in self.positions.iter_mut().zip(&mut self.images) {
-            position[axis] += image[axis] * (period - self.lengths[axis]);
-            image[axis] *= f64::from(period != 0.0);
-        }
-    }
-
-    /// Multiplies every length by `factor`.
-    pub(crate) fn scale(&mut self, factor: f64) {
-        self.lengths = self.lengths.map(|side| side * factor);
-        self.origin *= factor;
-        self.positions
-            .iter_mut()
-            .for_each(|position| *position *= factor);
-        self.radii
-            .iter_mut()
-            .flatten()
-            .for_each(|radius| *radius *= factor);
-    }
-}
-
-/// What a file's comment says about the walls and the medium.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Remarks {
-    /// Of the lower and the upper wall, in e/a².
-    pub wall_charge_density: Option<[f64; 2]>,
-    pub bjerrum_length: Option<f64>,
-    pub kappa: Option<f64>,
-    pub salt_free: Option<bool>,
-}
-
 /// A rectangular box from a file.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Bounds {
+pub(crate) struct Bounds {
     pub origin: Vector,
     pub lengths: [f64; 3],
 }
@@ -123,7 +67,7 @@ struct Row {
 }
 
 /// Collects the rows of one frame.
-pub(super) struct Rows {
+pub(crate) struct Rows {
     columns: Columns,
     pub numbers: Numbers,
     rows: Vec<Row>,
@@ -150,12 +94,12 @@ impl Rows {
     pub fn push(&mut self, lines: &Lines, cells: &[&str]) -> Result<(), FileError> {
         let columns = &self.columns;
         if cells.len() != columns.width {
-            return Err(lines.error(format!(
-                "the row {} has {} values where {} are expected; mend the row, or name all columns with `columns`",
+            return Err(lines.error(ErrorKind::RowLength.because(format!(
+                "the row {} has {} values where {} are expected",
                 quote(lines.text()),
                 cells.len(),
                 columns.width
-            )));
+            ))));
         }
         check_count(self.rows.len() as u64 + 1).map_err(|cause| lines.error(cause))?;
         self.semicolons |= self.rows.is_empty() && lines.text().contains(';');
@@ -181,9 +125,9 @@ impl Rows {
             (Some(radius), Some(diameter))
                 if (diameter - 2.0 * radius).abs() > 0.01 * diameter.abs() =>
             {
-                return Err(lines.error(format!(
-                    "the radius {radius} and the diameter {diameter} disagree; leave one out with `columns`"
-                )));
+                return Err(lines.error(ErrorKind::SizesDisagree.because(format!(
+                    "the radius {radius} and the diameter {diameter} disagree"
+                ))));
             }
             (radius, diameter) => radius.unwrap_or(diameter.unwrap_or_default() / 2.0),
         };
@@ -244,7 +188,7 @@ impl Rows {
         mut self,
         bounds: Option<Bounds>,
         options: &ReadOptions,
-    ) -> Result<Snapshot, FileError> {
+    ) -> Result<Frame, FileError> {
         self.sort()?;
         if self.semicolons {
             self.numbers.saw_semicolons();
@@ -254,9 +198,9 @@ impl Rows {
             origin: Vector::zeros(),
             lengths,
         });
-        let Bounds { origin, lengths } = bounds.or(supplied).ok_or_else(|| {
-            FileError::new("the file gives no box; add `box: [Lx, Ly, Lz]` to the stage")
-        })?;
+        let Bounds { origin, lengths } = bounds
+            .or(supplied)
+            .ok_or_else(|| ErrorKind::NoBox.because("the file gives no box"))?;
         let (columns, rows, sides) = (self.columns, self.rows, Vector::from(lengths));
         let unwrap = |row: &Row| match columns.scaled {
             true => (row.position + row.image).component_mul(&sides),
@@ -266,7 +210,7 @@ impl Rows {
         for (name, index) in self.kinds {
             type_names[index] = name;
         }
-        Ok(Snapshot {
+        Ok(Frame {
             lengths,
             origin,
             own_sides: [bounds.is_some(); 3],
@@ -285,15 +229,14 @@ impl Rows {
             types: rows.iter().map(|row| row.kind).collect(),
             type_names,
             length_unit: columns.length_unit,
-            ..Snapshot::default()
+            ..Frame::default()
         })
     }
 }
 
 /// The message for a frame with fewer rows than its header promised.
-pub(super) fn short_frame(lines: &Lines, found: usize, count: usize) -> FileError {
-    lines.error(format!(
-        "the frame ends after {found} of its {count} particles; correct the count, or if the file \
-         was cut off, read an earlier frame, such as `frame: -2`"
-    ))
+pub(crate) fn short_frame(lines: &Lines, found: usize, count: usize) -> FileError {
+    lines.error(ErrorKind::ShortFrame.because(format!(
+        "the frame ends after {found} of its {count} particles"
+    )))
 }

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::columns::{Columns, Name, agree_on_unit, length_unit};
-use super::error::quote;
-use super::lines::{Lines, split, words};
-use super::numbers::{Numbers, parse, parse_whole};
-use super::snapshot::Rows;
-use super::{FileError, MAX_PREAMBLE, ReadOptions, Snapshot};
+use crate::columns::{Columns, Name, agree_on_unit, length_unit};
+use crate::error::quote;
+use crate::lines::{Lines, split, words};
+use crate::numbers::{Numbers, parse, parse_whole};
+use crate::rows::Rows;
+use crate::{ErrorKind, FileError, Frame, MAX_PREAMBLE, ReadOptions};
 
 /// In the order in which they are tried: a comma may be a decimal mark, and a space part of a name.
 const DELIMITERS: [char; 5] = [';', '\t', '|', ',', ' '];
@@ -45,7 +45,7 @@ fn header(line: &str) -> Option<(Vec<String>, char)> {
     })
 }
 
-pub(super) fn is_header(line: &str) -> bool {
+pub(crate) fn is_header(line: &str) -> bool {
     header(line).is_some()
 }
 
@@ -139,7 +139,9 @@ impl Table {
             let columns = match &options.columns {
                 Some(names) => Columns::new(names),
                 None if width == 3 => Columns::new(&["x", "y", "z"]),
-                None => Err("no header above this row names x, y and z; add one, or name all columns with `columns`, such as [id, x, y, z]".into()),
+                None => {
+                    Err(ErrorKind::NoHeader.because("no header above this row names x, y and z"))
+                }
             };
             let columns = columns.map_err(|cause| lines.error(cause))?;
             return Ok(Self {
@@ -219,7 +221,7 @@ impl Table {
     }
 }
 
-pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileError> {
+pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileError> {
     let wanted = Table::open(path, options)?.wanted_frame(options)?;
     let mut table = Table::open(path, options)?;
     let mut rows = Rows::new(table.columns.clone(), Numbers::default());
@@ -241,8 +243,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
             && *time.get_or_insert(now) != now
         {
             return Err(table.lines.error(
-                "this row is of another time than the first; with `columns`, name that column `frame` \
-                 to read one time, if times are whole numbers, or anything else to read all rows together",
+                ErrorKind::SeveralTimes.because("this row is of another time than the first"),
             ));
         }
         if let Some(own) =
@@ -254,7 +255,7 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Snapshot, FileE
             rows.push(&table.lines, &row)?;
         }
     }
-    let mut snapshot = rows.finish(None, options)?;
-    snapshot.length_unit = unit;
-    Ok(snapshot)
+    let mut frame = rows.finish(None, options)?;
+    frame.length_unit = unit;
+    Ok(frame)
 }

@@ -6,9 +6,9 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use crate::formats::FileError;
+use crate::{ErrorKind, FileError};
 
-pub(in crate::formats) const MAGIC: [u8; 8] = 0x65df_65df_65df_65df_u64.to_le_bytes();
+pub(crate) const MAGIC: [u8; 8] = 0x65df_65df_65df_65df_u64.to_le_bytes();
 const HEADER_BYTES: u64 = 256;
 const ENTRY_BYTES: u64 = 32;
 /// The list of names is allocated in blocks of this size, and in version 1 each name fills one.
@@ -144,9 +144,7 @@ impl Reader {
         let header =
             read_at(&file, 0, HEADER_BYTES).map_err(|_| damaged("it has no whole header"))?;
         if header[..8] != MAGIC {
-            return Err(FileError::new(
-                "this is no GSD file; correct or remove `format`",
-            ));
+            return Err(ErrorKind::WrongFormat.because("this is no GSD file"));
         }
         let (schema_version, version) = (unsigned(&header[42..44]), unsigned(&header[46..48]));
         if !header[112..].starts_with(b"hoomd\0")
@@ -255,7 +253,7 @@ pub(super) struct Chunk {
 ///
 /// A full index moves to the end of the file. Just before each index stands a pointer to the one
 /// that took its place, which lets [`Writer::resume`] find the index of any earlier time.
-pub(in crate::formats) struct Writer {
+pub(crate) struct Writer {
     file: File,
     /// Those of the first frame. The `gsd` package fails on a listed log that this frame lacks.
     names: Vec<Vec<u8>>,

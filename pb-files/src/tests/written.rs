@@ -6,43 +6,36 @@ use proptest::test_runner::RngSeed;
 use tempfile::Builder;
 
 use super::*;
-use crate::{Configuration, Species};
 
 /// Two species, in a box or in a slit with unequal walls.
-fn configuration(spheres: &[([f64; 3], f64, f64)], is_slit: bool) -> Configuration {
+fn frame_of(spheres: &[([f64; 3], f64, f64)], is_slit: bool) -> Frame {
     let make = if is_slit {
         SimulationBox::slit
     } else {
         SimulationBox::periodic
     };
-    let mut configuration = Configuration::new(make([7.5, 11.0, 130.0]).unwrap());
-    configuration.species = vec![Species::new("large", None), Species::new("small", None)];
-    (
-        configuration.walls[0].charge_density,
-        configuration.walls[1].charge_density,
-    ) = (-2.5, 0.25);
-    for (index, &([x, y, z], radius, charge)) in spheres.iter().enumerate() {
-        configuration.push(
-            Sphere::new([x, y, if is_slit { z.abs() } else { z }], radius),
-            charge,
-            index % 2,
-        );
-    }
-    configuration.forces = Some(vec![Vector::new(1.0, -2.0, 3e-9); spheres.len()]);
-    configuration
+    let sphere = |&([x, y, z], radius, _): &([f64; 3], f64, f64)| {
+        Sphere::new([x, y, if is_slit { z.abs() } else { z }], radius)
+    };
+    let mut frame = Frame::new(
+        &make([7.5, 11.0, 130.0]).unwrap(),
+        &spheres.iter().map(sphere).collect::<Vec<_>>(),
+    );
+    frame.type_names = vec!["large".into(), "small".into()];
+    frame.types = (0..spheres.len()).map(|index| index % 2).collect();
+    frame.charges = Some(spheres.iter().map(|sphere| sphere.2).collect());
+    frame.forces = Some(vec![Vector::new(1.0, -2.0, 3e-9); spheres.len()]);
+    frame.remarks.wall_charge_density = Some([-2.5, 0.25]);
+    frame
 }
 
 /// Appends frames whose one sphere has the frame's number as its charge. Returns the file's lengths.
 fn append_frames(path: &Path, frames: std::ops::Range<u64>) -> Vec<u64> {
     let mut writer = TrajectoryWriter::open(path).unwrap();
     let append = |step| {
-        writer
-            .append(
-                &configuration(&[([1.0, 2.0, 3.0], 0.5, step as f64)], true),
-                step,
-                0.1,
-            )
-            .unwrap();
+        let mut frame = frame_of(&[([1.0, 2.0, 3.0], 0.5, step as f64)], true);
+        frame.step = Some(step);
+        writer.append(&frame).unwrap();
         fs::metadata(path).unwrap().len()
     };
     frames.map(append).collect()
@@ -65,7 +58,7 @@ fn any_frame_can_be_read() {
                     ..with_box()
                 },
             )
-            .map(|(_, snapshot)| snapshot.charges)
+            .map(|frame| frame.charges)
         };
         for (frame, wanted) in [
             (None, 29.0),
@@ -76,11 +69,9 @@ fn any_frame_can_be_read() {
             assert_eq!(charges(frame).unwrap(), Some(vec![wanted]));
         }
         for frame in [30, -31, i64::MAX, i64::MIN] {
-            assert!(
-                charges(Some(frame))
-                    .unwrap_err()
-                    .in_file(file.path())
-                    .contains("has 30 frames")
+            assert_eq!(
+                charges(Some(frame)).unwrap_err().kind,
+                ErrorKind::NoSuchFrame { frames: 30 }
             );
         }
     }
@@ -97,7 +88,7 @@ fn a_trajectory_that_was_cut_back_grows_to_the_same_bytes() {
             file.as_file().set_len(lengths[kept - 1]).unwrap();
             drop(TrajectoryWriter::open(file.path()).unwrap());
             assert_eq!(
-                read(file.path(), &with_box()).unwrap().1.charges,
+                read(file.path(), &with_box()).unwrap().charges,
                 Some(vec![kept as f64 - 1.0])
             );
             append_frames(file.path(), kept as u64..45);
@@ -118,11 +109,11 @@ fn gsd_sample() -> Vec<u8> {
 #[test]
 fn a_gsd_file_names_only_the_logs_that_it_holds() {
     let file = scratch(".gsd");
-    let mut plain = configuration(&[([1.0, 2.0, 3.0], 0.5, 4.0)], false);
+    let mut plain = frame_of(&[([1.0, 2.0, 3.0], 0.5, 4.0)], false);
     plain.forces = None;
     TrajectoryWriter::open(file.path())
         .unwrap()
-        .append(&plain, 0, 0.0)
+        .append(&plain)
         .unwrap();
     let text = String::from_utf8_lossy(&fs::read(file).unwrap()).into_owned();
     assert!(text.contains("log/pbbd/time") && text.matches("log/").count() == 1);
@@ -166,26 +157,23 @@ proptest! {
         spheres in proptest::collection::vec((proptest::array::uniform3(-120.0..120.0), 1e-3..9.0, -1e4..1e4), 1..9),
         is_slit in any::<bool>(),
     ) {
-        let configuration = configuration(&spheres, is_slit);
+        let written = frame_of(&spheres, is_slit);
         for (extension, tolerance) in [(".xyz", 1e-13), (".dump", 1e-13), (".data", 1e-13), (".gsd", 2e-5)] {
-            let mut file = scratch(extension);
-            match extension {
-                ".data" => write_data(&mut file, &configuration, &AtomStyle::default()).unwrap(),
-                _ => TrajectoryWriter::open(file.path()).unwrap().append(&configuration, 3, 0.5).unwrap(),
-            }
-            let (_, snapshot) = read(file.path(), &ReadOptions::default()).unwrap();
-            prop_assert_eq!(snapshot.lengths, configuration.cell.lengths());
-            prop_assert_eq!(snapshot.periodic.is_some_and(|periodic| !periodic[2]), is_slit);
-            prop_assert_eq!(&snapshot.types, &configuration.kinds);
+            let file = scratch(extension);
+            write(&file, &written).unwrap();
+            let frame = read(file.path(), &ReadOptions::default()).unwrap();
+            prop_assert_eq!(frame.lengths, written.lengths);
+            prop_assert_eq!(frame.periodic.is_some_and(|periodic| !periodic[2]), is_slit);
+            prop_assert_eq!(&frame.types, &written.types);
             if extension != ".dump" {
-                prop_assert_eq!(snapshot.remarks.wall_charge_density, is_slit.then_some([-2.5, 0.25]));
-                prop_assert_eq!(&snapshot.type_names[0], "large");
+                prop_assert_eq!(frame.remarks.wall_charge_density, is_slit.then_some([-2.5, 0.25]));
+                prop_assert_eq!(&frame.type_names[0], "large");
             }
-            let (radii, charges) = (snapshot.radii.unwrap(), snapshot.charges.unwrap());
-            for (index, sphere) in configuration.spheres.iter().enumerate() {
-                prop_assert!((snapshot.positions[index] - sphere.position).norm() < tolerance);
+            let (radii, charges) = (frame.radii.unwrap(), frame.charges.unwrap());
+            for (index, sphere) in written.spheres().iter().enumerate() {
+                prop_assert!((frame.positions[index] - sphere.position).norm() < tolerance);
                 prop_assert!((radii[index] / sphere.radius - 1.0).abs() < tolerance);
-                prop_assert!((charges[index] / configuration.charges[index] - 1.0).abs() < tolerance);
+                prop_assert!((charges[index] / spheres[index].2 - 1.0).abs() < tolerance);
             }
         }
     }
@@ -236,10 +224,10 @@ proptest! {
             }
             bytes.splice(start..bytes.len().min(start + removed), splinter.iter().copied());
         }
-        if let Ok(snapshot) = read_bytes(bytes, &ReadOptions { frame: Some(frame), ..with_box() }) {
-            let count = snapshot.positions.len();
-            prop_assert!(snapshot.radii.iter().chain(&snapshot.charges).all(|values| values.len() == count));
-            prop_assert_eq!(snapshot.types.iter().filter(|&&kind| kind < snapshot.type_names.len()).count(), count);
+        if let Ok(frame) = read_bytes(bytes, &ReadOptions { frame: Some(frame), ..with_box() }) {
+            let count = frame.positions.len();
+            prop_assert!(frame.radii.iter().chain(&frame.charges).all(|values| values.len() == count));
+            prop_assert_eq!(frame.types.iter().filter(|&&kind| kind < frame.type_names.len()).count(), count);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Which column holds what.
 
-use super::error::quote;
+use crate::error::quote;
+use crate::{ErrorKind, FileError};
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 const LENGTH_UNITS: &[&str] = &[
@@ -10,7 +11,7 @@ const LENGTH_UNITS: &[&str] = &[
 
 /// The places of the known quantities in a row.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Columns {
+pub(crate) struct Columns {
     /// The number of cells in a row.
     pub width: usize,
     pub position: [usize; 3],
@@ -33,16 +34,16 @@ pub(super) struct Columns {
 
 impl Columns {
     /// Finds the quantities among the names of a header. Unknown names are passed over.
-    pub fn new(header: &[impl AsRef<str>]) -> Result<Self, String> {
+    pub fn new(header: &[impl AsRef<str>]) -> Result<Self, FileError> {
         let names: Vec<_> = header.iter().map(|name| Name::new(name.as_ref())).collect();
         let find = |wanted: &str| {
             let mut found = (0..names.len()).filter(|&index| names[index].quantity == wanted);
             match (found.next(), found.next()) {
-                (Some(first), Some(second)) => Err(format!(
-                    "the columns {} and {} both mean `{wanted}`; name all columns with `columns`",
+                (Some(first), Some(second)) => Err(ErrorKind::RepeatedColumn.because(format!(
+                    "the columns {} and {} both mean `{wanted}`",
                     quote(header[first].as_ref()),
                     quote(header[second].as_ref())
-                )),
+                ))),
                 (first, _) => Ok(first),
             }
         };
@@ -53,7 +54,7 @@ impl Columns {
         };
         let triple = |prefix: &str, suffix: &str| {
             let [x, y, z] = AXES.map(|axis| find(&format!("{prefix}{axis}{suffix}")));
-            Ok::<_, String>([x?, y?, z?])
+            Ok::<_, FileError>([x?, y?, z?])
         };
 
         // LAMMPS marks scaled coordinates with s and unwrapped ones with u.
@@ -85,10 +86,8 @@ impl Columns {
                 && let Some((_, unit)) = name.split_once(['(', '['])
                 && unit.trim_end_matches([')', ']']).trim().ends_with('C')
             {
-                return Err(format!(
-                    "the column {} is in coulombs; convert it to elementary charges, or leave it out with `columns`",
-                    quote(name)
-                ));
+                return Err(ErrorKind::Coulombs
+                    .because(format!("the column {} is in coulombs", quote(name))));
             }
             columns.take_unit(
                 &names
@@ -99,14 +98,14 @@ impl Columns {
             return Ok(columns);
         }
         let list: Vec<_> = header.iter().map(AsRef::as_ref).collect();
-        Err(format!(
-            "the columns {} lack one of x, y and z; name all columns with `columns`, such as [id, x, y, z]",
+        Err(ErrorKind::MissingCoordinate.because(format!(
+            "the columns {} lack one of x, y and z",
             quote(&list.join(" "))
-        ))
+        )))
     }
 
     /// Notes the unit of length from a unit for each column.
-    pub fn take_unit(&mut self, units: &[Option<String>]) -> Result<(), String> {
+    pub fn take_unit(&mut self, units: &[Option<String>]) -> Result<(), FileError> {
         let lengths = self
             .position
             .into_iter()
@@ -118,17 +117,17 @@ impl Columns {
 }
 
 /// Notes a `unit` of length, and refuses a second one.
-pub(super) fn agree_on_unit(known: &mut Option<String>, unit: &str) -> Result<(), String> {
+pub(crate) fn agree_on_unit(known: &mut Option<String>, unit: &str) -> Result<(), FileError> {
     match known.get_or_insert_with(|| unit.into()) {
         first if first == unit => Ok(()),
-        first => Err(format!(
+        first => Err(FileError::new(format!(
             "lengths come in both {first} and {unit}; convert them to one unit"
-        )),
+        ))),
     }
 }
 
 /// A column's name without its spelling.
-pub(super) struct Name {
+pub(crate) struct Name {
     pub quantity: String,
     pub unit: Option<String>,
 }
@@ -183,7 +182,7 @@ impl Name {
 }
 
 /// The unit of length that a lower-case `text` names, in one spelling.
-pub(super) fn length_unit(text: &str) -> Option<String> {
+pub(crate) fn length_unit(text: &str) -> Option<String> {
     let text = text.trim_matches(|c: char| !c.is_alphabetic());
     LENGTH_UNITS.contains(&text).then(|| match text {
         "µm" | "μm" | "micron" | "microns" => "um".into(),

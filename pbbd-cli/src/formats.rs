@@ -1,0 +1,93 @@
+//! Between the pipeline and `pb-files`: configurations as frames, and faults in terms of keys.
+
+use std::path::Path;
+
+use pb_files::{ErrorKind, FileError, Frame, Warning};
+
+use crate::{Configuration, Error, Wall};
+
+/// The frame that holds `configuration`.
+pub(crate) fn frame_of(configuration: &Configuration) -> Frame {
+    let mut frame = Frame::new(&configuration.cell, &configuration.spheres);
+    frame.charges = Some(configuration.charges.clone());
+    frame.forces = configuration.forces.clone();
+    frame.types = configuration.kinds.clone();
+    frame.type_names = (configuration.species.iter())
+        .map(|species| species.name.clone())
+        .collect();
+    let walls = &configuration.walls;
+    let is_fixed = |wall: &Wall| {
+        wall.surface
+            .as_ref()
+            .is_none_or(|surface| surface.takes_charge())
+    };
+    frame.remarks.wall_charge_density =
+        (walls.iter().all(is_fixed)).then(|| walls.each_ref().map(|wall| wall.charge_density));
+    frame
+}
+
+/// The fault in reading `frame` of a file as `file:line: cause; remedy`, with the key that mends it.
+pub(crate) fn explain(error: FileError, path: &Path, frame: i64) -> Error {
+    let cause = &error.message;
+    let message = match &error.kind {
+        ErrorKind::NoSuchFrame { frames: 1 } => {
+            format!("`frame` is {frame}, but the file has one frame; leave the key out")
+        }
+        ErrorKind::NoSuchFrame { frames } => format!(
+            "`frame` is {frame}, but the file has {frames} frames; give 0 to {}, or -1 for the last",
+            frames - 1
+        ),
+        ErrorKind::AmbiguousAtomStyle { example } => {
+            format!("{cause}; say which with a key such as `atom_style: {example}`")
+        }
+        ErrorKind::NeedlessAtomStyle => {
+            "`atom_style` is for LAMMPS data files, and this is none; remove the key".into()
+        }
+        ErrorKind::ColumnsAndAtomStyle => {
+            "`columns` and `atom_style` both name the columns; keep one".into()
+        }
+        kind => remedy(kind).map_or(cause.clone(), |remedy| format!("{cause}; {remedy}")),
+    };
+    let line = error
+        .line
+        .map(|line| format!(":{line}"))
+        .unwrap_or_default();
+    Error::input(format!("{}{line}: {message}", path.display()))
+}
+
+fn remedy(kind: &ErrorKind) -> Option<&'static str> {
+    Some(match kind {
+        ErrorKind::WrongFormat => "correct or remove `format`",
+        ErrorKind::CutHeader => {
+            "if the file was cut off, read an earlier frame, such as `frame: -2`"
+        }
+        ErrorKind::ShortFrame => {
+            "correct the count, or if the file was cut off, read an earlier frame, such as `frame: -2`"
+        }
+        ErrorKind::NoBox => "add `box: [Lx, Ly, Lz]` to the stage",
+        ErrorKind::NoHeader => "add one, or name all columns with `columns`, such as [id, x, y, z]",
+        ErrorKind::MissingCoordinate => "name all columns with `columns`, such as [id, x, y, z]",
+        ErrorKind::NoNames => "name all columns with `columns`, such as [x, y, z, radius]",
+        ErrorKind::RepeatedColumn => "name all columns with `columns`",
+        ErrorKind::RowLength => "mend the row, or name all columns with `columns`",
+        ErrorKind::Coulombs => "convert it to elementary charges, or leave it out with `columns`",
+        ErrorKind::SizesDisagree => "leave one out with `columns`",
+        ErrorKind::SeveralTimes => {
+            "with `columns`, name that column `frame` to read one time, if times are whole numbers, or anything else to read all rows together"
+        }
+        ErrorKind::NoAtomStyle => "mend it, or give `atom_style`",
+        ErrorKind::UnspecifiedHybrid => "add a key such as `atom_style: hybrid sphere charge`",
+        ErrorKind::WrongAtomStyle => "correct `atom_style`",
+        ErrorKind::NeedlessColumns => "remove `columns`",
+        _ => return None,
+    })
+}
+
+/// A reader's warning, with the key that settles it.
+pub(crate) fn advise(warning: &Warning) -> String {
+    let advice = match warning {
+        Warning::UnnamedColumns(_) => "`columns` names them",
+        _ => return warning.to_string(),
+    };
+    format!("{warning}; {advice}")
+}
