@@ -1,8 +1,9 @@
 //! Figures as plain data. The report draws them, and each one's numbers go to a CSV file.
 
+pub use pb_figures::{Curve, Style};
 use serde::{Deserialize, Serialize};
 
-use crate::units::Dimension;
+use crate::units::{Dimension, Units};
 
 /// An axis, or the colour scale of a map.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -29,72 +30,18 @@ impl Axis {
         }
     }
 
+    fn in_units(&self, units: &Units) -> pb_figures::Axis {
+        let mut axis = pb_figures::Axis::new(&self.name, &self.label, self.dimension.symbol());
+        axis.second_unit =
+            (units.laboratory(self.dimension)).map(|(factor, unit)| (factor, unit.into()));
+        axis.logarithmic = self.logarithmic;
+        axis
+    }
+
     /// The same with a logarithmic scale.
     #[must_use]
     pub fn logarithmic(mut self) -> Self {
         self.logarithmic = true;
-        self
-    }
-}
-
-/// How a curve is drawn.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Style {
-    /// A full line.
-    #[default]
-    Line,
-    /// A dashed line, for a theory or a fit.
-    Dashed,
-    /// Markers.
-    Points,
-    /// Markers joined by a line.
-    LineAndPoints,
-}
-
-/// One curve. A value that is not finite leaves a gap.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Curve {
-    /// Its column in the CSV file, such as `msd`.
-    pub name: String,
-    /// Its words in the legend.
-    pub label: String,
-    /// The points (x, y).
-    pub points: Vec<(f64, f64)>,
-    /// The standard error of each y.
-    pub errors: Option<Vec<f64>>,
-    /// How it is drawn.
-    pub style: Style,
-}
-
-impl Curve {
-    /// A full line without errors.
-    pub fn new(
-        name: impl Into<String>,
-        label: impl Into<String>,
-        points: impl IntoIterator<Item = (f64, f64)>,
-    ) -> Self {
-        Self {
-            name: name.into(),
-            label: label.into(),
-            points: points.into_iter().collect(),
-            errors: None,
-            style: Style::Line,
-        }
-    }
-
-    /// The same with error bars.
-    #[must_use]
-    pub fn with_errors(mut self, errors: impl IntoIterator<Item = f64>) -> Self {
-        self.errors = Some(errors.into_iter().collect());
-        self
-    }
-
-    /// The same in another style.
-    #[must_use]
-    pub fn with_style(mut self, style: Style) -> Self {
-        self.style = style;
         self
     }
 }
@@ -176,10 +123,56 @@ impl Figure {
         }
     }
 
+    /// The figure as it is drawn: in reduced units, and in the laboratory's where those are known.
+    pub(crate) fn in_units(&self, units: &Units) -> pb_figures::Figure {
+        let content = match self.content.clone() {
+            Content::Curves(curves) => pb_figures::Content::Curves(curves),
+            Content::Map(Map {
+                colour,
+                columns,
+                rows,
+                values,
+            }) => {
+                let mut map = pb_figures::Map::new(colour.in_units(units), columns, rows, values);
+                map.is_space = [self.x.dimension, self.y.dimension] == [Dimension::Length; 2];
+                pb_figures::Content::Map(map)
+            }
+        };
+        let (x, y) = (self.x.in_units(units), self.y.in_units(units));
+        let mut figure = pb_figures::Figure::new(&self.title, x, y, content);
+        figure.data_file = self.data_file.clone();
+        figure.with_caption(&self.caption)
+    }
+
     /// The same with a caption.
     #[must_use]
     pub fn with_caption(mut self, caption: impl Into<String>) -> Self {
         self.caption = caption.into();
         self
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn laboratory_units_follow_the_reduced_ones() {
+        let figure = Figure::new(
+            "msd",
+            "Displacement",
+            Axis::new("time", "time", Dimension::Time),
+            Axis::new("msd", "MSD", Dimension::Area),
+            Content::Curves(vec![Curve::new("msd", "", [(0.5, 3.0)])]),
+        );
+        let (units, mut table) = (
+            Units {
+                radius: Some(2e-9),
+                ..Units::default()
+            },
+            Vec::new(),
+        );
+        crate::report::write_csv(&figure, &units, &mut table).unwrap();
+        assert_eq!(table, "time,msd,msd_nm²\n0.5,3,12\n".as_bytes());
     }
 }

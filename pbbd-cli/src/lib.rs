@@ -53,4 +53,4 @@ pub use settings::{AutoOr, OneOrList};
 pub use stages::Stage;
 pub use state::State;
 pub use surface::SurfaceModel;
-pub use {bd_integrate, pb_files, pb_force, pb_grid, pb_solve, serde_json};
+pub use {bd_integrate, pb_figures, pb_files, pb_force, pb_grid, pb_solve, serde_json};

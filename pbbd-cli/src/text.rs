@@ -1,6 +1,6 @@
 //! Numbers and users' words, as they are shown and as they go into tables.
 
-use std::borrow::Cow;
+pub(crate) use pb_figures::{csv_number, csv_text};
 
 /// A number for people, to five significant digits.
 pub fn number(value: f64) -> String {
@@ -17,24 +17,6 @@ pub(crate) fn bytes(count: f64) -> String {
         ..1e9 => format!("{:.1} MB", count / 1e6),
         ..1e15 => format!("{:.1} GB", count / 1e9),
         _ => format!("{:.1e} GB", count / 1e9),
-    }
-}
-
-/// The shortest text that reads back as `value`; empty if that is not finite.
-pub(crate) fn csv_number(value: f64) -> String {
-    match value.is_finite() {
-        true => format!("{value:?}").trim_end_matches(".0").to_string(),
-        false => String::new(),
-    }
-}
-
-/// `text` with an apostrophe before it, if a spreadsheet would take it for a formula.
-pub(crate) fn csv_text(text: &str) -> Cow<'_, str> {
-    let formula =
-        text.starts_with(['\t', '\r', '\n']) || text.trim_start().starts_with(['=', '+', '-', '@']);
-    match formula && text.parse::<f64>().is_err() {
-        true => format!("'{text}").into(),
-        false => text.into(),
     }
 }
 

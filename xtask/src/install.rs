@@ -15,6 +15,7 @@ const LIBRARIES: &[&str] = &[
     "pb-force",
     "bd-integrate",
     "pb-files",
+    "pb-figures",
 ];
 
 #[derive(clap::Args)]
@@ -43,7 +44,7 @@ pub fn run(options: &Options) -> Outcome {
     trial.unpack_crates()?;
     trial.install("from-crates", &["--path", &format!("pbbd-cli-{VERSION}")])?;
 
-    for library in ["bd-integrate", "pb-force", "pb-files"] {
+    for library in ["bd-integrate", "pb-force", "pb-files", "pb-figures"] {
         eprintln!("install: a project that depends on {library} alone");
         trial.use_alone(library)?;
     }

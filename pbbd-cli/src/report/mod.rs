@@ -1,62 +1,85 @@
-//! Figures as SVG and CSV, and pages of them that need no network.
+//! Figures as SVG and CSV, and pages of them that need no network. `pb-figures` draws them; this
+//! module gives their axes the units of a pipeline.
 //!
 //! Whatever text is given stays text: none of it is read as markup or as a formula.
 
-mod canvas;
-mod colour;
-mod csv;
-mod curves;
-mod map;
-mod page;
 mod picture;
 mod run;
-mod scale;
 
-#[cfg(test)]
-mod tests;
+use std::io::Write;
 
-pub use csv::write_csv;
-pub use page::Page;
 pub(crate) use run::write;
 
-use crate::figure::{Content, Figure};
+use crate::Result;
+use crate::figure::Figure;
 use crate::units::Units;
 
 /// Draws a figure as a stand-alone SVG document, with its title and legend.
 ///
 /// Where `units` are known, the upper and the right axis are in laboratory units.
 pub fn svg(figure: &Figure, units: &Units) -> String {
-    let drawn = match &figure.content {
-        Content::Curves(curves) => curves::draw(figure, curves, units),
-        Content::Map(map) => map::draw(figure, map, units),
-    };
-    // The backend writes to a string, so this is never seen; it must not cost a run its results.
-    drawn.unwrap_or_else(|cause| {
-        let text = format!("<text y=\"20\">{}</text>", escape(&cause.to_string()));
-        canvas::document([canvas::WIDTH, 30], &figure.title, &text)
-    })
+    pb_figures::svg(&figure.in_units(units))
 }
 
-/// `text` without the characters that XML forbids.
-fn printable(text: &str) -> String {
-    text.replace(
-        |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'),
-        " ",
-    )
+/// Writes a figure's data: x and then each curve with its errors, or x, y and the value of a map.
+///
+/// Where `units` are known, the same columns follow in laboratory units.
+pub fn write_csv(figure: &Figure, units: &Units, out: &mut dyn Write) -> Result<()> {
+    Ok(pb_figures::write_csv(&figure.in_units(units), out)?)
 }
 
-/// `text` as the content of an element or a quoted attribute.
-fn escape(text: &str) -> String {
-    let entities = [
-        ("&", "&amp;"),
-        ("<", "&lt;"),
-        (">", "&gt;"),
-        ("\"", "&quot;"),
-        ("'", "&#39;"),
-    ];
-    entities
-        .iter()
-        .fold(printable(text), |text, (character, entity)| {
-            text.replace(character, entity)
-        })
+/// An HTML page that needs no other file, built from the top down.
+///
+/// ```
+/// let mut page = pbbd_cli::report::Page::new("Forces <at a glance>");
+/// page.heading("Pairs").table(&["distance", "force"], [["3", "41.2"], ["4", "4.6"]]);
+/// assert!(page.finish().contains("&lt;at a glance&gt;"));
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Page(pb_figures::Page);
+
+impl Page {
+    /// An empty page.
+    pub fn new(title: &str) -> Self {
+        Self(pb_figures::Page::new(title))
+    }
+
+    /// Opens a section, which the list at the top links to.
+    pub fn heading(&mut self, text: &str) -> &mut Self {
+        self.0.heading(text);
+        self
+    }
+
+    /// Adds a paragraph.
+    pub fn paragraph(&mut self, text: &str) -> &mut Self {
+        self.0.paragraph(text);
+        self
+    }
+
+    /// Adds a paragraph that is marked as a failure.
+    pub fn failure(&mut self, text: &str) -> &mut Self {
+        self.0.failure(text);
+        self
+    }
+
+    /// Adds a table, unless it has no rows.
+    pub fn table<Row: IntoIterator<Item: AsRef<str>>>(
+        &mut self,
+        header: &[&str],
+        rows: impl IntoIterator<Item = Row>,
+    ) -> &mut Self {
+        self.0.table(header, rows);
+        self
+    }
+
+    /// Adds a figure with its caption, and a link to its data file if it has one.
+    pub fn figure(&mut self, figure: &Figure) -> &mut Self {
+        self.0.figure(&figure.in_units(&Units::default()));
+        self
+    }
+
+    /// The whole document.
+    pub fn finish(&self) -> String {
+        self.0.finish()
+    }
 }

@@ -2,9 +2,10 @@
 
 use std::io::Write;
 
+use pb_figures::Page;
 use serde_json::Value;
 
-use super::{Page, escape, picture};
+use super::picture;
 use crate::text::number;
 use crate::units::Units;
 use crate::{Finding, Result, RunRecord, StageRecord, folder};
@@ -13,10 +14,9 @@ use crate::{Finding, Result, RunRecord, StageRecord, folder};
 const MAX_ITEMS: usize = 12;
 
 pub(crate) fn write(record: &RunRecord, out: &mut dyn Write) -> Result<()> {
-    let mut page = Page::new(&record.title).with_units(record.units);
+    let mut page = Page::new(&record.title);
     let seconds: f64 = record.stages.iter().map(|stage| stage.seconds).sum();
-    page.marked(
-        "aside",
+    page.aside(
         &format!(
             "Run by pbbd {} in {}. Lengths are in the reference radius a, energies in kT, charges in e, \
              and times in a²/D₀, where D₀ is the free diffusion constant of a sphere of radius a.",
@@ -28,14 +28,13 @@ pub(crate) fn write(record: &RunRecord, out: &mut dyn Write) -> Result<()> {
         page.failure(&format!("The run did not finish. {failure}"));
     }
     for warning in &record.warnings {
-        page.marked("warning", &format!("Warning: {warning}"));
+        page.warning(&format!("Warning: {warning}"));
     }
 
     if record.configuration.is_some() || !record.derived.is_empty() {
         page.heading("System");
         if let Some(configuration) = &record.configuration {
-            let (svg, caption) = picture::draw(configuration);
-            page.drawing(&svg, &escape(&caption));
+            picture::show(&mut page, configuration);
         }
         findings(&mut page, "Quantity", &record.derived, &record.units);
     }
@@ -52,10 +51,7 @@ pub(crate) fn write(record: &RunRecord, out: &mut dyn Write) -> Result<()> {
     let mut rows = Vec::new();
     flatten("", &record.pipeline, &mut rows);
     page.heading("Parameters")
-        .marked(
-            "aside",
-            "The pipeline with its defaults filled in, under the keys that --set takes.",
-        )
+        .aside("The pipeline with its defaults filled in, under the keys that --set takes.")
         .table(&["Key", "Value"], rows)
         .files([folder::SUMMARY]);
     Ok(out.write_all(page.finish().as_bytes())?)
@@ -68,14 +64,11 @@ fn show_stage(page: &mut Page, stage: &StageRecord, units: &Units) {
             if count == 1 { "solve" } else { "solves" }
         )
     });
-    page.marked(
-        "aside",
-        &format!(
-            "Took {}{}.",
-            duration(stage.seconds),
-            solves.collect::<String>()
-        ),
-    );
+    page.aside(&format!(
+        "Took {}{}.",
+        duration(stage.seconds),
+        solves.collect::<String>()
+    ));
     findings(page, "Result", &stage.results, units);
     let is_plotted = |file: &&String| {
         stage
@@ -91,7 +84,7 @@ fn show_stage(page: &mut Page, stage: &StageRecord, units: &Units) {
             .map(String::as_str),
     );
     for figure in &stage.figures {
-        page.figure(figure);
+        page.figure(&figure.in_units(units));
     }
 }
 

@@ -4,11 +4,10 @@ use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::{self, Drawn, Layout, PIXEL, Plot, Sheet, WIDTH};
-use super::colour;
-use super::scale::Scale;
+use crate::canvas::{self, Drawn, Layout, PIXEL, Plot, Sheet, WIDTH};
+use crate::colour;
 use crate::figure::{Curve, Figure, Style};
-use crate::units::{Dimension, Units};
+use crate::scale::Scale;
 
 const HEIGHT: i32 = 340;
 const LEGEND_ROW: i32 = 20;
@@ -34,7 +33,7 @@ struct Pen {
     marker: usize,
 }
 
-pub(super) fn draw(figure: &Figure, curves: &[Curve], units: &Units) -> Drawn<String> {
+pub(crate) fn draw(figure: &Figure, curves: &[Curve]) -> Drawn<String> {
     let all = || {
         curves
             .iter()
@@ -42,9 +41,8 @@ pub(super) fn draw(figure: &Figure, curves: &[Curve], units: &Units) -> Drawn<St
             .filter(|point| point.x.is_finite() && point.y.is_finite())
     };
     let x = Scale::spanning(all().map(|point| point.x), figure.x.logarithmic).padded();
-    let whole = figure.x.dimension == Dimension::None
-        && x.high > 2.0
-        && all().all(|point| point.x.fract() == 0.0);
+    let whole =
+        figure.x.unit.is_empty() && x.high > 2.0 && all().all(|point| point.x.fract() == 0.0);
     let x = Scale { whole, ..x };
     // On a logarithmic axis, a bar that nearly reaches zero must not stretch the scale.
     let foot = |point: Point| {
@@ -76,7 +74,7 @@ pub(super) fn draw(figure: &Figure, curves: &[Curve], units: &Units) -> Drawn<St
         )),
     };
 
-    let layout = Layout::new(figure, units, HEIGHT, 0);
+    let layout = Layout::new(figure, HEIGHT, 0);
     let pens = pens(curves);
     let legend = legend(figure, curves, layout);
     let below = legend
@@ -84,7 +82,7 @@ pub(super) fn draw(figure: &Figure, curves: &[Curve], units: &Units) -> Drawn<St
         .map_or(layout.below(), |(_, [_, y])| y + LEGEND_ROW / 2 + 4);
     let height = below + note.as_ref().map_or(0, |_| LEGEND_ROW);
     let body = canvas::elements(height, |sheet| {
-        let plot = layout.draw(sheet, figure, units, [x, y], true)?;
+        let plot = layout.draw(sheet, figure, [x, y], true)?;
         for (curve, pen) in curves.iter().zip(&pens) {
             let points = thinned(points(curve).collect());
             for piece in points

@@ -23,23 +23,23 @@ fn blend(stops: &[u32], fraction: f64) -> RGBColor {
 }
 
 /// Dark at 0 and bright at 1.
-pub(super) fn sequential(fraction: f64) -> RGBColor {
+pub(crate) fn sequential(fraction: f64) -> RGBColor {
     blend(&SEQUENTIAL, fraction)
 }
 
 /// Blue at 0, white in the middle and red at 1.
-pub(super) fn diverging(fraction: f64) -> RGBColor {
+pub(crate) fn diverging(fraction: f64) -> RGBColor {
     blend(&DIVERGING, fraction)
 }
 
 /// The colour of one of `count` things. Many are taken to form a sequence.
-pub(super) fn one_of(index: usize, count: usize) -> RGBColor {
+pub(crate) fn one_of(index: usize, count: usize) -> RGBColor {
     match count <= DISTINCT.len() {
         true => blend(&[DISTINCT[index]; 2], 0.0),
         false => sequential(0.92 * index as f64 / (count - 1) as f64),
     }
 }
 
-pub(super) fn hex(RGBColor(red, green, blue): RGBColor) -> String {
+pub(crate) fn hex(RGBColor(red, green, blue): RGBColor) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }

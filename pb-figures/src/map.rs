@@ -6,11 +6,10 @@ use plotters::prelude::*;
 use plotters::style::FontTransform;
 use plotters::style::text_anchor::HPos;
 
-use super::canvas::{self, Drawn, INK, Layout, PIXEL, Sheet, WIDTH};
-use super::colour;
-use super::scale::Scale;
+use crate::canvas::{self, Drawn, INK, Layout, PIXEL, Sheet, WIDTH};
+use crate::colour;
 use crate::figure::{Figure, Map};
-use crate::units::{Dimension, Units};
+use crate::scale::Scale;
 
 const HEIGHT: i32 = 440;
 const BAR_WIDTH: i32 = 16;
@@ -105,22 +104,19 @@ impl Cells {
     }
 }
 
-pub(super) fn draw(figure: &Figure, map: &Map, units: &Units) -> Drawn<String> {
+pub(crate) fn draw(figure: &Figure, map: &Map) -> Drawn<String> {
     let (columns, rows) = (
         Cells::new(&map.columns, figure.x.logarithmic),
         Cells::new(&map.rows, figure.y.logarithmic),
     );
     let palette = Palette::new(map);
-    let laboratory = units.laboratory(map.colour.dimension);
+    let laboratory = map.colour.second();
     let mut layout = Layout::new(
         figure,
-        units,
         HEIGHT,
         BAR_WIDTH + BAR_LABELS + laboratory.map_or(0, |_| BAR_LABELS),
     );
-    let is_space = [&figure.x, &figure.y]
-        .iter()
-        .all(|axis| axis.dimension == Dimension::Length && !axis.logarithmic);
+    let is_space = map.is_space && !figure.x.logarithmic && !figure.y.logarithmic;
     if is_space {
         // In a plane of space, spheres must look round.
         let aspect = (rows.scale.high - rows.scale.low) / (columns.scale.high - columns.scale.low);
@@ -182,13 +178,13 @@ pub(super) fn draw(figure: &Figure, map: &Map, units: &Units) -> Drawn<String> {
     let has_blanks = paths.contains_key(&None);
     let height = layout.below() + if has_blanks { 20 } else { 0 };
     body += &canvas::elements(height, |sheet| {
-        layout.draw(sheet, figure, units, [columns.scale, rows.scale], false)?;
+        layout.draw(sheet, figure, [columns.scale, rows.scale], false)?;
         let title = |unit| canvas::axis_title(&map.colour, unit);
         label_bar(
             sheet,
             layout,
             palette.scale,
-            &title(map.colour.dimension.symbol()),
+            &title(&map.colour.unit),
             bar_left + BAR_WIDTH,
             1,
         )?;

@@ -1,22 +1,20 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::scale::Scale;
-use super::*;
-use crate::figure::{Axis, Curve, Map, Style};
-use crate::units::Dimension;
+use crate::scale::Scale;
+use crate::*;
 
 fn figure(content: Content) -> Figure {
     let (x, y) = (
-        Axis::new("time", "time", Dimension::Time),
-        Axis::new("msd", "MSD", Dimension::Area),
+        Axis::new("time", "time", "a²/D₀"),
+        Axis::new("msd", "MSD", "a²"),
     );
-    Figure::new("msd", "Displacement", x, y, content)
+    Figure::new("Displacement", x, y, content)
 }
 
-fn csv_of(figure: &Figure, units: &Units) -> String {
+fn csv_of(figure: &Figure) -> String {
     let mut bytes = Vec::new();
-    write_csv(figure, units, &mut bytes).unwrap();
+    write_csv(figure, &mut bytes).unwrap();
     String::from_utf8(bytes).unwrap()
 }
 
@@ -26,23 +24,17 @@ fn curves_on_different_points_share_one_table() {
         Curve::new("a", "", [(1.0, 10.0), (3.0, 30.0), (3.0, 31.0)]).with_errors([0.1, 0.3, 0.4]);
     let second = Curve::new("=b()", "", [(3.0, -3.0), (2.0, f64::NAN)]);
     assert_eq!(
-        csv_of(
-            &figure(Content::Curves(vec![first, second])),
-            &Units::default()
-        ),
+        csv_of(&figure(Content::Curves(vec![first, second]))),
         "time,a,a_error,'=b()\n1,10,0.1,\n2,,,\n3,30,0.3,-3\n3,31,0.4,\n"
     );
 }
 
 #[test]
-fn laboratory_units_follow_the_reduced_ones() {
-    let units = Units {
-        radius: Some(2e-9),
-        ..Units::default()
-    };
-    let figure = figure(Content::Curves(vec![Curve::new("msd", "", [(0.5, 3.0)])]));
-    assert_eq!(csv_of(&figure, &units), "time,msd,msd_nm²\n0.5,3,12\n");
-    let svg = svg(&figure, &units);
+fn second_units_follow_the_first() {
+    let mut figure = figure(Content::Curves(vec![Curve::new("msd", "", [(0.5, 3.0)])]));
+    figure.y.second_unit = Some((4.0, "nm²".into()));
+    assert_eq!(csv_of(&figure), "time,msd,msd_nm²\n0.5,3,12\n");
+    let svg = svg(&figure);
     for title in ["time (a²/D₀)", "MSD (a²)", "MSD (nm²)"] {
         assert_eq!(svg.matches(title).count(), 1, "{title}");
     }
@@ -51,17 +43,17 @@ fn laboratory_units_follow_the_reduced_ones() {
 #[test]
 fn a_map_is_written_row_by_row() {
     let map = Map::new(
-        Axis::new("psi", "ψ", Dimension::Potential),
+        Axis::new("psi", "ψ", "kT/e"),
         vec![1.0, 2.0],
         vec![5.0, 6.0],
         vec![0.1, 0.2, f64::NAN, 0.4],
     );
     let figure = figure(Content::Map(map));
     assert_eq!(
-        csv_of(&figure, &Units::default()),
+        csv_of(&figure),
         "time,msd,psi\n1,5,0.1\n2,5,0.2\n1,6,\n2,6,0.4\n"
     );
-    assert!(svg(&figure, &Units::default()).contains("Grey: no value"));
+    assert!(svg(&figure).contains("Grey: no value"));
 }
 
 #[test]
@@ -91,20 +83,13 @@ fn what_a_logarithmic_axis_hides_is_counted() {
         [(1.0, 2.0), (2.0, -0.5), (3.0, 0.0)],
     )]));
     figure.y.logarithmic = true;
-    assert!(svg(&figure, &Units::default()).contains("Not shown: 2 of the values"));
+    assert!(svg(&figure).contains("Not shown: 2 of the values"));
 }
 
 #[test]
 fn a_long_curve_makes_a_small_file() {
     let points = (0..200_000).map(f64::from).map(|x| (x, x.sin()));
-    assert!(
-        svg(
-            &figure(Content::Curves(vec![Curve::new("f", "", points)])),
-            &Units::default()
-        )
-        .len()
-            < 50_000
-    );
+    assert!(svg(&figure(Content::Curves(vec![Curve::new("f", "", points)]))).len() < 50_000);
 }
 
 #[test]
@@ -144,14 +129,14 @@ proptest! {
         style in proptest::sample::select(&[Style::Line, Style::Dashed, Style::Points][..]),
     ) {
         let curve = Curve::new("f", "f", xs.iter().copied().zip(ys.iter().copied())).with_errors(others.clone()).with_style(style);
-        let colour = Axis { logarithmic: logarithmic[2], ..Axis::new("c", "c", Dimension::Length) };
+        let colour = Axis { logarithmic: logarithmic[2], ..Axis::new("c", "c", "a").with_second_unit(50.0, "nm") };
         for content in [Content::Curves(vec![curve]), Content::Map(Map::new(colour, xs, ys, others))] {
             let mut figure = figure(content);
             (figure.x.logarithmic, figure.y.logarithmic) = (logarithmic[0], logarithmic[1]);
-            let units = Units { radius: Some(5e-8), ..Units::default() };
-            let svg = svg(&figure, &units);
+            figure.y.second_unit = Some((2500.0, "nm²".into()));
+            let svg = svg(&figure);
             prop_assert!(svg.contains("MSD (a²)") && !svg.contains("NaN") && !svg.contains("inf"), "{svg}");
-            prop_assert!(csv_of(&figure, &units).starts_with("time,"));
+            prop_assert!(csv_of(&figure).starts_with("time,"));
         }
     }
 }

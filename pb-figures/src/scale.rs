@@ -10,7 +10,7 @@ const SMALLEST: f64 = 1e-300;
 
 /// A linear or logarithmic axis.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Scale {
+pub(crate) struct Scale {
     pub low: f64,
     pub high: f64,
     pub logarithmic: bool,

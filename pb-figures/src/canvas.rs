@@ -5,27 +5,26 @@ use plotters::coord::cartesian::Cartesian2d;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::scale::Scale;
-use super::{escape, printable};
 use crate::figure::{Axis, Figure};
-use crate::units::Units;
+use crate::scale::Scale;
+use crate::{escape, printable};
 
 /// Plotters rounds to whole units, so smooth curves need several of them to a pixel.
-pub(super) const PIXEL: i32 = 4;
+pub(crate) const PIXEL: i32 = 4;
 /// In pixels, as are all sizes here.
-pub(super) const WIDTH: i32 = 720;
+pub(crate) const WIDTH: i32 = 720;
 const TITLE_HEIGHT: i32 = 34;
 const X_LABELS: i32 = 52;
 const Y_LABELS: i32 = 84;
 const MARGIN: i32 = 24;
-pub(super) const INK: RGBColor = RGBColor(34, 34, 34);
+pub(crate) const INK: RGBColor = RGBColor(34, 34, 34);
 
-pub(super) type Sheet<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-pub(super) type Plot<'a> = DrawingArea<SVGBackend<'a>, Cartesian2d<Scale, Scale>>;
-pub(super) type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
+pub(crate) type Sheet<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+pub(crate) type Plot<'a> = DrawingArea<SVGBackend<'a>, Cartesian2d<Scale, Scale>>;
+pub(crate) type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
 
 /// An SVG document round `body`, whose coordinates have [`PIXEL`] units to a pixel.
-pub(super) fn document([width, height]: [i32; 2], title: &str, body: &str) -> String {
+pub(crate) fn document([width, height]: [i32; 2], title: &str, body: &str) -> String {
     let (right, bottom) = (width * PIXEL, height * PIXEL);
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" role=\"img\" aria-label=\"{}\" width=\"{width}\" \
@@ -36,7 +35,7 @@ pub(super) fn document([width, height]: [i32; 2], title: &str, body: &str) -> St
 }
 
 /// The elements that `draw` puts on a sheet of the given `height`.
-pub(super) fn elements(height: i32, draw: impl FnOnce(&Sheet) -> Drawn) -> Drawn<String> {
+pub(crate) fn elements(height: i32, draw: impl FnOnce(&Sheet) -> Drawn) -> Drawn<String> {
     let mut text = String::new();
     {
         let size = ((WIDTH * PIXEL) as u32, (height * PIXEL) as u32);
@@ -51,7 +50,7 @@ pub(super) fn elements(height: i32, draw: impl FnOnce(&Sheet) -> Drawn) -> Drawn
 }
 
 /// Letters of the given `size`.
-pub(super) fn font(size: f64) -> TextStyle<'static> {
+pub(crate) fn font(size: f64) -> TextStyle<'static> {
     // The SVG backend divides every size by 1.24.
     ("sans-serif", 1.24 * size * f64::from(PIXEL))
         .into_font()
@@ -59,12 +58,12 @@ pub(super) fn font(size: f64) -> TextStyle<'static> {
 }
 
 /// About how wide `text` is in letters of the given `size`.
-pub(super) fn text_width(text: &str, size: f64) -> i32 {
+pub(crate) fn text_width(text: &str, size: f64) -> i32 {
     (0.58 * size * text.chars().count() as f64).ceil() as i32
 }
 
 /// `text`, cut to fit `width` in letters of the given `size`.
-pub(super) fn fitted(text: &str, size: f64, width: i32) -> String {
+pub(crate) fn fitted(text: &str, size: f64, width: i32) -> String {
     let room = (f64::from(width) / (0.53 * size)) as usize;
     let text = printable(text);
     match text.chars().count() <= room {
@@ -78,7 +77,7 @@ pub(super) fn fitted(text: &str, size: f64, width: i32) -> String {
 }
 
 /// Writes `text` from, round or up to a place, and centred on its height.
-pub(super) fn write(
+pub(crate) fn write(
     sheet: &Sheet,
     text: &str,
     style: TextStyle,
@@ -93,7 +92,7 @@ pub(super) fn write(
 }
 
 /// The words on an axis, such as `force (kT/a)`.
-pub(super) fn axis_title(axis: &Axis, unit: &str) -> String {
+pub(crate) fn axis_title(axis: &Axis, unit: &str) -> String {
     let label = fitted(&axis.label, 14.0, 400);
     if unit.is_empty() {
         label
@@ -104,7 +103,7 @@ pub(super) fn axis_title(axis: &Axis, unit: &str) -> String {
 
 /// Where the frame of a plot lies on its sheet.
 #[derive(Clone, Copy)]
-pub(super) struct Layout {
+pub(crate) struct Layout {
     pub left: i32,
     pub top: i32,
     pub width: i32,
@@ -115,8 +114,8 @@ pub(super) struct Layout {
 
 impl Layout {
     /// A frame of the given `height` that leaves `reserved` free on the right.
-    pub fn new(figure: &Figure, units: &Units, height: i32, reserved: i32) -> Self {
-        let room = |axis: &Axis, size| units.laboratory(axis.dimension).map_or(0, |_| size);
+    pub fn new(figure: &Figure, height: i32, reserved: i32) -> Self {
+        let room = |axis: &Axis, size| axis.second().map_or(0, |_| size);
         let beyond = [room(&figure.x, X_LABELS), room(&figure.y, Y_LABELS)];
         Self {
             left: Y_LABELS + 4,
@@ -142,7 +141,6 @@ impl Layout {
         self,
         sheet: &Sheet<'a>,
         figure: &Figure,
-        units: &Units,
         [x, y]: [Scale; 2],
         grid: bool,
     ) -> Drawn<Plot<'a>> {
@@ -161,8 +159,7 @@ impl Layout {
             (above + self.height + X_LABELS) * PIXEL,
         );
         let area = sheet.clone().shrink(corner, size);
-        let laboratory = [&figure.x, &figure.y]
-            .map(|axis| units.laboratory(axis.dimension).unwrap_or((1.0, "")));
+        let laboratory = [&figure.x, &figure.y].map(|axis| axis.second().unwrap_or((1.0, "")));
         let mut chart = ChartBuilder::on(&area)
             .x_label_area_size(X_LABELS * PIXEL)
             .y_label_area_size(Y_LABELS * PIXEL)
@@ -181,8 +178,8 @@ impl Layout {
             .set_all_tick_mark_size(4 * PIXEL)
             .label_style(font(13.0))
             .axis_desc_style(font(14.0))
-            .x_desc(axis_title(&figure.x, figure.x.dimension.symbol()))
-            .y_desc(axis_title(&figure.y, figure.y.dimension.symbol()))
+            .x_desc(axis_title(&figure.x, &figure.x.unit))
+            .y_desc(axis_title(&figure.y, &figure.y.unit))
             .draw()?;
         chart
             .configure_secondary_axes()

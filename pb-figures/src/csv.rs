@@ -1,48 +1,64 @@
 //! The numbers behind a figure.
 
-use std::io::Write;
+use std::borrow::Cow;
+use std::io::{self, Write};
 
-use crate::figure::{Content, Curve, Figure};
-use crate::text::{csv_number, csv_text};
-use crate::units::{Dimension, Units};
-use crate::{Error, Result};
+use crate::figure::{Axis, Content, Curve, Figure};
 
-struct Column {
+/// The shortest text that reads back as `value`; empty if that is not finite.
+pub fn csv_number(value: f64) -> String {
+    match value.is_finite() {
+        true => format!("{value:?}").trim_end_matches(".0").to_string(),
+        false => String::new(),
+    }
+}
+
+/// `text` with an apostrophe before it, if a spreadsheet would take it for a formula.
+pub fn csv_text(text: &str) -> Cow<'_, str> {
+    let formula =
+        text.starts_with(['\t', '\r', '\n']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    match formula && text.parse::<f64>().is_err() {
+        true => format!("'{text}").into(),
+        false => text.into(),
+    }
+}
+
+struct Column<'a> {
     name: String,
-    dimension: Dimension,
+    axis: &'a Axis,
     values: Vec<f64>,
 }
 
 /// Writes a figure's data: x and then each curve with its errors, or x, y and the value of a map.
 ///
-/// Where `units` are known, the same columns follow in laboratory units.
-pub fn write_csv(figure: &Figure, units: &Units, out: &mut dyn Write) -> Result<()> {
+/// The columns whose axes have a second unit follow again, in that.
+pub fn write_csv(figure: &Figure, out: &mut dyn Write) -> io::Result<()> {
     let columns = columns(figure);
     let mut scaled: Vec<_> = columns
         .iter()
         .map(|column| (column.name.clone(), column, 1.0))
         .collect();
     scaled.extend(columns.iter().filter_map(|column| {
-        let (factor, unit) = units.laboratory(column.dimension)?;
+        let (factor, unit) = column.axis.second()?;
         Some((format!("{}_{unit}", column.name), column, factor))
     }));
 
     let mut writer = csv::Writer::from_writer(out);
     let header = scaled.iter().map(|(name, ..)| csv_text(name).into_owned());
-    writer.write_record(header).map_err(Error::failure)?;
+    writer.write_record(header)?;
     for row in 0..columns[0].values.len() {
         let cells = scaled
             .iter()
             .map(|(_, column, factor)| csv_number(column.values[row] * factor));
-        writer.write_record(cells).map_err(Error::failure)?;
+        writer.write_record(cells)?;
     }
-    Ok(writer.flush()?)
+    writer.flush()
 }
 
-fn columns(figure: &Figure) -> Vec<Column> {
-    let column = |name: &str, dimension, values| Column {
+fn columns(figure: &Figure) -> Vec<Column<'_>> {
+    let column = |name: &str, axis, values| Column {
         name: name.into(),
-        dimension,
+        axis,
         values,
     };
     let (x, y) = (&figure.x, &figure.y);
@@ -53,7 +69,7 @@ fn columns(figure: &Figure) -> Vec<Column> {
             vec![
                 column(
                     &x.name,
-                    x.dimension,
+                    x,
                     cells
                         .clone()
                         .map(|cell| map.columns[cell % width])
@@ -61,14 +77,10 @@ fn columns(figure: &Figure) -> Vec<Column> {
                 ),
                 column(
                     &y.name,
-                    y.dimension,
+                    y,
                     cells.clone().map(|cell| map.rows[cell / width]).collect(),
                 ),
-                column(
-                    &map.colour.name,
-                    map.colour.dimension,
-                    cells.map(value).collect(),
-                ),
+                column(&map.colour.name, &map.colour, cells.map(value).collect()),
             ]
         }
         Content::Curves(curves) => {
@@ -80,17 +92,17 @@ fn columns(figure: &Figure) -> Vec<Column> {
                     .for_each(|(&row, value)| cells[row] = value);
                 cells
             };
-            let mut columns = vec![column(&x.name, x.dimension, abscissae.clone())];
+            let mut columns = vec![column(&x.name, x, abscissae.clone())];
             for (curve, rows) in curves.iter().zip(&rows) {
                 columns.push(column(
                     &curve.name,
-                    y.dimension,
+                    y,
                     spread(rows, &mut curve.points.iter().map(|point| point.1)),
                 ));
                 if let Some(errors) = &curve.errors {
                     columns.push(column(
                         &format!("{}_error", curve.name),
-                        y.dimension,
+                        y,
                         spread(rows, &mut errors.iter().copied()),
                     ));
                 }

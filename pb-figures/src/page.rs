@@ -1,20 +1,19 @@
 //! A page of headings, tables and figures in one HTML file.
 
-use super::{escape, svg};
 use crate::figure::Figure;
-use crate::units::Units;
+use crate::{Picture, escape, svg};
 
 /// An HTML page that needs no other file, built from the top down.
 ///
 /// ```
-/// let mut page = pbbd_cli::report::Page::new("Forces <at a glance>");
+/// let mut page = pb_figures::Page::new("Forces <at a glance>");
 /// page.heading("Pairs").table(&["distance", "force"], [["3", "41.2"], ["4", "4.6"]]);
 /// assert!(page.finish().contains("&lt;at a glance&gt;"));
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Page {
     title: String,
-    units: Units,
+
     /// The links to the headings.
     contents: Vec<String>,
     /// What stands above the first heading.
@@ -29,10 +28,6 @@ impl Page {
             title: escape(title),
             ..Self::default()
         }
-    }
-
-    pub(super) fn with_units(self, units: Units) -> Self {
-        Self { units, ..self }
     }
 
     fn push(&mut self, html: String) -> &mut Self {
@@ -64,7 +59,17 @@ impl Page {
         self.marked("failure", text)
     }
 
-    pub(super) fn marked(&mut self, class: &str, text: &str) -> &mut Self {
+    /// Adds a paragraph that is marked as a warning.
+    pub fn warning(&mut self, text: &str) -> &mut Self {
+        self.marked("warning", text)
+    }
+
+    /// Adds a paragraph in small print.
+    pub fn aside(&mut self, text: &str) -> &mut Self {
+        self.marked("aside", text)
+    }
+
+    fn marked(&mut self, class: &str, text: &str) -> &mut Self {
         self.push(format!("<p class=\"{class}\">{}</p>", escape(text)))
     }
 
@@ -100,20 +105,26 @@ impl Page {
             .as_ref()
             .map(|file| format!(" Data: {}", link(file)));
         self.drawing(
-            &svg(figure, &self.units),
+            &svg(figure),
             &(escape(&figure.caption) + &data.unwrap_or_default()),
         )
     }
 
+    /// Adds a picture of spheres. The `caption` is followed by what the picture leaves out or enlarges.
+    pub fn picture(&mut self, picture: &Picture, caption: &str) -> &mut Self {
+        let (svg, remarks) = picture.draw();
+        self.drawing(&svg, &escape(&format!("{caption}{remarks}")))
+    }
+
     /// Adds a drawing of our own making, with a caption in HTML.
-    pub(super) fn drawing(&mut self, svg: &str, caption: &str) -> &mut Self {
+    fn drawing(&mut self, svg: &str, caption: &str) -> &mut Self {
         self.push(format!(
             "<figure>\n{svg}<figcaption>{caption}</figcaption></figure>"
         ))
     }
 
     /// Adds links to files that lie beside the page.
-    pub(super) fn files<'a>(&mut self, names: impl IntoIterator<Item = &'a str>) -> &mut Self {
+    pub fn files<'a>(&mut self, names: impl IntoIterator<Item = &'a str>) -> &mut Self {
         let links: Vec<_> = names.into_iter().map(link).collect();
         match links.is_empty() {
             true => self,
