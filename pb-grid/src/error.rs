@@ -24,7 +24,7 @@ pub enum GeometryError {
     },
     /// Two spheres overlap.
     #[error(
-        "spheres {first} and {second} overlap by {depth:.4}; move them apart or reduce their radii"
+        "spheres {first} and {second} overlap by {}; move them apart or reduce their radii", shown(*.depth)
     )]
     Overlap {
         /// The lower index.
@@ -59,11 +59,20 @@ pub enum GeometryError {
         range: f64,
     },
     /// A sphere reaches into a wall of the slit.
-    #[error("sphere {index} reaches {depth:.4} into a wall; keep its centre a radius away from it")]
+    #[error("sphere {index} reaches {} into a wall; keep its centre a radius away from it", shown(*.depth))]
     InWall {
         /// Index of the sphere.
         index: usize,
         /// How far it reaches in.
         depth: f64,
     },
+}
+
+/// A depth to four decimals, unless those would all be 0.
+fn shown(depth: f64) -> String {
+    if depth < 1e-4 {
+        format!("{depth:.1e}")
+    } else {
+        format!("{depth:.4}")
+    }
 }

@@ -92,16 +92,52 @@ struct Packing<'a> {
 
 /// Two spheres that may meet, and the periodic shift of the second.
 #[derive(Clone, Copy)]
-struct Pair {
-    first: usize,
-    second: usize,
-    shift: Vector,
+pub(crate) struct Pair {
+    pub first: usize,
+    pub second: usize,
+    pub shift: Vector,
+}
+
+/// How far a sphere may move on one neighbour search, as a fraction of its padded radius.
+pub(crate) const REACH: f64 = 0.25;
+
+/// Every pair that can come within `gap` while each sphere stays within its [`REACH`]. The search
+/// ends once there are more than `most`.
+pub(crate) fn near_pairs(
+    cell: &SimulationBox,
+    spheres: &[Sphere],
+    gap: f64,
+    most: usize,
+) -> Vec<Pair> {
+    let padded = |index: usize| spheres[index].radius + gap / 2.0;
+    let count = spheres.len();
+    let stretch = 1.0 + REACH;
+    let smallest = (0..count).map(padded).fold(f64::INFINITY, f64::min);
+    let positions = spheres.iter().map(|sphere| sphere.position);
+    let list = CellList::new(cell, positions, 2.0 * stretch * smallest);
+    let mut pairs = Vec::new();
+    for (first, sphere) in spheres.iter().enumerate() {
+        if pairs.len() > most {
+            break;
+        }
+        // The larger of two looks for the smaller, so small spheres search only nearby.
+        list.for_each_within(sphere.position, 2.0 * stretch * padded(first), |found| {
+            let (second, other) = (found.index, &spheres[found.index]);
+            let range = stretch * (padded(first) + padded(second));
+            if (other.radius, second) < (sphere.radius, first) && found.offset.norm() <= range {
+                let shift = found.offset - (other.position - sphere.position);
+                pairs.push(Pair {
+                    first,
+                    second,
+                    shift,
+                });
+            }
+        });
+    }
+    pairs
 }
 
 impl Packing<'_> {
-    /// How far a sphere may move on one neighbour search, as a fraction of its padded radius.
-    const REACH: f64 = 0.25;
-
     fn padded(&self, index: usize) -> f64 {
         self.spheres[index].radius + self.gap / 2.0
     }
@@ -130,36 +166,7 @@ impl Packing<'_> {
 
     /// Every pair that can touch while each sphere stays within its reach.
     fn pairs(&self) -> Vec<Pair> {
-        let count = self.spheres.len();
-        let stretch = 1.0 + Self::REACH;
-        let smallest = (0..count)
-            .map(|index| self.padded(index))
-            .fold(f64::INFINITY, f64::min);
-        let positions = self.spheres.iter().map(|sphere| sphere.position);
-        let list = CellList::new(self.cell, positions, 2.0 * stretch * smallest);
-        let mut pairs = Vec::new();
-        for (first, sphere) in self.spheres.iter().enumerate() {
-            // The larger of two looks for the smaller, so small spheres search only nearby.
-            list.for_each_within(
-                sphere.position,
-                2.0 * stretch * self.padded(first),
-                |found| {
-                    let (second, other) = (found.index, &self.spheres[found.index]);
-                    let range = stretch * (self.padded(first) + self.padded(second));
-                    if (other.radius, second) < (sphere.radius, first)
-                        && found.offset.norm() <= range
-                    {
-                        let shift = found.offset - (other.position - sphere.position);
-                        pairs.push(Pair {
-                            first,
-                            second,
-                            shift,
-                        });
-                    }
-                },
-            );
-        }
-        pairs
+        near_pairs(self.cell, &self.spheres, self.gap, usize::MAX)
     }
 
     /// From the first centre to the second, and the distance that they must keep.
@@ -228,7 +235,7 @@ impl Packing<'_> {
         }
         let anchors: Vec<_> = self.spheres.iter().map(|sphere| sphere.position).collect();
         for index in (0..PASSES).flat_map(|_| 0..anchors.len()) {
-            let reach = Self::REACH * self.padded(index);
+            let reach = REACH * self.padded(index);
             let before = self.spheres[index].position;
             let after = before + 0.4 * reach * self.jitter();
             if (after - anchors[index]).norm() > reach || self.confine(index, after) != after {

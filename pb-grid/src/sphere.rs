@@ -3,7 +3,7 @@
 use crate::{CellList, GeometryError, SimulationBox, Vector};
 
 /// Touching spheres whose positions were rounded must not count as overlapping.
-const CONTACT_SLACK: f64 = 1e-9;
+pub(crate) const CONTACT_SLACK: f64 = 1e-9;
 
 /// A sphere. Its position may lie in any periodic image of the box.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
