@@ -1,7 +1,10 @@
 //! Which column holds what.
 
+use std::cell::RefCell;
+
 use crate::error::quote;
-use crate::{ErrorKind, FileError};
+use crate::numbers::parse;
+use crate::{ErrorKind, FileError, Warning};
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 const LENGTH_UNITS: &[&str] = &[
@@ -9,12 +12,36 @@ const LENGTH_UNITS: &[&str] = &[
     "pixels",
 ];
 
+const TIME_UNITS: &[&str] = &[
+    "s", "ms", "us", "µs", "μs", "ns", "ps", "sec", "seconds", "min",
+];
+/// What the column that tells frames apart is called, in the order of preference.
+const CLOCKS: &[&str] = &[
+    "frame",
+    "step",
+    "timestep",
+    "timepoint",
+    "time",
+    "timestamp",
+    "positiont",
+    "t",
+];
+
+/// The column that tells the frames of a table apart.
+#[derive(Clone, Debug)]
+pub(crate) struct Clock {
+    pub column: usize,
+    /// One of [`CLOCKS`].
+    pub name: &'static str,
+}
+
 /// The places of the known quantities in a row.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Columns {
     /// The number of cells in a row.
     pub width: usize,
-    pub position: [usize; 3],
+    /// Planar data have no z.
+    pub position: [Option<usize>; 3],
     /// Whether positions are fractions of the box.
     pub scaled: bool,
     pub image: [Option<usize>; 3],
@@ -23,9 +50,16 @@ pub(crate) struct Columns {
     pub radius: Option<usize>,
     pub diameter: Option<usize>,
     pub charge: Option<usize>,
-    pub frame: Option<usize>,
-    /// The time of each row, in a table that has no `frame`.
-    pub time: Option<usize>,
+    /// ASE's charges, where they stand beside a column `charge`.
+    pub initial_charge: Option<usize>,
+    /// The name of the type, beside its number in `kind`.
+    pub type_label: Option<usize>,
+    pub clock: Option<Clock>,
+    /// The track that a row belongs to. Unlike `id`, it does not order the rows.
+    pub track: Option<usize>,
+    /// Columns of one meaning, each pair with the fault that it is if they differ.
+    twins: Vec<([usize; 2], String)>,
+    pub warnings: Vec<Warning>,
     /// The unit of length, in every row.
     pub unit: Option<usize>,
     /// The unit that the header gives for lengths.
@@ -35,73 +69,135 @@ pub(crate) struct Columns {
 impl Columns {
     /// Finds the quantities among the names of a header. Unknown names are passed over.
     pub fn new(header: &[impl AsRef<str>]) -> Result<Self, FileError> {
-        let names: Vec<_> = header.iter().map(|name| Name::new(name.as_ref())).collect();
+        let mut names: Vec<_> = header.iter().map(|name| Name::new(name.as_ref())).collect();
+        let mut warnings = Vec::new();
+        // Trackers write pixels as x, y and z, and may add the same in a unit.
+        let is_bare = |axis: &&str| {
+            names
+                .iter()
+                .any(|name| name.quantity == *axis && name.unit.is_none())
+        };
+        let bare: Vec<_> = AXES.into_iter().filter(is_bare).collect();
+        for (name, text) in names.iter_mut().zip(header) {
+            if name.unit.is_some() && bare.contains(&name.quantity.as_str()) {
+                name.quantity.clear();
+                warnings = vec![Warning::TwoPositions {
+                    unread: text.as_ref().into(),
+                }];
+            }
+        }
+        let twins = RefCell::new(Vec::new());
         let find = |wanted: &str| {
             let mut found = (0..names.len()).filter(|&index| names[index].quantity == wanted);
-            match (found.next(), found.next()) {
-                (Some(first), Some(second)) => Err(ErrorKind::RepeatedColumn.because(format!(
-                    "the columns {} and {} both mean `{wanted}`",
-                    quote(header[first].as_ref()),
-                    quote(header[second].as_ref())
-                ))),
-                (first, _) => Ok(first),
-            }
+            let first = found.next()?;
+            twins.borrow_mut().extend(found.map(|other| {
+                let [one, two] = [first, other].map(|index| quote(header[index].as_ref()));
+                (
+                    [first, other],
+                    format!("the columns {one} and {two} both mean `{wanted}`"),
+                )
+            }));
+            Some(first)
         };
         let first = |wanted: &[&str]| {
             names
                 .iter()
                 .position(|name| wanted.contains(&&*name.quantity))
         };
-        let triple = |prefix: &str, suffix: &str| {
-            let [x, y, z] = AXES.map(|axis| find(&format!("{prefix}{axis}{suffix}")));
-            Ok::<_, FileError>([x?, y?, z?])
-        };
+        let triple =
+            |prefix: &str, suffix: &str| AXES.map(|axis| find(&format!("{prefix}{axis}{suffix}")));
 
         // LAMMPS marks scaled coordinates with s and unwrapped ones with u.
-        for suffix in ["u", "", "su", "s"] {
-            let [Some(x), Some(y), Some(z)] = triple("", suffix)? else {
-                continue;
-            };
-            let mut columns = Self {
-                width: names.len(),
-                position: [x, y, z],
-                scaled: suffix.starts_with('s'),
-                image: if suffix.ends_with('u') {
-                    [None; 3]
+        let suffixes = ["u", "", "su", "s"];
+        let has = |axis: &str, suffix: &str| first(&[&format!("{axis}{suffix}")]).is_some();
+        let is_planar = !suffixes.iter().any(|suffix| has("z", suffix));
+        let is_whole =
+            |suffix: &&str| has("x", suffix) && has("y", suffix) && (is_planar || has("z", suffix));
+        let Some(suffix) = suffixes.into_iter().find(is_whole) else {
+            let list: Vec<_> = header.iter().map(AsRef::as_ref).collect();
+            return Err(ErrorKind::MissingCoordinate.because(format!(
+                "the columns {} lack one of x, y and z",
+                quote(&list.join(" "))
+            )));
+        };
+        let any = |wanted: &[&str]| wanted.iter().find_map(|name| find(name));
+        let mut columns = Self {
+            width: names.len(),
+            position: triple("", suffix),
+            scaled: suffix.starts_with('s'),
+            image: if suffix.ends_with('u') {
+                [None; 3]
+            } else {
+                triple("i", "")
+            },
+            id: any(&["id", "particle"]),
+            kind: any(&[
+                "type",
+                "typelabel",
+                "atomtypes",
+                "species",
+                "element",
+                "atomicnumber",
+            ]),
+            radius: any(&["radius", "r"]),
+            diameter: find("diameter"),
+            charge: any(&["charge", "initialcharges"]),
+            initial_charge: first(&["charge"]).and(find("initialcharges")),
+            type_label: first(&["type"]).and(find("typelabel")),
+            clock: CLOCKS.iter().find_map(|&name| {
+                // Times may stand twice, in two units.
+                let column = if name == "frame" {
+                    find(name)
                 } else {
-                    triple("i", "")?
-                },
-                id: find("id")?.or(find("particle")?),
-                kind: find("type")?.or(find("species")?).or(find("element")?),
-                radius: find("radius")?.or(find("r")?),
-                diameter: find("diameter")?,
-                charge: find("charge")?.or(find("initialcharges")?),
-                frame: find("frame")?,
-                time: first(&["time", "timepoint", "timestep", "positiont"])
-                    .filter(|_| first(&["frame"]).is_none()),
-                unit: first(&["unit"]),
-                length_unit: None,
-            };
-            if let Some(name) = columns.charge.map(|index| header[index].as_ref())
-                && let Some((_, unit)) = name.split_once(['(', '['])
-                && unit.trim_end_matches([')', ']']).trim().ends_with('C')
-            {
-                return Err(ErrorKind::Coulombs
-                    .because(format!("the column {} is in coulombs", quote(name))));
-            }
-            columns.take_unit(
-                &names
-                    .iter()
-                    .map(|name| name.unit.clone())
-                    .collect::<Vec<_>>(),
-            )?;
-            return Ok(columns);
+                    first(&[name])
+                };
+                Some(Clock {
+                    column: column?,
+                    name,
+                })
+            }),
+            track: first(&[
+                "trackid",
+                "track",
+                "tracknumber",
+                "trajectory",
+                "trajectoryid",
+            ]),
+            unit: first(&["unit"]),
+            length_unit: None,
+            twins: twins.take(),
+            warnings,
+        };
+        if let Some(name) = columns.charge.map(|index| header[index].as_ref())
+            && let Some((_, unit)) = name.split_once(['(', '['])
+            && unit.trim_end_matches([')', ']']).trim().ends_with('C')
+        {
+            return Err(
+                ErrorKind::Coulombs.because(format!("the column {} is in coulombs", quote(name)))
+            );
         }
-        let list: Vec<_> = header.iter().map(AsRef::as_ref).collect();
-        Err(ErrorKind::MissingCoordinate.because(format!(
-            "the columns {} lack one of x, y and z",
-            quote(&list.join(" "))
-        )))
+        columns.take_unit(
+            &names
+                .iter()
+                .map(|name| name.unit.clone())
+                .collect::<Vec<_>>(),
+        )?;
+        Ok(columns)
+    }
+
+    /// Refuses a row in which two columns of one meaning differ.
+    pub fn check_twins(&self, cells: &[&str]) -> Result<(), FileError> {
+        for (columns, fault) in &self.twins {
+            if let [Some(&one), Some(&other)] = columns.map(|index| cells.get(index))
+                && one != other
+                && (parse(one).is_none() || parse(one) != parse(other))
+            {
+                return Err(
+                    ErrorKind::RepeatedColumn.because(format!("{fault}, and differ in this row"))
+                );
+            }
+        }
+        Ok(())
     }
 
     /// Notes the unit of length from a unit for each column.
@@ -109,6 +205,7 @@ impl Columns {
         let lengths = self
             .position
             .into_iter()
+            .flatten()
             .chain(self.radius)
             .chain(self.diameter);
         (lengths.filter_map(|index| units.get(index)?.as_ref()))
@@ -148,7 +245,20 @@ impl Name {
             unit = Some(suffix);
             parts.pop();
         }
-        let joined = parts.concat();
+        if let [.., "t" | "time", last] = parts[..]
+            && TIME_UNITS.contains(&last)
+        {
+            parts.pop();
+        }
+        let mut joined = parts.concat();
+        // As in xum. ImageJ's XM is a centre of mass, and not in metres.
+        if let Some(rest) = joined.strip_prefix(['x', 'y', 'z'])
+            && rest != "m"
+            && let Some(suffix) = length_unit(rest).filter(|_| LENGTH_UNITS.contains(&rest))
+        {
+            unit = Some(suffix);
+            joined.truncate(1);
+        }
         let axis = [
             "position",
             "pos",
@@ -167,6 +277,10 @@ impl Name {
             "diameters" => "diameter",
             "particleid" | "particleidentifier" => "id",
             "typeid" | "particletype" => "type",
+            "frameid" | "framenumber" | "frameno" | "framenr" | "framenum" | "frameindex"
+            | "frameidx" | "frames" => "frame",
+            "stepnumber" | "stepindex" => "step",
+            "timeindex" => "timepoint",
             other => other,
         };
         Self {

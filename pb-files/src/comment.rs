@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use crate::error::quote;
 use crate::lines::words;
+use crate::names;
 use crate::numbers::{parse, parse_whole};
 
 use crate::{Frame, Outgoing, Remarks};
@@ -15,25 +16,12 @@ impl Comment {
     pub fn new(line: &str) -> Self {
         let mut pairs = Vec::new();
         let mut rest = line;
-        while let Some((before, after)) = rest.split_once('=') {
-            let key = before.split_whitespace().last().unwrap_or_default();
-            let after = after.trim_start();
-            let closing = [
-                ("[[", "]]"),
-                ("[", "]"),
-                ("{", "}"),
-                ("\"", "\""),
-                ("'", "'"),
-            ]
-            .into_iter()
-            .find_map(|(open, close)| Some((after.strip_prefix(open)?, close)));
-            let (value, remainder) = match closing {
-                Some((inner, close)) => inner.split_once(close).unwrap_or((inner, "")),
-                None => after.split_once(char::is_whitespace).unwrap_or((after, "")),
-            };
+        while let Some(equals) = next_equals(rest) {
+            let key = rest[..equals].split_whitespace().last().unwrap_or_default();
+            let value;
+            (value, rest) = split_value(rest[equals + 1..].trim_start());
             let key = key.trim_matches(['"', '#']).to_lowercase();
-            pairs.push((key, value.replace(['[', ']', '"'], " ")));
-            rest = remainder;
+            pairs.push((key, value.replace(['[', ']', '{', '}', '"'], " ")));
         }
         Self(pairs)
     }
@@ -92,9 +80,8 @@ impl Comment {
         for name in &mut frame.type_names {
             let index =
                 parse_whole(name).and_then(|number| usize::try_from(number).ok()?.checked_sub(1));
-            if let Some(&given) = index.and_then(|index| names.get(index)) {
-                *name = given.into();
-            }
+            let given = index.and_then(|index| names.get(index).copied());
+            *name = names::decode(given.unwrap_or(name));
         }
         Ok(())
     }
@@ -112,17 +99,7 @@ impl Comment {
             None => Ok(()),
         };
         if frame.own_type_numbers().is_none() {
-            let plain = |c: char| {
-                if c.is_ascii_alphanumeric() || "+-.".contains(c) {
-                    c
-                } else {
-                    '_'
-                }
-            };
-            let names = frame.type_names().map(|name| match name.is_empty() {
-                true => "_".into(),
-                false => name.chars().map(plain).collect::<String>(),
-            });
+            let names = frame.type_names().map(|name| names::encode(name));
             let _ = write!(
                 text,
                 " type_names=\"{}\"",
@@ -131,6 +108,46 @@ impl Comment {
         }
         text
     }
+}
+
+/// The place of the next `=` that is not within a quoted text.
+fn next_equals(text: &str) -> Option<usize> {
+    let mut start = 0;
+    loop {
+        let place = start + text[start..].find(['=', '"'])?;
+        if text[place..].starts_with('=') {
+            return Some(place);
+        }
+        let inner = &text[place + 1..];
+        start = place + 1 + closing_quote(inner, '"').map_or(0, |end| end + 1);
+    }
+}
+
+/// The place of the first `quote` that no backslash escapes.
+fn closing_quote(text: &str, quote: char) -> Option<usize> {
+    let mut escaped = false;
+    text.find(|character| {
+        let closes = !escaped && character == quote;
+        escaped = !escaped && character == '\\';
+        closes
+    })
+}
+
+/// The value at the start of `text`, without its quotes or outer brackets, and what follows it.
+fn split_value(text: &str) -> (&str, &str) {
+    let end = match text.chars().next() {
+        Some(quote @ ('"' | '\'')) => closing_quote(&text[1..], quote),
+        Some('[' | '{') => {
+            let mut depth = 1;
+            text[1..].find(|character| {
+                depth += i32::from("[{".contains(character)) - i32::from("]}".contains(character));
+                depth == 0
+            })
+        }
+        _ => return text.split_once(char::is_whitespace).unwrap_or((text, "")),
+    };
+    let inner = &text[1..];
+    end.map_or((inner, ""), |end| (&inner[..end], &inner[end + 1..]))
 }
 
 fn flag(text: &str) -> Option<bool> {

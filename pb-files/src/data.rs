@@ -1,14 +1,18 @@
 //! LAMMPS data files.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use crate::Warning;
 use crate::columns::Columns;
 use crate::comment::Comment;
 use crate::error::quote;
 use crate::lines::{Lines, uncommented, words};
 use crate::numbers::{Numbers, parse, parse_whole};
+use crate::reading::Source;
 use crate::rows::{Bounds, Rows};
+use crate::units::UnitStyle;
 use crate::{ErrorKind, FileError, Frame, Outgoing, ReadOptions, check_count};
 
 /// Each style with its columns between `id` and the image counts.
@@ -23,6 +27,8 @@ const STYLES: &[(&str, &str)] = &[
     ("bond", "mol type x y z"),
     ("angle", "mol type x y z"),
 ];
+/// The styles of LAMMPS that take arguments and are not read.
+const STYLES_WITH_ARGUMENTS: [&str; 4] = ["hybrid", "body", "tdpd", "template"];
 /// The styles that are tried on a file that names none.
 const COMMON_STYLES: usize = 5;
 
@@ -131,14 +137,21 @@ struct Header {
     /// The last line that described the box.
     box_line: Option<u64>,
     style_hint: String,
+    /// Whether `write_data` wrote the title.
+    by_lammps: bool,
+    units: Option<UnitStyle>,
+    labels: BTreeMap<i64, String>,
     numbers: Numbers,
 }
 
 impl Header {
     /// Reads up to and including the line `Atoms`.
     fn read(lines: &mut Lines) -> Result<Self, FileError> {
-        let mut header = Self::default();
+        let (mut header, mut in_labels) = (Self::default(), false);
         while lines.next_filled()? {
+            if header.count.is_none() {
+                header.take_units(lines)?;
+            }
             if header.count.is_none() && lines.text().contains("pbc=") {
                 header.title = lines.text().into();
             }
@@ -154,9 +167,33 @@ impl Header {
                     .into();
                 return Ok(header);
             }
+            if line.starts_with(char::is_alphabetic) {
+                in_labels = row == ["atom", "type", "labels"];
+            } else if in_labels
+                && let [number, label] = uncommented(lines.text())
+                    .split_whitespace()
+                    .collect::<Vec<_>>()[..]
+                && let Some(number) = parse_whole(number)
+            {
+                check_count(header.labels.len() as u64).map_err(|cause| lines.error(cause))?;
+                header.labels.insert(number, label.into());
+                continue;
+            }
             header.take(lines, &row)?;
         }
         Err(FileError::new("the data file has no `Atoms` section"))
+    }
+
+    /// Notes the `units = micro` of a title. In one that a person wrote, the word may mean anything.
+    fn take_units(&mut self, lines: &Lines) -> Result<(), FileError> {
+        self.by_lammps |= lines.text().contains("via write_data");
+        if let Some(name) = Comment::new(lines.text()).get("units") {
+            match UnitStyle::named(name.trim_end_matches([',', ';'])) {
+                Err(cause) if self.by_lammps => return Err(lines.error(cause)),
+                style => self.units = style.ok(),
+            }
+        }
+        Ok(())
     }
 
     fn take(&mut self, lines: &Lines, row: &[&str]) -> Result<(), FileError> {
@@ -245,7 +282,13 @@ fn columns(
     width: usize,
     options: &ReadOptions,
 ) -> Result<Result<Columns, FileError>, FileError> {
-    let hint = header.style_hint.clone();
+    // Accelerated styles, such as full/kk, have the same columns.
+    let hint = uncommented(&header.style_hint)
+        .to_lowercase()
+        .replace("/kk", "");
+    let first_word = hint.split_whitespace().next().unwrap_or_default();
+    let names_a_style =
+        !hint.is_empty() && (hint == first_word || STYLES_WITH_ARGUMENTS.contains(&first_word));
     let style = match (&options.columns, &options.atom_style) {
         (Some(_), Some(_)) => {
             return Ok(Err(ErrorKind::ColumnsAndAtomStyle
@@ -258,7 +301,14 @@ fn columns(
                 "the file does not say what its hybrid style is made of",
             )));
         }
-        (None, None) => AtomStyle::try_from(hint).or_else(|_| infer_style(path))?,
+        (None, None) => match AtomStyle::try_from(hint.clone()) {
+            Ok(style) => style,
+            Err(_) if names_a_style => {
+                return Ok(Err(ErrorKind::UnknownAtomStyle
+                    .because(format!("the atom style {} is not known", quote(&hint)))));
+            }
+            Err(_) => infer_style(path)?,
+        },
     };
     let mut names = style.columns;
     if width == names.len() + 3 {
@@ -269,15 +319,27 @@ fn columns(
     Ok(Columns::new(&names))
 }
 
-pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileError> {
-    options.frame_among(1)?;
+/// A data file, until its one frame has been passed.
+pub(crate) struct Reader(pub Option<PathBuf>);
+
+impl Source for Reader {
+    fn skip(&mut self, count: u64) -> Result<u64, FileError> {
+        Ok(self.0.take_if(|_| count > 0).is_some().into())
+    }
+
+    fn next(&mut self, options: &ReadOptions) -> Result<Option<Frame>, FileError> {
+        self.0.take().map(|path| read(&path, options)).transpose()
+    }
+}
+
+fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileError> {
     let mut lines = Lines::open(path)?;
     let header = Header::read(&mut lines)?;
     let count = header
         .count
         .ok_or_else(|| lines.error("no line such as `108 atoms` stands above; add it"))?;
     let bounds = header.box_line.map(|line| {
-        Bounds::from_vectors(header.origin, header.edges)
+        Bounds::from_vectors(header.origin, header.edges, options)
             .map_err(|cause| FileError::at(line, cause))
     });
     let bounds = bounds.transpose()?;
@@ -303,14 +365,20 @@ pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileErro
             "the header says {count} atoms, but the section has {found}; correct the count"
         )));
     }
+    let is_cut = header.by_lammps && rows.is_cut;
     let mut frame = rows.finish(bounds, options)?;
+    frame.warnings.extend(is_cut.then_some(Warning::NoLineEnd));
+    frame.label_types(&header.labels);
+    if let Some(units) = header.units {
+        units.apply(&mut frame);
+    }
     Comment::new(&header.title)
         .apply(&mut frame)
         .map_err(|cause| FileError::at(1, cause))?;
     Ok(frame)
 }
 
-pub(crate) fn write(out: &mut impl Write, frame: &Outgoing, style: &AtomStyle) -> io::Result<()> {
+pub(crate) fn write(out: &mut dyn Write, frame: &Outgoing, style: &AtomStyle) -> io::Result<()> {
     let numbers = frame.written_type_numbers();
     let types = numbers.iter().copied().max().unwrap_or(1);
     writeln!(

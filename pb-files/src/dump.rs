@@ -3,11 +3,14 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use crate::Warning;
 use crate::columns::Columns;
 use crate::error::quote;
 use crate::lines::{Lines, words};
-use crate::numbers::Numbers;
+use crate::numbers::{Numbers, parse};
+use crate::reading::Source;
 use crate::rows::{Bounds, Rows, short_frame};
+use crate::units::UnitStyle;
 use crate::{ErrorKind, FileError, Frame, Outgoing, ReadOptions, check_count, xyz};
 
 /// The lower-case words after `ITEM:`, on a line that begins so.
@@ -17,22 +20,71 @@ pub(crate) fn item(line: &str) -> Option<Vec<String>> {
     start.eq_ignore_ascii_case("ITEM:").then(lower)
 }
 
-fn skip(lines: &mut Lines) -> Result<bool, FileError> {
-    let (mut begun, mut in_atoms) = (false, false);
-    while lines.next_content()? {
-        if let Some(item) = item(lines.text()) {
-            if in_atoms {
-                lines.hold();
-                break;
-            }
-            (begun, in_atoms) = (true, item.first().is_some_and(|word| word == "atoms"));
-        }
-    }
-    Ok(begun)
+pub(crate) struct Reader {
+    lines: Lines,
+    /// LAMMPS names them only above the first frame of each run.
+    units: Option<UnitStyle>,
 }
 
-pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileError> {
-    let mut lines = options.seek_frame(path, skip)?;
+impl Reader {
+    pub fn open(path: &Path) -> Result<Self, FileError> {
+        Ok(Self {
+            lines: Lines::open(path)?,
+            units: None,
+        })
+    }
+
+    /// Moves to just before the next `ITEM:`, if there is one.
+    fn find_item(&mut self) -> Result<bool, FileError> {
+        while self.lines.next_content()? {
+            if item(self.lines.text()).is_some() {
+                self.lines.hold();
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+impl Source for Reader {
+    fn skip(&mut self, count: u64) -> Result<u64, FileError> {
+        let mut passed = 0;
+        while passed < count && self.find_item()? {
+            passed += 1;
+            while self.find_item()? && self.lines.advance()? {
+                match item(self.lines.text())
+                    .unwrap_or_default()
+                    .first()
+                    .map(String::as_str)
+                {
+                    Some("units") => self.units = Some(read_units(&mut self.lines)?),
+                    Some("atoms") => break,
+                    _ => {}
+                }
+            }
+        }
+        Ok(passed)
+    }
+
+    fn next(&mut self, options: &ReadOptions) -> Result<Option<Frame>, FileError> {
+        let found = self.find_item()?;
+        found
+            .then(|| read(&mut self.lines, &mut self.units, options))
+            .transpose()
+    }
+}
+
+fn read_units(lines: &mut Lines) -> Result<UnitStyle, FileError> {
+    lines.next_content()?;
+    UnitStyle::named(words(lines.text()).first().unwrap_or(&"")).map_err(|cause| lines.error(cause))
+}
+
+fn read(
+    lines: &mut Lines,
+    units: &mut Option<UnitStyle>,
+    options: &ReadOptions,
+) -> Result<Frame, FileError> {
+    let (mut step, mut time) = (None, None);
     let mut numbers = Numbers::default();
     let (mut count, mut bounds, mut periodic) = (None, None, None);
     let columns = loop {
@@ -53,8 +105,17 @@ pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileErro
                     .and_then(check_count);
                 count = Some(number.map_err(|cause| lines.error(cause))?);
             }
+            ["units"] => *units = Some(read_units(lines)?),
+            ["timestep"] if lines.next_content()? => {
+                step = xyz::count(lines.text());
+                lines.hold();
+            }
+            ["time"] if lines.next_content()? => {
+                time = parse(lines.text());
+                lines.hold();
+            }
             ["box", "bounds", ref flags @ ..] => {
-                bounds = Some(read_bounds(&mut lines, &mut numbers)?);
+                bounds = Some(read_bounds(lines, &mut numbers, options)?);
                 let is_boundary =
                     |flag: &&&str| flag.len() == 2 && flag.chars().all(|c| "pfsm".contains(c));
                 let flags: Vec<_> = flags
@@ -75,25 +136,41 @@ pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileErro
         count.ok_or_else(|| lines.error("`ITEM: NUMBER OF ATOMS` is missing above; add it"))?;
 
     let mut rows = Rows::new(columns, numbers);
-    while lines.next_content()? && item(lines.text()).is_none() {
+    while lines.next_content()? {
+        if item(lines.text()).is_some() {
+            lines.hold();
+            break;
+        }
         if rows.len() == count {
             return Err(lines.error(format!(
                 "the frame has more rows than its {count} atoms; correct the count"
             )));
         }
-        rows.push(&lines, &words(lines.text()))?;
+        rows.push(lines, &words(lines.text()))?;
     }
     if rows.len() < count {
-        return Err(short_frame(&lines, rows.len(), count));
+        return Err(short_frame(lines, rows.len(), count));
     }
-    Ok(Frame {
+    let is_cut = rows.is_cut;
+    let mut frame = Frame {
         periodic,
+        step,
+        time,
         ..rows.finish(bounds, options)?
-    })
+    };
+    frame.warnings.extend(is_cut.then_some(Warning::NoLineEnd));
+    if let Some(units) = units {
+        units.apply(&mut frame);
+    }
+    Ok(frame)
 }
 
 /// Three lines of `low high`, of `low high tilt`, or of an edge vector and the origin.
-fn read_bounds(lines: &mut Lines, numbers: &mut Numbers) -> Result<Bounds, FileError> {
+fn read_bounds(
+    lines: &mut Lines,
+    numbers: &mut Numbers,
+    options: &ReadOptions,
+) -> Result<Bounds, FileError> {
     let heading = lines.number();
     let mut rows = [const { Vec::new() }; 3];
     for row in &mut rows {
@@ -114,17 +191,22 @@ fn read_bounds(lines: &mut Lines, numbers: &mut Numbers) -> Result<Bounds, FileE
             .map(|row| row.get(index).copied().unwrap_or_default())
     };
     match width {
-        4 => Bounds::from_vectors(column(3), std::array::from_fn(|i| rows[i / 3][i % 3])),
+        4 => Bounds::from_vectors(
+            column(3),
+            std::array::from_fn(|i| rows[i / 3][i % 3]),
+            options,
+        ),
         _ => Bounds::new(
             column(0),
             rows.each_ref().map(|row| row[1] - row[0]),
             &column(2),
+            options,
         ),
     }
     .map_err(|cause| FileError::at(heading, cause))
 }
 
-pub(crate) fn write(out: &mut impl Write, frame: &Outgoing) -> io::Result<()> {
+pub(crate) fn write(out: &mut dyn Write, frame: &Outgoing) -> io::Result<()> {
     writeln!(out, "ITEM: TIMESTEP\n{}", frame.step)?;
     writeln!(out, "ITEM: NUMBER OF ATOMS\n{}", frame.spheres.len())?;
     writeln!(

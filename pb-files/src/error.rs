@@ -24,8 +24,16 @@ pub enum ErrorKind {
     CutHeader,
     /// The frame has fewer rows than it says. An earlier `frame` may be whole.
     ShortFrame,
-    /// The file has no box; give `lengths`.
+    /// The file has no box, or one with a side of 0; give `lengths`.
     NoBox,
+    /// The particles have no z; give `plane_z`.
+    Planar,
+    /// `plane_z` was given for particles at several heights.
+    NotPlanar,
+    /// A track has several rows, and no column tells the frames apart; give `columns`.
+    RepeatedTrack,
+    /// A data file names a style that is not read; give `columns` or `atom_style`.
+    UnknownAtomStyle,
     /// A table has no header; give `columns`.
     NoHeader,
     /// The header lacks a coordinate; give `columns`.
@@ -126,7 +134,13 @@ impl std::error::Error for FileError {}
 
 impl From<std::io::Error> for FileError {
     fn from(error: std::io::Error) -> Self {
-        ErrorKind::Io.because(format!("cannot read the file: {error}"))
+        let is_large = error.kind() == std::io::ErrorKind::FileTooLarge;
+        let kind = if is_large {
+            ErrorKind::BeyondLimit
+        } else {
+            ErrorKind::Io
+        };
+        kind.because(format!("cannot read the file: {error}"))
     }
 }
 
@@ -138,6 +152,22 @@ pub enum Warning {
     UnnamedColumns(usize),
     /// A GSD file has no diameters, so they have the default of its schema, 1.
     DefaultDiameters,
+    /// The last row has no line end, though a program wrote the file.
+    NoLineEnd,
+    /// The charges are in LAMMPS's `lj` units, and were taken as e.
+    ReducedCharges,
+    /// The columns `charge` and `initial_charges` differ.
+    TwoCharges {
+        /// The one that was read.
+        read: String,
+    },
+    /// The positions stand twice, and the columns that name no unit were read.
+    TwoPositions {
+        /// A column that was not read.
+        unread: String,
+    },
+    /// Nothing confirms that the column `t` is the time, but it was taken to tell frames apart.
+    GuessedTime,
 }
 
 impl fmt::Display for Warning {
@@ -147,7 +177,12 @@ impl fmt::Display for Warning {
                 out,
                 "the {count} columns after x, y and z have no names and are not read"
             ),
-            Self::DefaultDiameters => {
+            Self::NoLineEnd => out.write_str("its last row has no line end, so the file was probably cut off and its last number may be wrong"),
+Self::ReducedCharges => out.write_str("its charges are in LAMMPS's reduced units, whose size it does not give, and are taken as e"),
+Self::TwoCharges { read } => write!(out, "its columns `charge` and `initial_charges` differ, and `{read}` is read"),
+Self::TwoPositions { unread } => write!(out, "it has the positions twice: the columns without a unit are read, and not those such as {}", quote(unread)),
+Self::GuessedTime => out.write_str("its column `t` is taken as the time, which tells its frames apart"),
+Self::DefaultDiameters => {
                 out.write_str("it gives no sizes, so the spheres have HOOMD's diameter of 1")
             }
         }

@@ -1,5 +1,7 @@
 //! One frame, as it is read and written.
 
+use std::collections::{BTreeMap, HashMap};
+
 use pb_grid::{GeometryError, SimulationBox, Sphere, Vector};
 
 use crate::{Format, Warning};
@@ -32,12 +34,20 @@ pub struct Frame {
     pub types: Vec<usize>,
     /// The name of each type.
     pub type_names: Vec<String>,
+    /// The number that each type has too, in a LAMMPS file with type labels; otherwise empty.
+    pub type_numbers: Vec<String>,
+    /// What identifies each particle from frame to frame, if the file has ids or tracks.
+    pub ids: Option<Vec<i64>>,
+    /// What marks the rows of this frame in a table: the value in its column of frames or times.
+    pub label: Option<f64>,
     /// The number of the step.
     pub step: Option<u64>,
     /// The time.
     pub time: Option<f64>,
     /// The unit of length that the file names, such as `um` or `pixels`.
     pub length_unit: Option<String>,
+    /// The step to which the file has rounded the coordinates, as their digits show.
+    pub resolution: f64,
     /// What the file says about the walls and the medium.
     pub remarks: Remarks,
     /// The format that it was read from.
@@ -88,6 +98,39 @@ impl Frame {
             .collect()
     }
 
+    /// The size of `length_unit` in metres, unless that is pixels.
+    pub fn length_unit_in_metres(&self) -> Option<f64> {
+        crate::units::metres(self.length_unit.as_deref()?)
+    }
+
+    /// Names the types by their `labels`, which are by number, and puts them in that order. A type
+    /// that the rows call now by its number and now by its label is one type.
+    pub(crate) fn label_types(&mut self, labels: &BTreeMap<i64, String>) {
+        if labels.is_empty() {
+            return;
+        }
+        let names = std::mem::replace(&mut self.type_names, labels.values().cloned().collect());
+        self.type_numbers = labels.keys().map(i64::to_string).collect();
+        let known = self
+            .type_numbers
+            .iter()
+            .zip(0..)
+            .chain(labels.values().zip(0..));
+        let known: HashMap<String, usize> =
+            known.map(|(name, index)| (name.clone(), index)).collect();
+        let index_of = |name: String| {
+            known.get(&name).copied().unwrap_or_else(|| {
+                self.type_numbers.push(name.clone());
+                self.type_names.push(name);
+                self.type_names.len() - 1
+            })
+        };
+        let indices: Vec<usize> = names.into_iter().map(index_of).collect();
+        self.types
+            .iter_mut()
+            .for_each(|kind| *kind = indices[*kind]);
+    }
+
     /// Lets each image count along `axis` shift its particle by `period`, and not by the file's side.
     pub fn set_period(&mut self, axis: usize, period: f64) {
         for (position, image) in self.positions.iter_mut().zip(&mut self.images) {
@@ -100,6 +143,7 @@ impl Frame {
     pub fn scale(&mut self, factors: [f64; 3]) {
         let factors = Vector::from(factors);
         self.lengths = factors.component_mul(&Vector::from(self.lengths)).into();
+        self.resolution *= factors.max();
         for point in self.positions.iter_mut().chain([&mut self.origin]) {
             point.component_mul_assign(&factors);
         }

@@ -2,6 +2,7 @@
 //!
 //! Readers stream: they hold one frame, whatever the length of the file, and never reserve memory
 //! on the word of a header. Lengths are those of the file, and charges are in e.
+//! [`read`] gives one frame and [`frames`] all in turn. Any file may be compressed with gzip.
 //!
 //! ```
 //! use pb_files::pb_grid::{SimulationBox, Sphere};
@@ -29,13 +30,16 @@ mod error;
 mod format;
 mod frame;
 mod gsd;
+mod gzip;
 mod lines;
+mod names;
 mod numbers;
 mod outgoing;
 mod reading;
 mod rows;
 mod table;
 mod trajectory;
+mod units;
 mod volume;
 mod xyz;
 
@@ -48,7 +52,7 @@ pub use error::{ErrorKind, FileError, Warning};
 pub use format::Format;
 pub use frame::{Frame, Remarks};
 pub use pb_grid;
-pub use reading::{MAX_PARTICLES, ReadOptions, read};
+pub use reading::{Frames, MAX_PARTICLES, ReadOptions, frames, read};
 pub use trajectory::{TrajectoryWriter, write, write_data};
 pub use volume::{Volume, VolumeFormat};
 

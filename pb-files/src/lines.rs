@@ -1,35 +1,37 @@
 //! Text files as people save them: the one place that decodes and splits them.
 
-use std::fs::File;
-use std::io::{BufRead, BufReader, Read, Seek};
+use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use crate::FileError;
 use crate::encoding::{Encoding, TELLING_BYTES, utf_8_or_legacy};
 use crate::error::Cause;
 use crate::numbers::count_in;
+use crate::{FileError, gzip};
 
 const MAX_LINE_BYTES: usize = 1 << 20;
 
 /// The lines of a file in UTF-8, UTF-16 or a legacy code page, ended by LF, CRLF or CR.
 pub(crate) struct Lines {
-    reader: BufReader<Box<dyn Read>>,
+    reader: BufReader<Box<dyn Read + Send>>,
     bytes: Vec<u8>,
     line: String,
     number: u64,
     after_carriage_return: bool,
     held: bool,
+    /// Whether the last line that was read ended with the file.
+    unended: bool,
 }
 
 impl Lines {
     pub fn open(path: &Path) -> Result<Self, FileError> {
-        let mut file = File::open(path)?;
+        let mut file = gzip::open(path)?;
         let mut start = Vec::new();
         (&mut file).take(TELLING_BYTES).read_to_end(&mut start)?;
-        file.rewind()?;
-        let source: Box<dyn Read> = match Encoding::of(&start) {
+        let encoding = Encoding::of(&start);
+        let file = Cursor::new(start).chain(file);
+        let source: Box<dyn Read + Send> = match encoding {
             Encoding::Bytes => Box::new(file),
             Encoding::Utf16(encoding) => Box::new(
                 DecodeReaderBytesBuilder::new()
@@ -47,6 +49,7 @@ impl Lines {
             number: 0,
             after_carriage_return: false,
             held: false,
+            unended: false,
         })
     }
 
@@ -75,7 +78,8 @@ impl Lines {
         loop {
             let buffer = self.reader.fill_buf()?;
             if buffer.is_empty() {
-                return Ok(!self.bytes.is_empty());
+                self.unended = !self.bytes.is_empty();
+                return Ok(self.unended);
             }
             if std::mem::take(&mut self.after_carriage_return) && buffer[0] == b'\n' {
                 self.reader.consume(1);
@@ -148,6 +152,11 @@ impl Lines {
             first,
             "a double quote is not closed; close or remove it",
         ))
+    }
+
+    /// Whether the file ends within a word of this line.
+    pub fn is_cut(&self) -> bool {
+        self.unended && self.line.ends_with(|c: char| c.is_ascii_graphic())
     }
 
     /// Makes the next move stay on this line.

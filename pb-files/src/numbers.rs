@@ -31,6 +31,39 @@ pub(crate) fn count_in(line: &str) -> usize {
     words(line).into_iter().filter_map(parse).count()
 }
 
+/// The digits that a file spends on its coordinates, whether it keeps so many decimals or so many
+/// significant digits.
+#[derive(Default)]
+pub(crate) struct Digits {
+    decimals: i32,
+    significant: i32,
+    largest: f64,
+}
+
+impl Digits {
+    pub fn note(&mut self, text: &str, value: f64) {
+        let (digits, power) = text.split_once(['e', 'E', 'd', 'D']).unwrap_or((text, "0"));
+        let decimals = digits
+            .split_once(['.', ','])
+            .map_or(0, |(_, after)| after.len());
+        let significant = digits
+            .bytes()
+            .filter(u8::is_ascii_digit)
+            .skip_while(|&digit| digit == b'0');
+        self.decimals = self
+            .decimals
+            .max(decimals as i32 - i32::from(power.parse::<i16>().unwrap_or(0)));
+        self.significant = self.significant.max(significant.count() as i32);
+        self.largest = self.largest.max(value.abs());
+    }
+
+    /// The step between the numbers that the largest coordinate could have been written as.
+    pub fn resolution(&self) -> f64 {
+        let last_place = self.largest.log10().floor() + f64::from(1 - self.significant);
+        10_f64.powf(last_place.max(f64::from(-self.decimals)))
+    }
+}
+
 /// Reads the numbers of one frame, and watches that their decimal marks allow only one reading.
 #[derive(Default)]
 pub(crate) struct Numbers {

@@ -1,17 +1,19 @@
 //! How rows of text become a frame.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use pb_grid::Vector;
 
 use crate::columns::Columns;
 use crate::error::quote;
 use crate::lines::Lines;
-use crate::numbers::{Numbers, parse_whole};
-use crate::{ErrorKind, FileError, Frame, ReadOptions, check_count};
+use crate::numbers::{Digits, Numbers, parse_whole};
+use crate::{ErrorKind, FileError, Frame, ReadOptions, Warning, check_count};
 
 /// Tilts below this fraction of a side are rounding, such as cos 90° in single precision.
 const TILT_SLACK: f64 = 1e-6;
+/// Charges that agree to this fraction are one number, written to different digits.
+const CHARGE_SLACK: f64 = 1e-6;
 const MAX_TYPE_NAME_BYTES: usize = 256;
 
 /// A rectangular box from a file.
@@ -19,38 +21,65 @@ const MAX_TYPE_NAME_BYTES: usize = 256;
 pub(crate) struct Bounds {
     pub origin: Vector,
     pub lengths: [f64; 3],
+    /// Whether each side is the file's own.
+    pub own_sides: [bool; 3],
 }
 
 impl Bounds {
-    /// Refuses a box that is tilted or has no volume.
-    pub fn new(origin: [f64; 3], lengths: [f64; 3], tilts: &[f64]) -> Result<Self, String> {
+    /// Refuses a box that is tilted or has no volume. A side of 0 is taken from the `options`.
+    pub fn new(
+        origin: [f64; 3],
+        lengths: [f64; 3],
+        tilts: &[f64],
+        options: &ReadOptions,
+    ) -> Result<Self, FileError> {
         let longest = lengths.into_iter().fold(0.0, f64::max);
         if let Some(tilt) = tilts
             .iter()
             .find(|tilt| tilt.is_nan() || tilt.abs() > TILT_SLACK * longest)
         {
-            return Err(format!(
+            return Err(FileError::new(format!(
                 "the box is tilted (triclinic, with a tilt of {tilt}), and only rectangular boxes \
                  along the axes are supported; make a rectangular supercell"
-            ));
+            )));
         }
+        let own_sides = lengths.map(|side| side != 0.0);
+        let supplied = options.lengths.unwrap_or_default();
+        let lengths = [0, 1, 2].map(|axis| {
+            if own_sides[axis] {
+                lengths[axis]
+            } else {
+                supplied[axis]
+            }
+        });
         if !lengths.iter().all(|side| side.is_finite() && *side > 0.0) {
-            return Err(format!(
-                "the box has the sides {lengths:?}; all three must be positive"
-            ));
+            let message = format!("the box has the sides {lengths:?}");
+            return Err(
+                if lengths.iter().all(|side| side.is_finite() && *side >= 0.0) {
+                    ErrorKind::NoBox.because(message)
+                } else {
+                    FileError::new(message + "; all three must be positive")
+                },
+            );
         }
         Ok(Self {
             origin: origin.into(),
             lengths,
+            own_sides,
         })
     }
 
     /// From the three edge vectors, one after the other.
-    pub fn from_vectors(origin: [f64; 3], edges: [f64; 9]) -> Result<Self, String> {
+    pub fn from_vectors(
+        origin: [f64; 3],
+        edges: [f64; 9],
+        options: &ReadOptions,
+    ) -> Result<Self, FileError> {
         Self::new(
             origin,
             [0, 4, 8].map(|i| edges[i]),
             &[1, 2, 3, 5, 6, 7].map(|i| edges[i]),
+            options,
         )
     }
 }
@@ -58,12 +87,14 @@ impl Bounds {
 #[derive(Clone, Copy)]
 struct Row {
     id: Option<i64>,
+    track: Option<i64>,
     line: u64,
     kind: usize,
     position: Vector,
     image: Vector,
     radius: f64,
     charge: f64,
+    initial_charge: Option<f64>,
 }
 
 /// Collects the rows of one frame.
@@ -72,7 +103,11 @@ pub(crate) struct Rows {
     pub numbers: Numbers,
     rows: Vec<Row>,
     kinds: HashMap<String, usize>,
+    labels: BTreeMap<i64, String>,
+    digits: Digits,
     semicolons: bool,
+    /// Whether the file ends within the last row.
+    pub is_cut: bool,
 }
 
 impl Rows {
@@ -82,7 +117,10 @@ impl Rows {
             numbers,
             rows: Vec::new(),
             kinds: HashMap::new(),
+            labels: BTreeMap::new(),
+            digits: Digits::default(),
             semicolons: false,
+            is_cut: false,
         }
     }
 
@@ -102,6 +140,10 @@ impl Rows {
             ))));
         }
         check_count(self.rows.len() as u64 + 1).map_err(|cause| lines.error(cause))?;
+        columns
+            .check_twins(cells)
+            .map_err(|cause| lines.error(cause))?;
+        self.is_cut = lines.is_cut();
         self.semicolons |= self.rows.is_empty() && lines.text().contains(';');
         let mut number = |column: Option<usize>, what| {
             column
@@ -110,7 +152,10 @@ impl Rows {
         };
         let (mut position, mut image) = (Vector::zeros(), Vector::zeros());
         for (axis, name) in ["x", "y", "z"].into_iter().enumerate() {
-            position[axis] = number(Some(columns.position[axis]), name)?.unwrap_or_default();
+            position[axis] = number(columns.position[axis], name)?.unwrap_or_default();
+            if let Some(index) = columns.position[axis] {
+                self.digits.note(cells[index], position[axis]);
+            }
             image[axis] = number(columns.image[axis], "the image count")?.unwrap_or_default();
         }
         if image.iter().any(|count| count.fract() != 0.0) {
@@ -133,8 +178,15 @@ impl Rows {
         };
         let charge = number(columns.charge, "the charge")?.unwrap_or_default();
 
+        let initial_charge = number(columns.initial_charge, "the initial charge")?;
+
         let name = columns.kind.map_or("1", |index| cells[index]);
-        if name.len() > MAX_TYPE_NAME_BYTES {
+        let label = columns.type_label.map(|index| cells[index]);
+        if let Some(name) = label
+            .into_iter()
+            .chain([name])
+            .find(|name| name.len() > MAX_TYPE_NAME_BYTES)
+        {
             return Err(lines.error(format!(
                 "the type {} is longer than the limit of {MAX_TYPE_NAME_BYTES} bytes",
                 quote(name)
@@ -144,9 +196,14 @@ impl Rows {
             self.kinds.insert(name.into(), self.kinds.len());
             self.kinds.len() - 1
         });
+        if let Some((label, number)) = label.zip(parse_whole(name)) {
+            self.labels.entry(number).or_insert_with(|| label.into());
+        }
         let id = columns.id.and_then(|index| parse_whole(cells[index]));
         self.rows.push(Row {
             id,
+            track: columns.track.and_then(|index| parse_whole(cells[index])),
+            initial_charge,
             line: lines.number(),
             kind,
             position,
@@ -183,13 +240,42 @@ impl Rows {
         }
     }
 
+    /// Settles between `charge` and `initial_charges`. A user of ASE sets the latter, while the former
+    /// is what was read or computed before; but zeros are what ASE has where none were set.
+    fn choose_charges(&mut self) -> Option<Warning> {
+        let differs = |row: &Row| {
+            row.initial_charge.is_some_and(|other| {
+                (other - row.charge).abs() > CHARGE_SLACK * other.abs().max(1.0)
+            })
+        };
+        if !self.rows.iter().any(differs) {
+            return None;
+        }
+        if self.rows.iter().all(|row| row.initial_charge == Some(0.0)) {
+            return Some(Warning::TwoCharges {
+                read: "charge".into(),
+            });
+        }
+        for row in &mut self.rows {
+            row.charge = row.initial_charge.unwrap_or(row.charge);
+        }
+        Some(Warning::TwoCharges {
+            read: "initial_charges".into(),
+        })
+    }
+
     /// The frame, in the file's box or else in that of the options.
     pub fn finish(
         mut self,
         bounds: Option<Bounds>,
         options: &ReadOptions,
     ) -> Result<Frame, FileError> {
+        if self.columns.position[2].is_none() && options.plane_z.is_none() && !self.rows.is_empty()
+        {
+            return Err(ErrorKind::Planar.because("the columns have x and y, and no z"));
+        }
         self.sort()?;
+        let doubt = self.choose_charges();
         if self.semicolons {
             self.numbers.saw_semicolons();
         }
@@ -197,8 +283,13 @@ impl Rows {
         let supplied = options.lengths.map(|lengths| Bounds {
             origin: Vector::zeros(),
             lengths,
+            own_sides: [false; 3],
         });
-        let Bounds { origin, lengths } = bounds
+        let Bounds {
+            origin,
+            lengths,
+            own_sides,
+        } = bounds
             .or(supplied)
             .ok_or_else(|| ErrorKind::NoBox.because("the file gives no box"))?;
         let (columns, rows, sides) = (self.columns, self.rows, Vector::from(lengths));
@@ -210,10 +301,13 @@ impl Rows {
         for (name, index) in self.kinds {
             type_names[index] = name;
         }
-        Ok(Frame {
+        let mut frame = Frame {
             lengths,
             origin,
-            own_sides: [bounds.is_some(); 3],
+            own_sides,
+            ids: rows.iter().map(|row| row.track.or(row.id)).collect(),
+            resolution: self.digits.resolution() * if columns.scaled { sides.max() } else { 1.0 },
+            warnings: columns.warnings.into_iter().chain(doubt).collect(),
             positions: rows.iter().map(unwrap).collect(),
             images: match columns.image {
                 [None, None, None] => Vec::new(),
@@ -230,7 +324,9 @@ impl Rows {
             type_names,
             length_unit: columns.length_unit,
             ..Frame::default()
-        })
+        };
+        frame.label_types(&self.labels);
+        Ok(frame)
     }
 }
 

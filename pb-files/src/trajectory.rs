@@ -1,21 +1,28 @@
 //! Writing particle files: single frames, and files that grow by a frame at a time.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::io::{self, Seek, SeekFrom};
 use std::path::Path;
 
 use crate::outgoing::invalid;
-use crate::{AtomStyle, Format, Frame, Outgoing, data, dump, gsd, xyz};
+use crate::{AtomStyle, Format, Frame, Outgoing, data, dump, gsd, gzip, xyz};
 
-/// Appends frames to a file, in the format of its extension.
+/// Appends frames to a file, in the format of its extension, and compressed if .gz follows that.
 ///
 /// After each frame the file is whole. Cut back to the length that it then had and opened anew,
 /// it grows to the same bytes again.
 pub struct TrajectoryWriter(Sink);
 
 enum Sink {
-    Xyz(BufWriter<File>),
-    Dump(BufWriter<File>),
+    Xyz {
+        file: File,
+        compress: bool,
+        layout: xyz::Layout,
+    },
+    Dump {
+        file: File,
+        compress: bool,
+    },
     Gsd(gsd::Writer),
 }
 
@@ -24,6 +31,11 @@ impl TrajectoryWriter {
     pub fn format(path: impl AsRef<Path>) -> io::Result<Format> {
         let cause = match Format::from_extension(path.as_ref()) {
             Some(Format::LammpsData) => "a LAMMPS data file holds only one frame",
+            Some(Format::Gsd) if gzip::is_named(path.as_ref()) => {
+                return Err(invalid(
+                    "a GSD file cannot grow while it is compressed; leave out .gz",
+                ));
+            }
             Some(format) => return Ok(format),
             None => "the extension names no format of trajectories",
         };
@@ -39,15 +51,21 @@ impl TrajectoryWriter {
         Self::open(path)
     }
 
-    /// Goes on at the end of a file that is empty, or that a `TrajectoryWriter` wrote.
+    /// Goes on at the end of a file that is empty, or that a `TrajectoryWriter` wrote, whose
+    /// columns it keeps.
     pub fn open(path: impl AsRef<Path>) -> io::Result<Self> {
         let format = Self::format(&path)?;
-        let mut file = File::options().read(true).write(true).open(path)?;
+        let mut file = File::options().read(true).write(true).open(&path)?;
+        let compress = gzip::is_named(path.as_ref());
         file.seek(SeekFrom::End(0))?;
         Ok(Self(match format {
             Format::Gsd => Sink::Gsd(gsd::open(file)?),
-            Format::Xyz => Sink::Xyz(BufWriter::new(file)),
-            _ => Sink::Dump(BufWriter::new(file)),
+            Format::Xyz => Sink::Xyz {
+                file,
+                compress,
+                layout: xyz::Layout::of_file(path.as_ref()).map_err(invalid)?,
+            },
+            _ => Sink::Dump { file, compress },
         }))
     }
 
@@ -55,8 +73,14 @@ impl TrajectoryWriter {
     pub fn append(&mut self, frame: &Frame) -> io::Result<()> {
         let frame = &Outgoing::new(frame)?;
         match &mut self.0 {
-            Sink::Xyz(out) => xyz::write(out, frame).and_then(|()| out.flush()),
-            Sink::Dump(out) => dump::write(out, frame).and_then(|()| out.flush()),
+            Sink::Xyz {
+                file,
+                compress,
+                layout,
+            } => gzip::append(file, *compress, |out| xyz::write(out, frame, *layout)),
+            Sink::Dump { file, compress } => {
+                gzip::append(file, *compress, |out| dump::write(out, frame))
+            }
             Sink::Gsd(writer) => gsd::append(writer, frame),
         }
     }
@@ -66,6 +90,12 @@ impl TrajectoryWriter {
 pub fn write(path: impl AsRef<Path>, frame: &Frame) -> io::Result<()> {
     match Format::from_extension(path.as_ref()) {
         Some(Format::LammpsData) => write_data(path, frame, &AtomStyle::default()),
+        Some(Format::Gsd) if gzip::is_named(path.as_ref()) => {
+            let mut plain = tempfile::tempfile()?;
+            gsd::append(&mut gsd::open(plain.try_clone()?)?, &Outgoing::new(frame)?)?;
+            plain.rewind()?;
+            gzip::create(path.as_ref(), |out| io::copy(&mut plain, out).map(drop))
+        }
         _ => TrajectoryWriter::create(path)?.append(frame),
     }
 }
@@ -73,7 +103,5 @@ pub fn write(path: impl AsRef<Path>, frame: &Frame) -> io::Result<()> {
 /// Writes a LAMMPS data file in the given style.
 pub fn write_data(path: impl AsRef<Path>, frame: &Frame, style: &AtomStyle) -> io::Result<()> {
     let frame = Outgoing::new(frame)?;
-    let mut out = BufWriter::new(File::create(path)?);
-    data::write(&mut out, &frame, style)?;
-    out.flush()
+    gzip::create(path.as_ref(), |out| data::write(out, &frame, style))
 }

@@ -1,7 +1,6 @@
 //! Fields on a regular grid, as OpenDX and legacy VTK.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::Path;
 
 use crate::format::extension;
@@ -69,16 +68,14 @@ impl Volume {
                 "the volume needs a field, and each field one value a point",
             ));
         }
-        let mut out = BufWriter::new(File::create(path)?);
-        match format {
-            VolumeFormat::OpenDx => self.write_open_dx(&mut out)?,
-            VolumeFormat::Vtk => self.write_vtk(&mut out)?,
-        }
-        out.flush()
+        crate::gzip::create(path.as_ref(), |out| match format {
+            VolumeFormat::OpenDx => self.write_open_dx(out),
+            VolumeFormat::Vtk => self.write_vtk(out),
+        })
     }
 
     /// Writes the first field, which is all that readers of OpenDX expect in a file.
-    fn write_open_dx(&self, out: &mut impl Write) -> io::Result<()> {
+    fn write_open_dx(&self, out: &mut dyn Write) -> io::Result<()> {
         let (name, values) = &self.fields[0];
         let ([nx, ny, nz], [x, y, z], [dx, dy, dz]) = (self.shape, self.origin, self.spacing);
         writeln!(out, "# {name} from pbbd; lengths in a")?;
@@ -106,7 +103,7 @@ impl Volume {
     }
 
     /// Writes all fields as binary structured points, big-endian and with i running fastest.
-    fn write_vtk(&self, out: &mut impl Write) -> io::Result<()> {
+    fn write_vtk(&self, out: &mut dyn Write) -> io::Result<()> {
         let ([nx, ny, nz], [x, y, z], [dx, dy, dz]) = (self.shape, self.origin, self.spacing);
         writeln!(
             out,

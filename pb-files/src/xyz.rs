@@ -7,7 +7,9 @@ use crate::columns::Columns;
 use crate::comment::Comment;
 use crate::error::quote;
 use crate::lines::{Lines, words};
+use crate::names;
 use crate::numbers::{Numbers, count_in, parse, parse_whole};
+use crate::reading::Source;
 use crate::rows::{Bounds, Rows, short_frame};
 use crate::{
     ErrorKind, FileError, Frame, MAX_PREAMBLE, Outgoing, ReadOptions, Warning, check_count,
@@ -84,19 +86,48 @@ fn skip(lines: &mut Lines) -> Result<bool, FileError> {
     Ok(true)
 }
 
-pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileError> {
-    let mut lines = options.seek_frame(path, skip)?;
-    let header =
-        header(&mut lines)?.ok_or_else(|| FileError::new("the file changed while it was read"))?;
-    let in_comment = |cause| FileError::at(header.comment_line, cause);
+pub(crate) struct Reader(Lines);
+
+impl Reader {
+    pub fn open(path: &Path) -> Result<Self, FileError> {
+        Lines::open(path).map(Self)
+    }
+}
+
+impl Source for Reader {
+    fn skip(&mut self, count: u64) -> Result<u64, FileError> {
+        let mut passed = 0;
+        while passed < count && skip(&mut self.0)? {
+            passed += 1;
+        }
+        Ok(passed)
+    }
+
+    fn next(&mut self, options: &ReadOptions) -> Result<Option<Frame>, FileError> {
+        let is_first = self.0.number() == 0;
+        let header = header(&mut self.0)?;
+        header
+            .map(|header| read(&mut self.0, header, is_first, options))
+            .transpose()
+    }
+}
+
+fn read(
+    lines: &mut Lines,
+    header: Header,
+    is_first: bool,
+    options: &ReadOptions,
+) -> Result<Frame, FileError> {
+    let in_comment = |cause: String| FileError::at(header.comment_line, cause);
     let comment = Comment::new(&header.comment);
-    let bounds = bounds(&comment, &header.comment).map_err(in_comment)?;
+    let bounds = bounds(&comment, &header.comment, options)
+        .map_err(|cause| FileError::at(header.comment_line, cause))?;
 
     let mut warnings = Vec::new();
     let names = match (&options.columns, comment.get("properties")) {
         (Some(names), _) => names.clone(),
         (None, Some(properties)) => property_names(properties).map_err(in_comment)?,
-        (None, None) => plain_names(&mut lines, header.count, &mut warnings)?,
+        (None, None) => plain_names(lines, header.count, &mut warnings)?,
     };
     let mut columns =
         Columns::new(&names).map_err(|cause| FileError::at(header.comment_line, cause))?;
@@ -105,38 +136,63 @@ pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileErro
     let mut rows = Rows::new(columns, Numbers::default());
     while rows.len() < header.count {
         if !lines.next_content()? || count(lines.text()).is_some() {
-            return Err(short_frame(&lines, rows.len(), header.count));
+            return Err(short_frame(lines, rows.len(), header.count));
         }
-        rows.push(&lines, &words(lines.text()))?;
+        rows.push(lines, &words(lines.text()))?;
     }
-    if lines.next_content()? && count(lines.text()).is_none() {
-        return Err(not_a_count(&lines));
+    if lines.next_content()? {
+        count(lines.text()).ok_or_else(|| not_a_count(lines))?;
+        lines.hold();
     }
+    // People leave out the last line end of one frame that they type, but programs write the rest.
+    let is_cut = rows.is_cut && (!is_first || comment.get("step").is_some());
+    warnings.extend(is_cut.then_some(Warning::NoLineEnd));
     let mut frame = rows.finish(bounds, options)?;
     comment.apply(&mut frame).map_err(in_comment)?;
-    frame.warnings = warnings;
+    frame.warnings.extend(warnings);
+    frame.step = comment.get("step").and_then(count);
+    frame.time = comment.get("time").and_then(parse);
     Ok(frame)
 }
 
-fn bounds(comment: &Comment, line: &str) -> Result<Option<Bounds>, String> {
-    let origin = comment.numbers("origin", &[3], "three numbers in quotes")?;
+fn bounds(
+    comment: &Comment,
+    line: &str,
+    options: &ReadOptions,
+) -> Result<Option<Bounds>, FileError> {
+    // A word such as `origin=lammps` tells where the file came from.
+    let is_place = |text: &str| {
+        words(text)
+            .first()
+            .is_some_and(|word| parse(word).is_some())
+    };
+    let origin = if comment.get("origin").is_some_and(is_place) {
+        comment
+            .numbers("origin", &[3], "three numbers in quotes")
+            .map_err(FileError::new)?
+    } else {
+        None
+    };
     let origin = origin.map_or([0.0; 3], |origin| [origin[0], origin[1], origin[2]]);
     let wanted = "the nine numbers of the three edges in quotes, such as \"10 0 0 0 10 0 0 0 10\"";
-    let lattice = comment.numbers("lattice", &[3, 9], wanted)?.or_else(|| {
-        // The atooms package writes `cell:Lx,Ly,Lz`.
-        let sides = line
-            .split_whitespace()
-            .find_map(|word| word.strip_prefix("cell:"))?;
-        sides.split(',').map(parse).collect()
-    });
+    let lattice = comment
+        .numbers("lattice", &[3, 9], wanted)
+        .map_err(FileError::new)?
+        .or_else(|| {
+            // The atooms package writes `cell:Lx,Ly,Lz`.
+            let sides = line
+                .split_whitespace()
+                .find_map(|word| word.strip_prefix("cell:"))?;
+            sides.split(',').map(parse).collect()
+        });
     // ASE writes zeros for a molecule without a box.
     let lattice = lattice.filter(|numbers| numbers.iter().any(|&number| number != 0.0));
     match lattice.unwrap_or_default()[..] {
-        [x, y, z] => Bounds::new(origin, [x, y, z], &[]).map(Some),
+        [x, y, z] => Bounds::new(origin, [x, y, z], &[], options).map(Some),
         ref edges => edges
             .try_into()
             .ok()
-            .map(|edges| Bounds::from_vectors(origin, edges))
+            .map(|edges| Bounds::from_vectors(origin, edges, options))
             .transpose(),
     }
 }
@@ -161,12 +217,14 @@ fn property_names(properties: &str) -> Result<Vec<String>, String> {
             .filter(|&width| width <= MAX_COLUMNS - names.len())
             .ok_or_else(bad)?;
         match (name.to_lowercase().as_str(), width) {
-            ("pos" | "position" | "positions", 3) => {
-                names.extend(["x", "y", "z"].map(String::from))
+            ("pos" | "position" | "positions", 2 | 3) => {
+                names.extend(["x", "y", "z"].map(String::from).into_iter().take(width))
             }
-            ("image" | "images", 3) => names.extend(["ix", "iy", "iz"].map(String::from)),
-            // Z is the atomic number.
-            (name, 1) if name != "z" => names.push(name.into()),
+            ("image" | "images" | "map_shift" | "periodic_image", 3) => {
+                names.extend(["ix", "iy", "iz"].map(String::from))
+            }
+            ("z", 1) => names.push("atomic_number".into()),
+            (name, 1) => names.push(name.into()),
             _ => names.resize(names.len() + width, String::new()),
         }
     }
@@ -187,6 +245,8 @@ fn plain_names(
     let row = words(lines.text());
     if row.len() == 3 && count_in(lines.text()) == 3 {
         names.remove(0);
+    } else if row.len() == 3 && parse(row[0]).is_none() && count_in(lines.text()) == 2 {
+        names.pop();
     } else if row.len() > 3
         && parse(row[0]).is_some()
         && (parse_whole(row[0]).is_none() || row[0].contains('.'))
@@ -201,8 +261,45 @@ fn plain_names(
     Ok(names)
 }
 
-/// Writes extended XYZ. Every sphere is the element X, since ASE accepts only elements there.
-pub(crate) fn write(out: &mut impl Write, frame: &Outgoing) -> io::Result<()> {
+/// The columns of an XYZ file that is written.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Layout {
+    /// Each sphere is the element X, and all stands once. Trajectories that began so go on so.
+    Anonymous,
+    /// OVITO takes the types from the first column that could name them, and ASE accepts only
+    /// elements as `species`. So the names come first and the element X last. Before that stand the
+    /// charges as ASE keeps them with its atoms, and the images as OVITO knows them.
+    Named,
+}
+
+impl Layout {
+    /// That of the frames which a file already has.
+    pub fn of_file(path: &Path) -> Result<Self, FileError> {
+        let header = header(&mut Lines::open(path)?)?;
+        let is_anonymous =
+            header.is_some_and(|header| header.comment.contains("Properties=species:"));
+        Ok(if is_anonymous {
+            Self::Anonymous
+        } else {
+            Self::Named
+        })
+    }
+}
+
+/// Writes extended XYZ.
+pub(crate) fn write(out: &mut dyn Write, frame: &Outgoing, layout: Layout) -> io::Result<()> {
+    let (first, more) = match layout {
+        Layout::Anonymous => ("species", ""),
+        Layout::Named => (
+            "atom_types",
+            ":initial_charges:R:1:map_shift:I:3:species:S:1",
+        ),
+    };
+    let name = |name: &String| match layout {
+        Layout::Anonymous => "X".into(),
+        Layout::Named => names::encode(name),
+    };
+    let names: Vec<String> = frame.type_names().map(name).collect();
     let [x, y, z] = frame.cell.lengths();
     let forces = if frame.forces.is_some() {
         ":forces:R:3"
@@ -213,7 +310,7 @@ pub(crate) fn write(out: &mut impl Write, frame: &Outgoing) -> io::Result<()> {
     writeln!(
         out,
         "Lattice=\"{x:?} 0.0 0.0 0.0 {y:?} 0.0 0.0 0.0 {z:?}\" \
-         Properties=species:S:1:pos:R:3:radius:R:1:charge:R:1{forces}:image:I:3:type:I:1 \
+         Properties={first}:S:1:pos:R:3:radius:R:1:charge:R:1{forces}:image:I:3:type:I:1{more} \
          step={} time={:?} {}",
         frame.step,
         frame.time,
@@ -224,13 +321,17 @@ pub(crate) fn write(out: &mut impl Write, frame: &Outgoing) -> io::Result<()> {
         let ([x, y, z], [i, j, k]) = frame.wrapped(index);
         write!(
             out,
-            "X {x:?} {y:?} {z:?} {:?} {:?}",
-            sphere.radius, frame.charges[index]
+            "{} {x:?} {y:?} {z:?} {:?} {:?}",
+            names[frame.types[index]], sphere.radius, frame.charges[index]
         )?;
         if let Some(force) = frame.forces.as_ref().map(|forces| forces[index]) {
             write!(out, " {:?} {:?} {:?}", force.x, force.y, force.z)?;
         }
-        writeln!(out, " {i} {j} {k} {}", numbers[frame.types[index]])?;
+        write!(out, " {i} {j} {k} {}", numbers[frame.types[index]])?;
+        if layout == Layout::Named {
+            write!(out, " {:?} {i} {j} {k} X", frame.charges[index])?;
+        }
+        writeln!(out)?;
     }
     Ok(())
 }

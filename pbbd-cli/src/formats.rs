@@ -65,6 +65,16 @@ fn remedy(kind: &ErrorKind) -> Option<&'static str> {
             "correct the count, or if the file was cut off, read an earlier frame, such as `frame: -2`"
         }
         ErrorKind::NoBox => "add `box: [Lx, Ly, Lz]` to the stage",
+        ErrorKind::Planar => {
+            "give the height of the spheres with `plane_z`, and that of the box with `box`; or name all columns with `columns`"
+        }
+        ErrorKind::NotPlanar => "remove `plane_z`",
+        ErrorKind::RepeatedTrack => {
+            "with `columns`, call the column that tells them apart `frame`, or leave out that of the tracks"
+        }
+        ErrorKind::UnknownAtomStyle => {
+            "name all columns with `columns`, or give the true `atom_style`"
+        }
         ErrorKind::NoHeader => "add one, or name all columns with `columns`, such as [id, x, y, z]",
         ErrorKind::MissingCoordinate => "name all columns with `columns`, such as [id, x, y, z]",
         ErrorKind::NoNames => "name all columns with `columns`, such as [x, y, z, radius]",
@@ -73,7 +83,7 @@ fn remedy(kind: &ErrorKind) -> Option<&'static str> {
         ErrorKind::Coulombs => "convert it to elementary charges, or leave it out with `columns`",
         ErrorKind::SizesDisagree => "leave one out with `columns`",
         ErrorKind::SeveralTimes => {
-            "with `columns`, name that column `frame` to read one time, if times are whole numbers, or anything else to read all rows together"
+            "with `columns`, name that column `frame` to read one time, if times are numbers, or anything else to read all rows together"
         }
         ErrorKind::NoAtomStyle => "mend it, or give `atom_style`",
         ErrorKind::UnspecifiedHybrid => "add a key such as `atom_style: hybrid sphere charge`",
@@ -87,6 +97,13 @@ fn remedy(kind: &ErrorKind) -> Option<&'static str> {
 pub(crate) fn advise(warning: &Warning) -> String {
     let advice = match warning {
         Warning::UnnamedColumns(_) => "`columns` names them",
+        Warning::NoLineEnd => {
+            "read an earlier frame, such as `frame: -2`, or end the line if it is whole"
+        }
+        Warning::ReducedCharges => "`charge` says otherwise",
+        Warning::TwoCharges { .. } | Warning::TwoPositions { .. } | Warning::GuessedTime => {
+            "`columns` says otherwise"
+        }
         _ => return warning.to_string(),
     };
     format!("{warning}; {advice}")

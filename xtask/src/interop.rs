@@ -17,9 +17,9 @@ pub struct Options {
 }
 
 pub fn run(options: &Options) -> Outcome {
-    let lammps = installed("lmp")
-        .ok_or("LAMMPS is not installed: no `lmp` is on the path; on Debian, install `lammps`")?;
     let python = options.python.clone().map_or_else(install_readers, Ok)?;
+    let lammps = Some(python.with_file_name("lmp")).filter(|path| path.exists()).or_else(|| installed("lmp"))
+.ok_or("LAMMPS is not installed: no `lmp` is beside that Python or on the path; install `lammps[mpi]` with pip")?;
     let program = Program::build()?;
     let folder = root().join("out/interop");
     fresh_folder(&folder)?;
@@ -30,7 +30,8 @@ pub fn run(options: &Options) -> Outcome {
             .args([&program.path, &folder]);
         command
     };
-    succeed(script("written.py").arg(lammps))?;
+    succeed(script("written.py").arg(&lammps))?;
+    succeed(script("round_trips.py").arg(&lammps))?;
     options
         .compare
         .iter()

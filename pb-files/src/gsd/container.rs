@@ -139,7 +139,7 @@ pub(super) struct Reader {
 
 impl Reader {
     pub fn open(path: &Path) -> Result<Self, FileError> {
-        let file = File::open(path)?;
+        let file = crate::gzip::open_seekable(path)?;
         let length = file.metadata()?.len();
         let header =
             read_at(&file, 0, HEADER_BYTES).map_err(|_| damaged("it has no whole header"))?;

@@ -10,6 +10,7 @@ use pb_grid::Vector;
 
 pub(super) use container::{MAGIC, Writer};
 
+use crate::reading::Source;
 use crate::rows::Bounds;
 use crate::{FileError, Frame, Outgoing, ReadOptions, Remarks, Warning, check_count};
 use container::{Chunk, Entry, Reader, code, damaged};
@@ -29,13 +30,20 @@ const SLIT: &str = "log/pbbd/slit";
 const WALLS: &str = "log/pbbd/wall_charge_density";
 const MAX_TYPE_NAME_TABLE_BYTES: u64 = 1 << 24;
 
-/// One frame of a file. What it does not hold, it takes from the first frame.
-struct Source {
+/// A file at one of its frames. What that does not hold, it takes from the first frame.
+pub(crate) struct Cursor {
     reader: Reader,
     frame: u64,
 }
 
-impl Source {
+impl Cursor {
+    pub fn open(path: &Path) -> Result<Self, FileError> {
+        Ok(Self {
+            reader: Reader::open(path)?,
+            frame: 0,
+        })
+    }
+
     fn entry(&self, name: &str) -> Result<Option<Entry>, FileError> {
         Ok(self
             .reader
@@ -87,12 +95,25 @@ impl Source {
     }
 }
 
-pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileError> {
-    let reader = Reader::open(path)?;
-    let source = Source {
-        frame: options.frame_among(reader.frames)?,
-        reader,
-    };
+impl Source for Cursor {
+    fn skip(&mut self, count: u64) -> Result<u64, FileError> {
+        let passed = count.min(self.reader.frames - self.frame);
+        self.frame += passed;
+        Ok(passed)
+    }
+
+    fn next(&mut self, options: &ReadOptions) -> Result<Option<Frame>, FileError> {
+        let frame = (self.frame < self.reader.frames).then(|| read(self, options));
+        self.skip(1)?;
+        frame.transpose()
+    }
+
+    fn count(&self) -> Option<u64> {
+        Some(self.reader.frames)
+    }
+}
+
+fn read(source: &Cursor, options: &ReadOptions) -> Result<Frame, FileError> {
     let count = source
         .array(COUNT, 1, 1)?
         .map_or(0, |count| count[0] as u64);
@@ -100,19 +121,26 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileErro
     let cell = source
         .array(BOX, 6, 1)?
         .unwrap_or(vec![1.0, 1.0, 1.0, 0.0, 0.0, 0.0]);
-    if cell[2] == 0.0
-        || source
-            .array("configuration/dimensions", 1, 1)?
-            .is_some_and(|value| value[0] != 3.0)
-    {
-        return Err(FileError::new(
-            "the configuration is two-dimensional; give one in three dimensions",
-        ));
+    let dimensions = source.array("configuration/dimensions", 1, 1)?;
+    let is_planar = cell[2] == 0.0 || dimensions.is_some_and(|value| value[0] != 3.0);
+    if is_planar && options.plane_z.is_none() {
+        return Err(crate::ErrorKind::Planar.because("the configuration is two-dimensional"));
     }
-    let sides = Vector::new(cell[0], cell[1], cell[2]);
+    let sides = Vector::new(cell[0], cell[1], if is_planar { 0.0 } else { cell[2] });
     let tilts = [cell[3] * sides.y, cell[4] * sides.z, cell[5] * sides.z];
-    let Bounds { origin, lengths } =
-        Bounds::new((-sides / 2.0).into(), sides.into(), &tilts).map_err(FileError::new)?;
+    let Bounds {
+        origin,
+        lengths,
+        own_sides,
+    } = Bounds::new((-sides / 2.0).into(), sides.into(), &tilts, options)?;
+    // What is only told, and not used, is no reason to refuse a frame.
+    let told = |name| {
+        source
+            .array(name, 1, 1)
+            .ok()
+            .flatten()
+            .map(|value| value[0])
+    };
 
     // Writers leave out what equals the schema's default, which for positions is the origin.
     let centres = match source.array(POSITIONS, count, 3)? {
@@ -145,7 +173,10 @@ pub(super) fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileErro
     Ok(Frame {
         lengths,
         origin,
-        own_sides: [true; 3],
+        own_sides,
+        step: told(STEP).map(|step| step as u64),
+        time: told(TIME),
+        resolution: f64::from(f32::EPSILON) * sides.max(),
         periodic: source
             .array(SLIT, 1, 1)?
             .map(|slit| [true, true, slit[0] == 0.0]),

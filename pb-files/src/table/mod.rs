@@ -1,21 +1,22 @@
 //! Tables of positions: CSV and its relatives.
 
-use std::collections::BTreeSet;
+mod frames;
+
 use std::path::Path;
 
-use crate::columns::{Columns, Name, agree_on_unit, length_unit};
-use crate::error::quote;
+pub(crate) use frames::Reader;
+
+use crate::columns::{Columns, Name, length_unit};
+
 use crate::lines::{Lines, split, words};
-use crate::numbers::{Numbers, parse, parse_whole};
-use crate::rows::Rows;
-use crate::{ErrorKind, FileError, Frame, MAX_PREAMBLE, ReadOptions};
+use crate::numbers::parse;
+
+use crate::{ErrorKind, FileError, MAX_PREAMBLE, ReadOptions};
 
 /// In the order in which they are tried: a comma may be a decimal mark, and a space part of a name.
 const DELIMITERS: [char; 5] = [';', '\t', '|', ',', ' '];
 
 const MAX_NUMERIC_TITLES: usize = 3;
-/// What spreadsheets call a row that they add under a table.
-const SUMMARY_WORDS: [&str; 4] = ["total", "sum", "mean", "average"];
 
 fn cells(line: &str, delimiter: char) -> Vec<&str> {
     match delimiter {
@@ -138,6 +139,7 @@ impl Table {
                 .count();
             let columns = match &options.columns {
                 Some(names) => Columns::new(names),
+                None if width == 2 && options.plane_z.is_some() => Columns::new(&["x", "y"]),
                 None if width == 3 => Columns::new(&["x", "y", "z"]),
                 None => {
                     Err(ErrorKind::NoHeader.because("no header above this row names x, y and z"))
@@ -182,80 +184,4 @@ impl Table {
         }
         row
     }
-
-    /// The number in the `frame` column of a row, where there are both.
-    fn frame(&self, row: &[&str]) -> Result<Option<i64>, FileError> {
-        let Some(cell) = self.columns.frame.and_then(|index| row.get(index)) else {
-            return Ok(None);
-        };
-        let bad = || {
-            self.lines.error(format!(
-                "the frame is {}; write a whole number",
-                quote(cell)
-            ))
-        };
-        parse_whole(cell).map(Some).ok_or_else(bad)
-    }
-
-    /// The number in the `frame` column that marks the wanted frame. Rows may come in any order.
-    fn wanted_frame(mut self, options: &ReadOptions) -> Result<Option<i64>, FileError> {
-        if self.columns.frame.is_none() {
-            return options.frame_among(1).map(|_| None);
-        }
-        // Only the frames from the nearer end up to the wanted one are kept.
-        let wanted = options.frame();
-        let kept = wanted.unsigned_abs() + u64::from(wanted >= 0);
-        let mut frames = BTreeSet::new();
-        while self.next_row()? {
-            frames.extend(self.frame(&self.row())?);
-            if frames.len() as u64 > kept {
-                _ = if wanted < 0 {
-                    frames.pop_first()
-                } else {
-                    frames.pop_last()
-                };
-            }
-        }
-        let index = options.frame_among(frames.len() as u64)?;
-        Ok(frames.into_iter().nth(index as usize))
-    }
-}
-
-pub(crate) fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileError> {
-    let wanted = Table::open(path, options)?.wanted_frame(options)?;
-    let mut table = Table::open(path, options)?;
-    let mut rows = Rows::new(table.columns.clone(), Numbers::default());
-    let (mut time, mut unit) = (None, table.columns.length_unit.clone());
-    while table.next_row()? {
-        let row = table.row();
-        if let Some(word) = row.iter().find(|cell| {
-            SUMMARY_WORDS
-                .iter()
-                .any(|word| cell.eq_ignore_ascii_case(word))
-        }) {
-            return Err(table.lines.error(format!(
-                "the row {} sums up the others and is no particle; remove it",
-                quote(word)
-            )));
-        }
-        let cell = |column: Option<usize>| row.get(column?).copied();
-        if let Some(now) = cell(table.columns.time).and_then(parse)
-            && *time.get_or_insert(now) != now
-        {
-            return Err(table.lines.error(
-                ErrorKind::SeveralTimes.because("this row is of another time than the first"),
-            ));
-        }
-        if let Some(own) =
-            cell(table.columns.unit).and_then(|cell| length_unit(&cell.to_lowercase()))
-        {
-            agree_on_unit(&mut unit, &own).map_err(|cause| table.lines.error(cause))?;
-        }
-        if table.frame(&row)?.is_none_or(|frame| Some(frame) == wanted) {
-            rows.push(&table.lines, &row)?;
-        }
-    }
-    let mut frame = rows.finish(None, options)?;
-    frame.length_unit = unit;
-    Ok(frame)
 }

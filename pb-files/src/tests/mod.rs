@@ -1,5 +1,7 @@
 //! Reading small files, clean, as people save them, and with faults.
 
+mod dialects;
+mod tracked;
 mod written;
 
 use std::fs;
@@ -213,7 +215,7 @@ fn faults_are_named_with_their_line() {
             DUMP.replace("300 9", "300 4"),
             "the id 4 stands on line 10 too",
         ),
-        (DUMP.replace(" z y x", " y x"), "lack one of x, y and z"),
+        (DUMP.replace(" z y x", " z x"), "lack one of x, y and z"),
         (
             data_file("1 1 2 3 1.5 2.25 0.001\n2 2 1 4 14.5 5 6"),
             "fit full and sphere",

@@ -8,7 +8,7 @@ use tempfile::Builder;
 use super::*;
 
 /// Two species, in a box or in a slit with unequal walls.
-fn frame_of(spheres: &[([f64; 3], f64, f64)], is_slit: bool) -> Frame {
+pub(super) fn frame_of(spheres: &[([f64; 3], f64, f64)], is_slit: bool) -> Frame {
     let make = if is_slit {
         SimulationBox::slit
     } else {
@@ -41,13 +41,13 @@ fn append_frames(path: &Path, frames: std::ops::Range<u64>) -> Vec<u64> {
     frames.map(append).collect()
 }
 
-fn scratch(extension: &str) -> NamedTempFile {
+pub(super) fn scratch(extension: &str) -> NamedTempFile {
     Builder::new().suffix(extension).tempfile().unwrap()
 }
 
 #[test]
 fn any_frame_can_be_read() {
-    for extension in [".xyz", ".dump", ".gsd"] {
+    for extension in [".xyz", ".dump", ".gsd", ".xyz.gz", ".dump.GZ"] {
         let file = scratch(extension);
         append_frames(file.path(), 0..30);
         let charges = |frame| {
@@ -79,7 +79,7 @@ fn any_frame_can_be_read() {
 
 #[test]
 fn a_trajectory_that_was_cut_back_grows_to_the_same_bytes() {
-    for extension in [".xyz", ".dump", ".gsd"] {
+    for extension in [".xyz", ".dump", ".gsd", ".xyz.gz", ".dump.GZ"] {
         let file = scratch(extension);
         let lengths = append_frames(file.path(), 0..45);
         let whole = fs::read(&file).unwrap();
@@ -158,7 +158,7 @@ proptest! {
         is_slit in any::<bool>(),
     ) {
         let written = frame_of(&spheres, is_slit);
-        for (extension, tolerance) in [(".xyz", 1e-13), (".dump", 1e-13), (".data", 1e-13), (".gsd", 2e-5)] {
+        for (extension, tolerance) in [(".xyz", 1e-13), (".dump", 1e-13), (".data", 1e-13), (".gsd", 2e-5), (".data.gz", 1e-13), (".gsd.gz", 2e-5)] {
             let file = scratch(extension);
             write(&file, &written).unwrap();
             let frame = read(file.path(), &ReadOptions::default()).unwrap();

@@ -6,6 +6,7 @@ use pb_grid::Vector;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::stages::TypeName;
 use crate::units::{Energy, Force, Kind, Length, Quantity, Stiffness, Time, Velocity};
 use crate::{At, Configuration, Error, OneOrList, Result, require};
 
@@ -63,7 +64,7 @@ pub(crate) fn add_external(
 fn choose(
     start: &Configuration,
     spheres: &Option<OneOrList<usize>>,
-    species: &Option<OneOrList<String>>,
+    species: &Option<OneOrList<TypeName>>,
 ) -> Result<Vec<usize>> {
     require::at_most_one(&[
         ("spheres", spheres.is_some()),
@@ -86,15 +87,12 @@ fn choose(
     }
     if let Some(names) = species {
         let known: Vec<&str> = start.species.iter().map(|kind| &*kind.name).collect();
-        if let Some(name) = (names.as_slice().iter()).find(|name| !known.contains(&name.as_str())) {
+        let names: Vec<&str> = names.as_slice().iter().map(|name| &*name.0).collect();
+        if let Some(name) = names.iter().find(|name| !known.contains(name)) {
             let message = format!("there is no species {name:?}; choose from {known:?}");
             return Err(Error::input(message).at("species"));
         }
-        chosen.retain(|&sphere| {
-            names
-                .as_slice()
-                .contains(&start.species[start.kinds[sphere]].name)
-        });
+        chosen.retain(|&sphere| names.contains(&known[start.kinds[sphere]]));
     }
     match chosen.is_empty() {
         true => Err(Error::input("no sphere is chosen; list at least one")),
@@ -131,7 +129,7 @@ struct ConstantForce {
     /// The spheres that feel it, counted from 0. The default is all.
     spheres: Option<OneOrList<usize>>,
     /// Chooses the spheres by the name of their species instead.
-    species: Option<OneOrList<String>>,
+    species: Option<OneOrList<TypeName>>,
 }
 
 crate::document!(External, "constant-force", ConstantForce);
@@ -161,7 +159,7 @@ struct Gravity {
     /// The spheres that feel it, counted from 0. The default is all.
     spheres: Option<OneOrList<usize>>,
     /// Chooses the spheres by the name of their species instead.
-    species: Option<OneOrList<String>>,
+    species: Option<OneOrList<TypeName>>,
 }
 
 crate::document!(External, "gravity", Gravity);
@@ -194,7 +192,7 @@ struct Trap {
     /// The trapped spheres, counted from 0. The default is all.
     spheres: Option<OneOrList<usize>>,
     /// Chooses the spheres by the name of their species instead.
-    species: Option<OneOrList<String>>,
+    species: Option<OneOrList<TypeName>>,
     /// One centre for all; each sphere takes its nearest periodic image. By default each trap is
     /// where its sphere is at the stage's start.
     centre: Option<[Length; 3]>,
@@ -257,7 +255,7 @@ struct Pin {
     /// The pinned spheres, counted from 0.
     spheres: Option<OneOrList<usize>>,
     /// Chooses the spheres by the name of their species instead.
-    species: Option<OneOrList<String>>,
+    species: Option<OneOrList<TypeName>>,
 }
 
 crate::document!(External, "pin", Pin);

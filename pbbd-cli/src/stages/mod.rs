@@ -4,6 +4,8 @@ mod analysis;
 mod start;
 mod write;
 
+pub(crate) use start::TypeName;
+
 use crate::{Check, Context, Result};
 
 /// One step of a pipeline. The implementing type holds its settings and nothing else.

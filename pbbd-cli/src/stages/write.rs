@@ -21,7 +21,8 @@ const MAX_POINTS: f64 = 2e8;
 /// Writes the spheres or the field to a file, in the format of its extension.
 ///
 /// Spheres go to .xyz, .extxyz, .lammpstrj, .dump, .data, .lmp or .gsd, with the forces if a stage
-/// has just computed them. For .dx (OpenDX) and .vtk, the stage solves for the field.
+/// has just computed them. For .dx (OpenDX) and .vtk, the stage solves for the field. With .gz
+/// after the extension, the file is compressed.
 ///
 /// ```yaml
 /// {type: write, file: final.xyz}

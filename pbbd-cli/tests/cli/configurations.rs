@@ -334,7 +334,8 @@ stages: [{type: read, file: table.csv, box: [9 um, 9 um, 9 um], charge: 100, rad
     read(export, "null").refused("lengths are in um");
     read(export, "1 um").succeeded();
     read(&format!("{export}7,2,3,nm,1\n"), "1 um").refused("both um and nm");
-    read(&format!("{export}7,2,3,um,2\n"), "1 um").refused("of another time");
+    let later = read(&format!("{export}7,2,3,um,2\n"), "1 um").succeeded();
+    assert_eq!(later.summary()["stages"][0]["particles"], 1);
 }
 
 #[test]

@@ -96,6 +96,23 @@ fn a_run_with_pair_forces_and_every_observer_goes_on() {
 }
 
 #[test]
+fn a_stored_trajectory_keeps_its_columns() {
+    let sandbox = Sandbox::new();
+    let widths = resumed_and_fresh(&sandbox, "observers", "stages.1.steps=60").map(|outcome| {
+        let text = outcome.file("trajectory.xyz");
+        (
+            text.lines().last().unwrap().split(' ').count(),
+            text.matches("Properties=").count(),
+        )
+    });
+    let frames = widths[1].1;
+    assert!(
+        frames > 3 && widths == [(13, frames), (18, frames)],
+        "{widths:?}"
+    );
+}
+
+#[test]
 fn runs_with_a_field_go_on_within_the_accuracy() {
     assert_continues("closed-spectral", 6, 2, 1e-2);
     assert_continues("regulated-slit", 4, 2, 1e-2);

@@ -24,8 +24,8 @@ struct Trajectory {
     /// The step of the first frame.
     #[serde(default)]
     skip: u64,
-    /// Its extension chooses the format: .xyz, .extxyz, .lammpstrj, .dump or .gsd. The default is
-    /// `trajectory.xyz`.
+    /// Its extension chooses the format: .xyz, .extxyz, .lammpstrj, .dump or .gsd. With .gz after it, a
+    /// text file is compressed. The default is `trajectory.xyz`.
     file: Option<String>,
 }
 

@@ -168,11 +168,14 @@ impl Stage for EffectiveForce {
         let line = self.line(&configuration)?;
         let probe = Probe::new(context, self.interaction.as_deref(), &self.force_floor)?;
         let (cell_charge, law) = line.law(context.liquid()?)?;
+        let numbers = crate::formats::frame_of(&configuration).written_type_numbers();
+        let types = [line.sphere, line.partner].map(|sphere| numbers[configuration.kinds[sphere]]);
         let mut curve = ForceCurve {
             name: "effective_force",
             title: "Effective force F_AB",
             bjerrum_length: context.liquid()?.medium().bjerrum_length,
             radii: line.radii(),
+            types: (numbers.len() > 1).then_some(types),
             points: Vec::new(),
             errors: Vec::new(),
             theories: vec![("cell_model", "Yukawa, from the cell model", law)],

@@ -1,7 +1,5 @@
 //! What the pair force and the effective force share: the curve, its fit and the fit's export.
 
-use std::io::Write;
-
 use pb_force::{Dlvo, FitError, ProbedForce, YukawaFit};
 use pb_solve::Accuracy;
 use schemars::JsonSchema;
@@ -11,8 +9,6 @@ use crate::figure::{Axis, Content, Curve, Figure, Style};
 use crate::text::number;
 use crate::units::{Dimension, Force, Length};
 use crate::{Context, Forces, Interaction, Result, require};
-
-const TABLE_ROWS: u32 = 1000;
 
 /// A force enters the fit if it is so many times the bound on its error.
 const RESOLVED: f64 = 5.0;
@@ -137,6 +133,8 @@ pub(super) struct ForceCurve<'a> {
     pub title: &'a str,
     pub bjerrum_length: f64,
     pub radii: [f64; 2],
+    /// The LAMMPS types of the two spheres, unless all spheres are of one type.
+    pub types: Option<[usize; 2]>,
     pub points: Vec<(f64, f64)>,
     pub errors: Vec<f64>,
     /// The laws to draw beside it, each with its column and its words.
@@ -240,48 +238,12 @@ impl ForceCurve<'_> {
             Axis::new("residual", "ln(force / fit)", Dimension::None),
             Content::Curves(vec![curve]),
         ))?;
-        self.export(context, fit, [points[0].0, points[points.len() - 1].0])
-    }
-
-    /// Writes the fit for LAMMPS, as a `pair_style yukawa` and as a `pair_style table`.
-    fn export(&self, context: &mut Context, fit: &YukawaFit, [from, to]: [f64; 2]) -> Result<()> {
-        let (law, contact) = (fit.law, self.radii[0] + self.radii[1]);
-        let cutoff = law.range(to, 1e-3);
-        let header = format!(
-            "# U = A exp(-kappa r)/r in kT, with r in a, fitted from r = {} to {}: Z_eff = {}{}",
-            number(from),
-            number(to),
-            number(fit.charge),
-            if fit.is_yukawa {
-                ""
-            } else {
-                "\n# The curve is NOT of Yukawa form."
-            },
-        );
-        // At a very large κa, A overflows and only the table can hold the law.
-        if law.prefactor().is_finite() {
-            let mut script = context.create(&format!("{}.lammps", self.name))?;
-            writeln!(
-                script,
-                "{header}\npair_style yukawa {:e} {cutoff:e}",
-                law.kappa()
-            )?;
-            writeln!(script, "pair_coeff * * {:e}", law.prefactor())?;
-        }
-        let mut table = context.create(&format!("{}.table", self.name))?;
-        writeln!(table, "{header}\n# index, r, U, force\n")?;
-        writeln!(table, "YUKAWA\nN {TABLE_ROWS} R {contact:e} {cutoff:e}\n")?;
-        for row in 0..TABLE_ROWS {
-            let r = contact + (cutoff - contact) * f64::from(row) / f64::from(TABLE_ROWS - 1);
-            writeln!(
-                table,
-                "{} {r:e} {:e} {:e}",
-                row + 1,
-                law.energy(r),
-                law.force(r)
-            )?;
-        }
-        Ok(())
+        super::lammps::export(
+            context,
+            self,
+            fit,
+            [points[0].0, points[points.len() - 1].0],
+        )
     }
 }
 

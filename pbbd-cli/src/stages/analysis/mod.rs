@@ -5,6 +5,7 @@ mod effective_force;
 mod field;
 mod force_curve;
 mod forces;
+mod lammps;
 mod melting;
 mod pair_force;
 

@@ -123,6 +123,11 @@ impl PairForce {
 }
 
 impl Pair {
+    fn is_alike(&self) -> bool {
+        let law = |index: usize| serde_json::to_value(&self.surfaces[index]).ok();
+        self.radii[0] == self.radii[1] && self.charges[0] == self.charges[1] && law(0) == law(1)
+    }
+
     fn at(&self, distance: f64) -> Result<Configuration> {
         let (cell, spheres) = isolated_pair(
             self.kappa,
@@ -198,6 +203,7 @@ impl Stage for PairForce {
             title: "Force between an isolated pair",
             bjerrum_length: context.liquid()?.medium().bjerrum_length,
             radii: pair.radii,
+            types: (!pair.is_alike()).then_some([1, 2]),
             points: Vec::new(),
             errors: Vec::new(),
             theories: vec![

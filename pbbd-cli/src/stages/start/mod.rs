@@ -2,6 +2,7 @@
 //! later stages are checked against the real spheres.
 
 mod lattice;
+mod overlaps;
 mod particles;
 mod per_sphere;
 mod population;
@@ -12,6 +13,8 @@ mod walls;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
+
+pub(crate) use per_sphere::TypeName;
 
 use crate::units::Dimension;
 use crate::{Check, Context, Result};

@@ -74,6 +74,9 @@ impl Stage for Particles {
             .map(|centre| Vector::from(centre.each_ref().map(Length::get)));
         let mut configuration = description.populate(types, check)?.place(cell, positions);
         configuration.walls = walls::build(self.walls.as_ref())?;
+        if let Some(mended) = super::overlaps::mend_rounding(&mut configuration, 0.0) {
+            check.note(mended.to_string());
+        }
         check.set_configuration(configuration).at("positions")
     }
 

@@ -24,6 +24,8 @@ pub(super) enum PerSphere<T> {
 /// The type of each sphere.
 pub(super) struct Types {
     pub names: Vec<String>,
+    /// The numbers that the types of a LAMMPS file have beside their labels; otherwise empty.
+    pub numbers: Vec<String>,
     /// For each sphere, an index into `names`.
     pub kinds: Vec<usize>,
 }
@@ -34,6 +36,7 @@ impl Types {
         self.names
             .iter()
             .position(|known| known == name)
+            .or_else(|| self.numbers.iter().position(|known| known == name))
             .ok_or_else(|| {
                 let nearest = nearest_name(name, self.names.iter().map(String::as_str));
                 Error::input(format!(
@@ -119,19 +122,36 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for PerSphere<T> {
 }
 
 /// The name of a type. LAMMPS numbers its types, so a whole number is a name too.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "String")]
-pub(super) struct TypeName(pub String);
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct TypeName(pub String);
 
-impl TryFrom<String> for TypeName {
-    type Error = &'static str;
+struct NameReader;
 
-    fn try_from(name: String) -> Result<Self, Self::Error> {
-        if (1..=64).contains(&name.len()) {
-            Ok(Self(name))
+impl Visitor<'_> for NameReader {
+    type Value = TypeName;
+
+    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("the name of a type, or a whole number")
+    }
+
+    fn visit_u64<E: de::Error>(self, number: u64) -> Result<TypeName, E> {
+        Ok(TypeName(number.to_string()))
+    }
+
+    fn visit_str<E: de::Error>(self, name: &str) -> Result<TypeName, E> {
+        if (1..=256).contains(&name.len()) {
+            Ok(TypeName(name.into()))
         } else {
-            Err("this names no type; give a word of up to 64 letters, or a whole number")
+            Err(E::custom(
+                "this names no type; give a word of up to 256 bytes, or a whole number",
+            ))
         }
+    }
+}
+
+impl<'de> Deserialize<'de> for TypeName {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_str(NameReader)
     }
 }
 

@@ -1,24 +1,30 @@
 //! The stage `read`.
 
+use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use pb_files::{AtomStyle, Format, Frame, ReadOptions, Warning};
-use pb_grid::Vector;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::overlaps;
 use super::per_sphere::{PerSphere, Types};
 use super::population::Description;
 use super::species::{SpeciesSettings, refuse_amounts};
 use super::walls::{self, Walls};
 use crate::formats;
 use crate::text::number;
-use crate::units::{Dimension, Length, parse_measure};
-use crate::{At, Check, Context, Error, Result, Stage, SurfaceModel, require};
+use crate::units::{Dimension, Length};
+use crate::{
+    At, Check, Configuration, Context, Error, Finding, OneOrList, Result, Stage, SurfaceModel,
+    require,
+};
 
 /// Spheres from a file: XYZ, a LAMMPS dump or data file, GSD, or a table such as CSV.
 ///
-/// The format is recognized by the content. The lower corner of the file's box becomes the origin.
+/// The format, and compression with gzip, are recognized by the content.
+/// The lower corner of the file's box becomes the origin.
 ///
 /// ```yaml
 /// {type: read, file: start.lammpstrj, radius: {1: 1.0, 2: 0.5}, charge: {1: 400, 2: -100}}
@@ -43,8 +49,22 @@ struct Read {
     species: Vec<SpeciesSettings>,
     /// Supplies or overrides the three sides of the box. They are not multiplied by `length_scale`.
     r#box: Option<[Length; 3]>,
-    /// The length that 1 in the file stands for, such as `1 um`. It is 1 a by default.
-    length_scale: Option<Length>,
+    /// The length that 1 in the file stands for, such as `1 um`, or three for the x, y and z of a
+    /// voxel. By default it is 1 a, or the unit of a LAMMPS file that names its unit style.
+    length_scale: Option<OneOrList<Length>>,
+    /// The lower corner of the box in the file's coordinates, such as [0, 0, -4] for a slit of height
+    /// 8 round z = 0. It is not multiplied by `length_scale`.
+    origin: Option<[Length; 3]>,
+    /// The z of planar data, which have none or the same for all: above the bottom of the box, or
+    /// with `origin` in the same coordinates as that. It is not multiplied by `length_scale`.
+    plane_z: Option<Length>,
+    /// Whether spheres that overlap by more than the file's rounding are refused, or are moved
+    /// apart by the least displacement.
+    #[serde(default)]
+    overlaps: OverlapRule,
+    /// With `overlaps: separate`, the least distance between two surfaces, walls included. It is
+    /// 0.01 a by default.
+    min_gap: Option<Length>,
     /// Makes the box a slit with these walls, whatever the file says: one wall for both, or a list
     /// of the lower and the upper.
     walls: Option<Walls>,
@@ -60,9 +80,9 @@ struct Read {
     /// The atom style of a LAMMPS data file, such as `full` or `hybrid sphere charge`.
     #[schemars(with = "Option<String>")]
     atom_style: Option<AtomStyle>,
-    /// The format and the origin that the check found.
+    /// What the check found in the file.
     #[serde(skip)]
-    found: OnceLock<(Option<Format>, Vector)>,
+    found: OnceLock<Vec<Finding>>,
 }
 
 /// A format of particle files.
@@ -77,58 +97,97 @@ enum FormatName {
     Table,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[schemars(inline)]
+enum OverlapRule {
+    #[default]
+    Refuse,
+    Separate,
+}
+
+const DEFAULT_GAP: f64 = 0.01;
+
 fn last() -> i64 {
     -1
 }
 
 impl Read {
+    /// The frame, with lengths in the file's unit, each of which is `scale` long.
+    fn open(&self, path: &Path, scale: [f64; 3]) -> Result<Frame> {
+        let in_file =
+            |lengths: &[Length; 3]| [0, 1, 2].map(|axis| lengths[axis].get() / scale[axis]);
+        let mut options = ReadOptions::default();
+        options.format = self.format;
+        options.frame = Some(self.frame);
+        options.lengths = self.r#box.as_ref().map(in_file);
+        options.origin = self.origin.as_ref().map(in_file);
+        options.plane_z = self.plane_z.as_ref().map(|height| height.get() / scale[2]);
+        options.columns = self.columns.clone();
+        options.atom_style = self.atom_style.clone();
+        pb_files::read(path, &options)
+            .map_err(|error| formats::explain(error, path, self.frame).at("file"))
+    }
+
+    fn given_scale(&self) -> Result<Option<[f64; 3]>> {
+        let Some(scale) = &self.length_scale else {
+            return Ok(None);
+        };
+        let scale = scale.expand(3).at("length_scale")?;
+        let [x, y, z] = [0, 1, 2].map(|axis| require::positive("length_scale", &scale[axis]));
+        Ok(Some([x?, y?, z?]))
+    }
+
+    /// The length in a that 1 in the file stands for, by the `given` scale or else by the file's unit.
+    fn scale(&self, check: &mut Check, frame: &Frame, given: Option<[f64; 3]>) -> Result<[f64; 3]> {
+        let radius = check.units().radius;
+        let stated =
+            (frame.length_unit_in_metres().zip(radius)).map(|(unit, radius)| unit / radius);
+        let is_lammps = matches!(frame.format, Some(Format::LammpsDump | Format::LammpsData));
+        match (&frame.length_unit, given, stated) {
+  (Some(unit), Some(given), Some(stated)) if given.iter().any(|scale| (scale / stated - 1.0).abs() > 1e-6) => self.warn(
+   check, format!("it gives its lengths in {unit}, but `length_scale`, which is not 1 {unit}, is used")),
+  (_, Some(_), _) => {}
+  (Some(_), None, Some(stated)) if is_lammps => return Ok([stated; 3]),
+  (Some(unit), None, None) if is_lammps => self.warn(
+   check, format!("its lengths are in {unit}, so the reference radius is taken as 1 {unit}; `medium.reference_radius` or `length_scale` says otherwise")),
+  (Some(unit), None, _) => {
+   let example = if unit == "pixels" { "0.1 um".into() } else { format!("1 {unit}") };
+   let message = format!("the file's lengths are in {unit}; say how long that is, as in `length_scale: {example}`");
+   return Err(Error::input(message).at("file"));
+  }
+  // A radius in nanometres beside positions in an unnamed unit could mean anything.
+  (None, None, _) if radius.is_some() => self.warn(check, "its lengths are taken to be in units of the reference radius; `length_scale` says otherwise, or confirms it"),
+  (None, None, _) => {}
+ }
+        let scale = given.unwrap_or([1.0; 3]);
+        if scale != [scale[0]; 3] && frame.radii.is_some() && self.radius.is_none() {
+            self.warn(
+                check,
+                "its sizes are multiplied by the `length_scale` of x; `radius` says otherwise",
+            );
+        }
+        Ok(scale)
+    }
+
     /// The frame, with its lengths in a.
     fn load(&self, check: &mut Check) -> Result<Frame> {
-        let scale = self
-            .length_scale
-            .as_ref()
-            .map(|scale| require::positive("length_scale", scale))
-            .transpose()?;
-        let sides = self
-            .r#box
-            .as_ref()
-            .map(|sides| sides.each_ref().map(Length::get));
+        let given = self.given_scale()?;
+        let sides = (self.r#box.as_ref()).map(|sides| sides.each_ref().map(Length::get));
         sides
             .map(|sides| walls::cell(sides, false))
             .transpose()
             .at("box")?;
-        let mut options = ReadOptions::default();
-        options.format = self.format;
-        options.frame = Some(self.frame);
-        options.lengths = sides.map(|sides| sides.map(|side| side / scale.unwrap_or(1.0)));
-        options.columns = self.columns.clone();
-        options.atom_style = self.atom_style.clone();
         let path = check.input(&self.file);
-        let mut frame = pb_files::read(&path, &options)
-            .map_err(|error| formats::explain(error, &path, self.frame).at("file"))?;
-        if let (Some(unit), None) = (&frame.length_unit, scale) {
-            let example = if unit == "pixels" {
-                "0.1 um".into()
-            } else {
-                format!("1 {unit}")
-            };
-            let message = format!(
-                "the file's lengths are in {unit}; say how long that is, as in `length_scale: {example}`"
-            );
-            return Err(Error::input(message).at("file"));
-        }
-        if let (Some(unit), Some(scale), Some(radius)) =
-            (&frame.length_unit, scale, check.units().radius)
-            && let Ok(stated) = parse_measure(&format!("1 {unit}"))
-            && (scale * radius / stated.value - 1.0).abs() > 1e-6
+        let assumed = given.unwrap_or([1.0; 3]);
+        let mut frame = self.open(&path, assumed)?;
+        let scale = self.scale(check, &frame, given)?;
+        if scale != assumed && (sides.is_some() || self.origin.is_some() || self.plane_z.is_some())
         {
-            self.warn(check, format!("it gives its lengths in {unit}, but `length_scale`, which is not 1 {unit}, is used"));
+            // Only now is it known what these keys are in the file's unit.
+            frame = self.open(&path, scale)?;
         }
-        // A radius in nanometres beside positions in an unnamed unit could mean anything.
-        if scale.is_none() && check.units().radius.is_some() {
-            self.warn(check, "its lengths are taken to be in units of the reference radius; `length_scale` says otherwise, or confirms it");
-        }
-        frame.scale([scale.unwrap_or(1.0); 3]);
+        frame.scale(scale);
         if let Some(sides) = sides {
             // A side that differs by rounding alone is the same. In another, images mean nothing.
             let differs =
@@ -137,7 +196,8 @@ impl Read {
                 frame.set_period(axis, if differs[axis] { 0.0 } else { sides[axis] });
                 frame.own_sides[axis] &= !differs[axis];
             }
-            if differs.contains(&true) {
+            // The height of a two-dimensional box means nothing.
+            if differs[0] || differs[1] || (differs[2] && self.plane_z.is_none()) {
                 self.warn(
                     check,
                     format!(
@@ -183,12 +243,57 @@ impl Read {
         }
     }
 
+    /// Moves the spheres apart, if that is asked for or only undoes the file's rounding.
+    fn separate(
+        &self,
+        check: &mut Check,
+        configuration: &mut Configuration,
+        resolution: f64,
+    ) -> Result<Option<overlaps::Separation>> {
+        if self.overlaps == OverlapRule::Refuse {
+            require::that(
+                "min_gap",
+                self.min_gap.is_none(),
+                "this is for `overlaps: separate`; add that, or remove the key",
+            )?;
+            return Ok(overlaps::mend_rounding(configuration, resolution));
+        }
+        let gap = self.min_gap.as_ref().map_or(DEFAULT_GAP, Length::get);
+        require::that("min_gap", gap >= 0.0, "the gap is negative; give 0 or more")?;
+        if overlaps::has_escaped(configuration) {
+            return Ok(None);
+        }
+        let separation = overlaps::push_apart(configuration, gap).at("overlaps")?;
+        if separation.largest_shift > 0.5 * overlaps::smallest_radius(configuration) {
+            self.warn(check, format!("{separation}, which is more than errors of measurement explain; check `radius` and `length_scale`, and look for spheres that were found twice"));
+        }
+        Ok(Some(separation))
+    }
+
     /// Warns of what is assumed for the file, and of where the pipeline contradicts it.
     fn warn_of_doubts(&self, check: &mut Check, frame: &Frame) {
         let (defaults, others): (Vec<_>, Vec<_>) =
             (frame.warnings.iter()).partition(|&warning| *warning == Warning::DefaultDiameters);
         for warning in others {
-            self.warn(check, formats::advise(warning));
+            let is_of_charges = matches!(
+                warning,
+                Warning::ReducedCharges | Warning::TwoCharges { .. }
+            );
+            if !(is_of_charges && self.charge.is_some()) {
+                self.warn(check, formats::advise(warning));
+            }
+        }
+        if let Some(label) = frame.label {
+            check.note(format!("the rows labelled {label} are read"));
+            if self.frame >= 0 && label != self.frame as f64 {
+                self.warn(
+                    check,
+                    format!(
+                        "`frame: {}` counts from 0, and reads the rows labelled {label}",
+                        self.frame
+                    ),
+                );
+            }
         }
         let sized = self
             .species
@@ -245,7 +350,15 @@ impl Stage for Read {
     fn check(&self, check: &mut Check) -> Result<()> {
         refuse_amounts(&self.species, "the file says which sphere is of which type")?;
         let mut frame = self.load(check)?;
-        self.found.get_or_init(|| (frame.format, frame.origin));
+        let mut found = vec![
+            Finding::new("format", serde_json::json!(frame.format), Dimension::None),
+            Finding::new("file_origin", frame.origin.as_slice(), Dimension::Length),
+        ];
+        let label = frame
+            .label
+            .map(serde_json::Value::from)
+            .or(frame.step.map(Into::into));
+        found.extend(label.map(|label| Finding::new("frame_label", label, Dimension::None)));
         let is_slit = self.is_slit(check, &frame)?;
         if is_slit {
             frame.set_period(2, 0.0);
@@ -269,6 +382,7 @@ impl Stage for Read {
         };
         let types = Types {
             names: frame.type_names,
+            numbers: frame.type_numbers,
             kinds: frame.types,
         };
         let mut configuration = description
@@ -285,12 +399,21 @@ impl Stage for Read {
             }
         }
 
+        if let Some(separation) = self.separate(check, &mut configuration, frame.resolution)? {
+            check.note(separation.to_string());
+            found.extend(separation.findings());
+        }
+        self.found.get_or_init(|| found);
+
         let is_converted = super::is_only_written(check) && check.later_stages().next().is_some();
         let is_finite = configuration
             .spheres
             .iter()
             .all(|sphere| (sphere.position.sum() + sphere.radius).is_finite());
-        match configuration.check() {
+        match configuration
+            .check()
+            .map_err(|fault| overlaps::explain(fault, &configuration))
+        {
             Ok(()) => {}
             Err(error) if is_converted && is_finite => self.warn(
                 check,
@@ -303,9 +426,8 @@ impl Stage for Read {
 
     fn run(&self, context: &mut Context) -> Result<()> {
         super::take_over(context)?;
-        if let Some((format, origin)) = self.found.get() {
-            context.result("format", serde_json::json!(format), Dimension::None);
-            context.result("file_origin", origin.as_slice(), Dimension::Length);
+        for finding in self.found.get().into_iter().flatten() {
+            context.result(&finding.name, finding.value.clone(), finding.dimension);
         }
         Ok(())
     }

@@ -46,6 +46,7 @@ pub(super) fn assign(
 ) -> Result<Types> {
     let mut types = Types {
         names: names(species)?,
+        numbers: Vec::new(),
         kinds: Vec::new(),
     };
     let Some(pattern) = pattern else {

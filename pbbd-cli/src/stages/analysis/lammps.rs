@@ -1,0 +1,89 @@
+//! The Yukawa fit of a force curve, as input for LAMMPS.
+
+use std::io::Write;
+
+use pb_force::YukawaFit;
+
+use super::force_curve::ForceCurve;
+use crate::text::number;
+use crate::{Context, Result};
+
+const TABLE_ROWS: u32 = 1000;
+/// The law is cut off where its force has fallen to this fraction of the last that was fitted.
+const CUTOFF_FORCE: f64 = 1e-3;
+/// The step of LAMMPS's own table at contact, as a fraction of the length over which the force
+/// changes there. `cargo xtask interop` measures the error that it leaves.
+const STEP_AT_CONTACT: f64 = 0.05;
+
+/// Writes `NAME.lammps` with a `pair_style yukawa`, and `NAME.table` with `NAME_table.lammps`.
+pub(super) fn export(
+    context: &mut Context,
+    curve: &ForceCurve,
+    fit: &YukawaFit,
+    [from, to]: [f64; 2],
+) -> Result<()> {
+    let (name, law, contact) = (curve.name, fit.law, curve.radii[0] + curve.radii[1]);
+    let cutoff = law.range(to, CUTOFF_FORCE);
+    let mut header = format!(
+        "# U = A exp(-kappa r)/r in kT, with r in a, fitted from r = {} to {}: Z_eff = {}",
+        number(from),
+        number(to),
+        number(fit.charge),
+    );
+    if !fit.is_yukawa {
+        header += "\n# The curve is NOT of Yukawa form.";
+    }
+    let mut pair = "* *".to_owned();
+    if let Some([first, second]) = curve.types {
+        pair = format!("{} {}", first.min(second), first.max(second));
+        header += &format!(
+            "\n# It holds between the types {first} and {second} only. Other pairs need fits of their own."
+        );
+    }
+    // At a very large κa, A overflows and only the table can hold the law.
+    if law.prefactor().is_finite() {
+        let mut script = context.create(&format!("{name}.lammps"))?;
+        writeln!(
+            script,
+            "{header}\npair_style yukawa {:e} {cutoff:e}",
+            law.kappa()
+        )?;
+        writeln!(script, "pair_coeff {pair} {:e}", law.prefactor())?;
+    }
+
+    // LAMMPS resamples a table at equal steps of r², which are longest at contact.
+    let step = STEP_AT_CONTACT * contact.min(1.0 / law.kappa().abs());
+    let points = ((cutoff.powi(2) - contact.powi(2)) / (2.0 * contact * step)).ceil();
+    let points = points.max(TABLE_ROWS.into());
+    let mut table = context.create(&format!("{name}.table"))?;
+    let commands = [
+        format!("pair_style table spline {points}"),
+        format!("pair_coeff {pair} {} YUKAWA", table.name()),
+    ];
+    let mut script = context.create(&format!("{name}_table.lammps"))?;
+    writeln!(script, "{header}\n{}", commands.join("\n"))?;
+
+    writeln!(
+        table,
+        "{header}\n# With fewer points than these, LAMMPS's forces are wrong near contact:"
+    )?;
+    writeln!(table, "# {}\n# index, r, U, force\n", commands.join("\n# "))?;
+    let slope = |r: f64| -law.energy(r) * ((law.kappa() + 1.0 / r).powi(2) + 1.0 / (r * r));
+    writeln!(
+        table,
+        "YUKAWA\nN {TABLE_ROWS} FPRIME {:e} {:e}\n",
+        slope(contact),
+        slope(cutoff)
+    )?;
+    for row in 0..TABLE_ROWS {
+        let r = contact * (cutoff / contact).powf(f64::from(row) / f64::from(TABLE_ROWS - 1));
+        writeln!(
+            table,
+            "{} {r:e} {:e} {:e}",
+            row + 1,
+            law.energy(r),
+            law.force(r)
+        )?;
+    }
+    Ok(())
+}
