@@ -37,6 +37,7 @@ mod numbers;
 mod outgoing;
 mod reading;
 mod rows;
+mod sync;
 mod table;
 mod trajectory;
 mod units;
@@ -55,6 +56,10 @@ pub use pb_grid;
 pub use reading::{Frames, MAX_PARTICLES, ReadOptions, frames, read};
 pub use trajectory::{TrajectoryWriter, write, write_data};
 pub use volume::{Volume, VolumeFormat};
+
+// For `pbbd-cli`, which syncs files of its own.
+#[doc(hidden)]
+pub use sync::synced_if_possible;
 
 use outgoing::Outgoing;
 use reading::{MAX_PREAMBLE, check_count};

@@ -1,6 +1,6 @@
 //! What differs between operating systems.
 
-use std::io;
+pub(crate) use pb_files::synced_if_possible;
 
 /// Calls `handle`, on a thread of its own, for Ctrl-C and for the signals with which shells and
 /// batch systems end a job or warn it. A signal that the process ignores, as under `nohup`, or
@@ -61,43 +61,11 @@ pub(crate) fn spare_address_space() {
     }
 }
 
-/// The outcome of a sync, where a file system that has none, such as an SMB share on macOS, is no
-/// failure. The data is written all the same, and only a power cut can lose it.
-pub(crate) fn synced_if_possible(outcome: io::Result<()>) -> io::Result<()> {
-    #[cfg(unix)]
-    let codes = [nix::libc::ENOTSUP, nix::libc::ENOTTY, nix::libc::EINVAL];
-    // ERROR_INVALID_FUNCTION and ERROR_NOT_SUPPORTED.
-    #[cfg(not(unix))]
-    let codes = [1, 50];
-    outcome.or_else(|cause| {
-        let is_missing = cause.kind() == io::ErrorKind::Unsupported
-            || cause
-                .raw_os_error()
-                .is_some_and(|code| codes.contains(&code));
-        if is_missing { Ok(()) } else { Err(cause) }
-    })
-}
-
 #[cfg(all(test, unix))]
 mod tests {
     use nix::libc;
 
     use super::*;
-
-    #[test]
-    fn a_missing_sync_is_no_failure_and_a_failed_one_is() {
-        let passes = |code| synced_if_possible(Err(io::Error::from_raw_os_error(code))).is_ok();
-        assert!(
-            [libc::ENOTSUP, libc::EOPNOTSUPP, libc::ENOTTY, libc::EINVAL]
-                .into_iter()
-                .all(passes)
-        );
-        assert!(
-            ![libc::EIO, libc::ENOSPC, libc::EDQUOT]
-                .into_iter()
-                .any(passes)
-        );
-    }
 
     #[test]
     fn an_ignored_signal_is_told_from_a_fatal_one() {

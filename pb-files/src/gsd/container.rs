@@ -391,7 +391,7 @@ impl Writer {
         }
         self.file.set_len(larger.end())?;
         // The header must never point at an index that a power cut could lose.
-        crate::platform::synced_if_possible(self.file.sync_data())?;
+        crate::synced_if_possible(self.file.sync_data())?;
         write_at(
             &self.file,
             self.index.place - POINTER_BYTES,
