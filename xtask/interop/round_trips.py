@@ -63,7 +63,9 @@ def check_round_trips(program: Path, folder: Path) -> dict[str, list[str]]:
     ase.io.write(folder / "recharged.xyz", atoms)
 
     data = import_file(str(folder / "ours.xyz")).compute()
-    vectors = [f"{name}.{axis}" for name in ["Position", "Periodic Image"] for axis in "XYZ"]
+    vectors = [
+        f"{name}.{axis}" for name in ["Position", "Periodic Image"] for axis in "XYZ"
+    ]
     columns = ["Particle Type", *vectors, "Charge"]
     export_file(data, str(folder / "ovito.xyz"), "xyz", columns=columns)
     types = len(set(data.particles["Particle Type"][...]))
@@ -73,19 +75,25 @@ def check_round_trips(program: Path, folder: Path) -> dict[str, list[str]]:
     return {
         "ASE and back": read_back(program, folder / "ase.xyz", 1, 1),
         "ASE, repeated, and back": read_back(program, folder / "repeated.xyz", 2, 1),
-        "ASE, new charges, and back": read_back(program, folder / "recharged.xyz", 1, 3),
+        "ASE, new charges, and back": read_back(
+            program, folder / "recharged.xyz", 1, 3
+        ),
         "OVITO's species": [] if types == 2 else [f"{types} types"],
         "OVITO and back": read_back(program, folder / "ovito.xyz", 1, 1),
         "ASE and OVITO, many.xyz.gz": [] if frames == [6, 6] else [f"{frames} frames"],
     }
 
 
-def table_error(program: Path, folder: Path, lammps: Path, kappa: float, charges: list[int]) -> float:
+def table_error(
+    program: Path, folder: Path, lammps: Path, kappa: float, charges: list[int]
+) -> float:
     """The largest relative error of LAMMPS's force, from contact to the cutoff."""
     pipeline = {
         "medium": {"bjerrum_length": BJERRUM_LENGTH, "kappa": kappa},
         "interaction": {"type": "yukawa", "cutoff": 10},
-        "stages": [{"type": "pair-force", "charge": charges, "distances": [3, 4, 5, 6, 8]}],
+        "stages": [
+            {"type": "pair-force", "charge": charges, "distances": [3, 4, 5, 6, 8]}
+        ],
     }
     outcome = run_pbbd(program, folder, pipeline)
     if outcome.returncode:
@@ -103,7 +111,9 @@ def table_error(program: Path, folder: Path, lammps: Path, kappa: float, charges
     lines = (folder / "seen.table").read_text().splitlines()[-20000:]
     _, r, _, force = np.loadtxt(lines).T
     k = fit["kappa_eff"]
-    strength = np.sign(np.prod(charges)) * BJERRUM_LENGTH * (fit["z_eff"] / (1 + k)) ** 2
+    strength = (
+        np.sign(np.prod(charges)) * BJERRUM_LENGTH * (fit["z_eff"] / (1 + k)) ** 2
+    )
     exact = strength * np.exp(k * (2 - r)) * (k + 1 / r) / r
     return float(abs(force / exact - 1).max())
 
@@ -114,7 +124,9 @@ def check_tables(program: Path, folder: Path, lammps: Path) -> bool:
         for name, charges in [("like", [400, 400]), ("unlike", [400, -250])]:
             place = folder / f"{name}-{kappa}"
             errors.append(table_error(program, place, lammps, kappa, charges))
-            print(f"{f'LAMMPS, table, {name}, κa = {kappa}':40} off by {errors[-1]:.1e}")
+            print(
+                f"{f'LAMMPS, table, {name}, κa = {kappa}':40} off by {errors[-1]:.1e}"
+            )
     return all(error < TABLE_TOLERANCE for error in errors)
 
 
