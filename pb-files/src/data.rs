@@ -365,6 +365,8 @@ fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileError> {
             "the header says {count} atoms, but the section has {found}; correct the count"
         )));
     }
+    // Damage to a compressed file shows only in the checksum at its end.
+    while lines.advance()? {}
     let is_cut = header.by_lammps && rows.is_cut;
     let mut frame = rows.finish(bounds, options)?;
     frame.warnings.extend(is_cut.then_some(Warning::NoLineEnd));

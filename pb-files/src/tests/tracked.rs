@@ -115,7 +115,7 @@ fn planar_data_get_their_height() {
     let without_z = [
         b"y,x,mass\n3,2,900\n",
         &b"2 3\n"[..],
-        b"1\n\nA 2 3\n",
+        b"1\nflat\nA 2 3\n",
         dump.as_bytes(),
         &gsd,
     ];
