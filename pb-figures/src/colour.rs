@@ -1,7 +1,5 @@
 //! Colours that readers with a colour deficiency can tell apart.
 
-use plotters::style::RGBColor;
-
 /// From the palette of Okabe and Ito, without its yellow, which is faint on white.
 const DISTINCT: [u32; 7] = [
     0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x333333,
@@ -12,34 +10,31 @@ const SEQUENTIAL: [u32; 9] = [
 ];
 const DIVERGING: [u32; 5] = [0x17498c, 0x5fa2d0, 0xf6f5f3, 0xe5805f, 0x8f1423];
 
-fn blend(stops: &[u32], fraction: f64) -> RGBColor {
+fn blend(stops: &[u32], fraction: f64) -> String {
     let place = fraction.clamp(0.0, 1.0) * (stops.len() - 1) as f64;
     let below = (place as usize).min(stops.len() - 2);
     let [low, high] = [below, below + 1].map(|index| stops[index].to_be_bytes().map(f64::from));
     let channel = |index: usize| {
         (low[index] + (place - below as f64) * (high[index] - low[index])).round() as u8
     };
-    RGBColor(channel(1), channel(2), channel(3))
+    format!("#{:02x}{:02x}{:02x}", channel(1), channel(2), channel(3))
 }
 
 /// Dark at 0 and bright at 1.
-pub(crate) fn sequential(fraction: f64) -> RGBColor {
+pub(crate) fn sequential(fraction: f64) -> String {
     blend(&SEQUENTIAL, fraction)
 }
 
 /// Blue at 0, white in the middle and red at 1.
-pub(crate) fn diverging(fraction: f64) -> RGBColor {
+pub(crate) fn diverging(fraction: f64) -> String {
     blend(&DIVERGING, fraction)
 }
 
 /// The colour of one of `count` things. Many are taken to form a sequence.
-pub(crate) fn one_of(index: usize, count: usize) -> RGBColor {
-    match count <= DISTINCT.len() {
-        true => blend(&[DISTINCT[index]; 2], 0.0),
-        false => sequential(0.92 * index as f64 / (count - 1) as f64),
+pub(crate) fn one_of(index: usize, count: usize) -> String {
+    if count <= DISTINCT.len() {
+        format!("#{:06x}", DISTINCT[index])
+    } else {
+        sequential(0.92 * index as f64 / (count - 1) as f64)
     }
-}
-
-pub(crate) fn hex(RGBColor(red, green, blue): RGBColor) -> String {
-    format!("#{red:02x}{green:02x}{blue:02x}")
 }

@@ -1,13 +1,10 @@
 //! Plots of curves.
 
-use plotters::element::DashedPathElement;
-use plotters::prelude::*;
-use plotters::style::text_anchor::HPos;
-
-use crate::canvas::{self, Drawn, Layout, PIXEL, Plot, Sheet, WIDTH};
+use crate::axes::Layout;
 use crate::colour;
 use crate::figure::{Curve, Figure, Style};
 use crate::scale::Scale;
+use crate::sheet::{Anchor, Place, Sheet, WIDTH, fitted, text_width};
 
 const HEIGHT: i32 = 340;
 const LEGEND_ROW: i32 = 20;
@@ -16,6 +13,9 @@ const SAMPLE_WIDTH: i32 = 30;
 const MAX_POINTS: usize = 1500;
 /// With more points than this, errors are a band and not bars.
 const MAX_BARS: usize = 60;
+
+/// Half the width of a marker, and of one among more than [`MAX_BARS`].
+const MARKERS: [f64; 2] = [3.5, 2.0];
 
 /// A point with the ends of its error bar.
 #[derive(Clone, Copy)]
@@ -26,14 +26,13 @@ struct Point {
 }
 
 /// How one curve looks.
-#[derive(Clone, Copy)]
 struct Pen {
-    colour: RGBColor,
+    colour: String,
     style: Style,
     marker: usize,
 }
 
-pub(crate) fn draw(figure: &Figure, curves: &[Curve]) -> Drawn<String> {
+pub(crate) fn draw(figure: &Figure, curves: &[Curve]) -> String {
     let all = || {
         curves
             .iter()
@@ -67,7 +66,7 @@ pub(crate) fn draw(figure: &Figure, curves: &[Curve]) -> Drawn<String> {
         all().count(),
         all().filter(|point| !is_shown(point)).count(),
     ) {
-        (0, _) => Some("There are no values to show.".into()),
+        (0, _) => Some("There are no values to show.".to_owned()),
         (_, 0) => None,
         (_, hidden) => Some(format!(
             "Not shown: {hidden} of the values, which are 0 or negative on a logarithmic axis."
@@ -81,57 +80,50 @@ pub(crate) fn draw(figure: &Figure, curves: &[Curve]) -> Drawn<String> {
         .last()
         .map_or(layout.below(), |(_, [_, y])| y + LEGEND_ROW / 2 + 4);
     let height = below + note.as_ref().map_or(0, |_| LEGEND_ROW);
-    let body = canvas::elements(height, |sheet| {
-        let plot = layout.draw(sheet, figure, [x, y], true)?;
-        for (curve, pen) in curves.iter().zip(&pens) {
-            let points = thinned(points(curve).collect());
-            for piece in points
-                .split(|point| !is_shown(point))
-                .filter(|piece| !piece.is_empty())
-            {
-                pen.draw_errors(sheet, &plot, piece, points.len() > MAX_BARS)?;
-                let places: Vec<_> = piece
-                    .iter()
-                    .map(|point| plot.map_coordinate(&(point.x, point.y)))
-                    .collect();
-                pen.draw_line(sheet, &places)?;
-                if pen.has_markers() || places.len() == 1 {
-                    let size = if points.len() > MAX_BARS {
-                        2 * PIXEL
-                    } else {
-                        7 * PIXEL / 2
-                    };
-                    places
-                        .iter()
-                        .try_for_each(|&place| pen.draw_marker(sheet, place, size))?;
+    let mut sheet = Sheet::default();
+    layout.draw_grid(&mut sheet, [x, y]);
+    layout.draw(&mut sheet, figure, [x, y]);
+    // The place of a point, or so many errors above it.
+    let place = |point: &Point, errors: f64| {
+        layout.place([
+            x.fraction(point.x),
+            y.fraction(point.y + errors * point.error),
+        ])
+    };
+    for (curve, pen) in curves.iter().zip(&pens) {
+        let points = thinned(points(curve).collect());
+        let is_dense = points.len() > MAX_BARS;
+        for piece in points
+            .split(|point| !is_shown(point))
+            .filter(|piece| !piece.is_empty())
+        {
+            pen.draw_errors(&mut sheet, piece, place, is_dense);
+            let places: Vec<_> = piece.iter().map(|point| place(point, 0.0)).collect();
+            pen.draw_line(&mut sheet, &places);
+            if pen.has_markers() || places.len() == 1 {
+                for place in places {
+                    pen.draw_marker(&mut sheet, place, MARKERS[usize::from(is_dense)]);
                 }
             }
         }
-        for ((label, [x, y]), pen) in legend.iter().zip(&pens) {
-            let along = |offset| ((x + offset) * PIXEL, y * PIXEL);
-            pen.draw_line(sheet, &[along(0), along(SAMPLE_WIDTH - 6)])?;
-            if pen.has_markers() {
-                pen.draw_marker(sheet, along(SAMPLE_WIDTH / 2 - 3), 7 * PIXEL / 2)?;
-            }
-            canvas::write(
-                sheet,
-                label,
-                canvas::font(13.0),
-                [x + SAMPLE_WIDTH, *y],
-                HPos::Left,
-            )?;
+    }
+    for ((label, [x, y]), pen) in legend.iter().zip(&pens) {
+        let along = |offset: i32| [x + offset, *y].map(f64::from);
+        pen.draw_line(&mut sheet, &[along(0), along(SAMPLE_WIDTH - 6)]);
+        if pen.has_markers() {
+            pen.draw_marker(&mut sheet, along(SAMPLE_WIDTH / 2 - 3), MARKERS[0]);
         }
-        note.iter().try_for_each(|note| {
-            canvas::write(
-                sheet,
-                note,
-                canvas::font(12.0),
-                [layout.left, below + 6],
-                HPos::Left,
-            )
-        })
-    })?;
-    Ok(canvas::document([WIDTH, height], &figure.title, &body))
+        sheet.text(label, 13.0, along(SAMPLE_WIDTH), Anchor::Start);
+    }
+    if let Some(note) = note {
+        sheet.text(
+            &note,
+            12.0,
+            [layout.left, below + 6].map(f64::from),
+            Anchor::Start,
+        );
+    }
+    sheet.finish(height, &figure.title)
 }
 
 fn points(curve: &Curve) -> impl Iterator<Item = Point> + Clone {
@@ -204,10 +196,10 @@ fn legend(figure: &Figure, curves: &[Curve], layout: Layout) -> Vec<(String, [i3
     let room = WIDTH - layout.left;
     let labels = curves
         .iter()
-        .map(|curve| canvas::fitted(&curve.label, 13.0, room - SAMPLE_WIDTH));
+        .map(|curve| fitted(&curve.label, 13.0, room - SAMPLE_WIDTH));
     let column = labels
         .clone()
-        .map(|label| canvas::text_width(&label, 13.0))
+        .map(|label| text_width(&label, 13.0))
         .max()
         .unwrap_or(0)
         + SAMPLE_WIDTH
@@ -223,75 +215,67 @@ fn legend(figure: &Figure, curves: &[Curve], layout: Layout) -> Vec<(String, [i3
 }
 
 impl Pen {
-    fn has_markers(self) -> bool {
+    fn has_markers(&self) -> bool {
         matches!(self.style, Style::Points | Style::LineAndPoints)
     }
 
-    fn draw_line(self, sheet: &Sheet, places: &[(i32, i32)]) -> Drawn {
-        let line = self.colour.stroke_width(7 * PIXEL as u32 / 4);
-        match self.style {
-            Style::Points => Ok(()),
-            Style::Dashed => sheet.draw(&DashedPathElement::new(
-                places.to_vec(),
-                6 * PIXEL,
-                4 * PIXEL,
-                line,
-            )),
-            Style::Line | Style::LineAndPoints => sheet.draw(&PathElement::new(places, line)),
-        }
+    fn draw_line(&self, sheet: &mut Sheet, places: &[Place]) {
+        let dashes = match self.style {
+            Style::Points => return,
+            Style::Dashed => " stroke-dasharray=\"6 4\"",
+            Style::Line | Style::LineAndPoints => "",
+        };
+        let attributes = format!(
+            "fill=\"none\" stroke=\"{}\" stroke-width=\"1.75\"{dashes}",
+            self.colour
+        );
+        sheet.shape("polyline", places.iter().copied(), &attributes);
     }
 
     /// Shapes tell curves apart in print too.
-    fn draw_marker(self, sheet: &Sheet, (x, y): (i32, i32), size: i32) -> Drawn {
-        let (fill, wide) = (self.colour.filled(), 5 * size / 4);
-        match self.marker % 4 {
-            0 => sheet.draw(&Circle::new((x, y), size, fill)),
-            1 => sheet.draw(&Rectangle::new(
-                [(x - size, y - size), (x + size, y + size)],
-                fill,
-            )),
-            2 => sheet.draw(&TriangleMarker::new((x, y), wide + 1, fill)),
-            _ => sheet.draw(&Polygon::new(
-                [(x - wide, y), (x, y - wide), (x + wide, y), (x, y + wide)],
-                fill,
-            )),
-        }
+    fn draw_marker(&self, sheet: &mut Sheet, [x, y]: Place, size: f64) {
+        let corners: &[Place] = match self.marker % 4 {
+            0 => return sheet.circle([x, y], size, &self.colour),
+            1 => &[[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]],
+            2 => &[[0.0, -1.4], [1.2, 0.7], [-1.2, 0.7]],
+            _ => &[[-1.25, 0.0], [0.0, -1.25], [1.25, 0.0], [0.0, 1.25]],
+        };
+        let places = corners
+            .iter()
+            .map(|[right, down]| [x + size * right, y + size * down]);
+        sheet.shape("polygon", places, &format!("fill=\"{}\"", self.colour));
     }
 
-    fn draw_errors(self, sheet: &Sheet, plot: &Plot, points: &[Point], as_band: bool) -> Drawn {
-        if points.iter().all(|point| point.error == 0.0) {
-            return Ok(());
-        }
-        let end = |point: &Point, sign: f64| {
-            plot.map_coordinate(&(point.x, point.y + sign * point.error))
-        };
-        if as_band {
-            let outline = points
-                .iter()
-                .map(|point| end(point, 1.0))
+    fn draw_errors(
+        &self,
+        sheet: &mut Sheet,
+        points: &[Point],
+        end: impl Fn(&Point, f64) -> Place,
+        as_band: bool,
+    ) {
+        const CAP: f64 = 3.0;
+        if as_band && points.iter().any(|point| point.error > 0.0) {
+            let outline = (points.iter().map(|point| end(point, 1.0)))
                 .chain(points.iter().rev().map(|point| end(point, -1.0)));
-            return sheet.draw(&Polygon::new(
-                outline.collect::<Vec<_>>(),
-                self.colour.mix(0.2),
-            ));
+            return sheet.shape(
+                "polygon",
+                outline,
+                &format!("fill=\"{}\" fill-opacity=\".2\"", self.colour),
+            );
         }
-        points
-            .iter()
-            .filter(|point| point.error > 0.0)
-            .try_for_each(|point| {
-                let ((x, top), (_, foot), cap) = (end(point, 1.0), end(point, -1.0), 3 * PIXEL);
-                let bar = [
-                    (x - cap, top),
-                    (x + cap, top),
-                    (x, top),
-                    (x, foot),
-                    (x - cap, foot),
-                    (x + cap, foot),
-                ];
-                sheet.draw(&PathElement::new(
-                    bar,
-                    self.colour.stroke_width(PIXEL as u32),
-                ))
-            })
+        for point in points.iter().filter(|point| point.error > 0.0) {
+            let ([x, top], [_, foot]) = (end(point, 1.0), end(point, -1.0));
+            sheet.line(
+                [
+                    [x - CAP, top],
+                    [x + CAP, top],
+                    [x, top],
+                    [x, foot],
+                    [x - CAP, foot],
+                    [x + CAP, foot],
+                ],
+                &self.colour,
+            );
+        }
     }
 }

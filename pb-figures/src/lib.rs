@@ -19,7 +19,7 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
-mod canvas;
+mod axes;
 mod colour;
 mod csv;
 mod curves;
@@ -29,6 +29,7 @@ mod page;
 mod picture;
 
 mod scale;
+mod sheet;
 
 #[cfg(test)]
 mod tests;
@@ -43,15 +44,10 @@ pub use picture::Picture;
 ///
 /// The upper and the right axis are in the second units, where there are any.
 pub fn svg(figure: &Figure) -> String {
-    let drawn = match &figure.content {
+    match &figure.content {
         Content::Curves(curves) => curves::draw(figure, curves),
         Content::Map(map) => map::draw(figure, map),
-    };
-    // The backend writes to a string, so this is never seen; it must not cost a run its results.
-    drawn.unwrap_or_else(|cause| {
-        let text = format!("<text y=\"20\">{}</text>", escape(&cause.to_string()));
-        canvas::document([canvas::WIDTH, 30], &figure.title, &text)
-    })
+    }
 }
 
 /// `text` without the characters that XML forbids.

@@ -2,14 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use plotters::prelude::*;
-use plotters::style::FontTransform;
-use plotters::style::text_anchor::HPos;
-
-use crate::canvas::{self, Drawn, INK, Layout, PIXEL, Sheet, WIDTH};
+use crate::axes::{Layout, Side};
 use crate::colour;
 use crate::figure::{Figure, Map};
 use crate::scale::Scale;
+use crate::sheet::{Anchor, Pixels, Sheet};
 
 const HEIGHT: i32 = 440;
 const BAR_WIDTH: i32 = 16;
@@ -51,7 +48,7 @@ impl Palette {
             colour::sequential
         };
         level.map_or(NO_VALUE.into(), |level| {
-            colour::hex(ramp(f64::from(level) / f64::from(LEVELS - 1)))
+            ramp(f64::from(level) / f64::from(LEVELS - 1))
         })
     }
 }
@@ -104,17 +101,17 @@ impl Cells {
     }
 }
 
-pub(crate) fn draw(figure: &Figure, map: &Map) -> Drawn<String> {
+pub(crate) fn draw(figure: &Figure, map: &Map) -> String {
     let (columns, rows) = (
         Cells::new(&map.columns, figure.x.logarithmic),
         Cells::new(&map.rows, figure.y.logarithmic),
     );
     let palette = Palette::new(map);
-    let laboratory = map.colour.second();
+    let second_unit = map.colour.second();
     let mut layout = Layout::new(
         figure,
         HEIGHT,
-        BAR_WIDTH + BAR_LABELS + laboratory.map_or(0, |_| BAR_LABELS),
+        BAR_WIDTH + BAR_LABELS + second_unit.map_or(0, |_| BAR_LABELS),
     );
     let is_space = map.is_space && !figure.x.logarithmic && !figure.y.logarithmic;
     if is_space {
@@ -125,16 +122,16 @@ pub(crate) fn draw(figure: &Figure, map: &Map) -> Drawn<String> {
         layout.left += (layout.width - width) / 2;
         layout.width = width;
     }
-    let bar_left = layout.beside() + laboratory.map_or(0, |_| BAR_LABELS);
+    let bar = layout.strip(
+        layout.beside() + second_unit.map_or(0, |_| BAR_LABELS),
+        BAR_WIDTH,
+    );
 
     // One path for each colour, of runs along the rows, is far smaller than a rectangle a cell.
     let mut paths: BTreeMap<Option<i32>, String> = BTreeMap::new();
-    let mut paint = |level, left: i32, width: i32, across: [f64; 2], up: [f64; 2]| {
-        let place = |start: i32, size: i32, fraction: f64| {
-            (f64::from(PIXEL) * (f64::from(start) + f64::from(size) * fraction)).round() as i32
-        };
-        let [x0, x1] = across.map(|fraction| place(left, width, fraction));
-        let [y0, y1] = up.map(|fraction| place(layout.top, layout.height, 1.0 - fraction));
+    let mut paint = |level, frame: Layout, across: [f64; 2], up: [f64; 2]| {
+        let [[x0, y0], [x1, y1]] =
+            [0, 1].map(|end| frame.place([across[end], up[end]]).map(Pixels));
         paths
             .entry(level)
             .or_default()
@@ -146,8 +143,7 @@ pub(crate) fn draw(figure: &Figure, map: &Map) -> Drawn<String> {
         for run in columns.spans.chunk_by(|a, b| level(a.0) == level(b.0)) {
             paint(
                 level(run[0].0),
-                layout.left,
-                layout.width,
+                layout,
                 [run[0].1[0], run[run.len() - 1].1[1]],
                 up,
             );
@@ -156,19 +152,20 @@ pub(crate) fn draw(figure: &Figure, map: &Map) -> Drawn<String> {
     for level in 0..LEVELS {
         paint(
             Some(level),
-            bar_left,
-            BAR_WIDTH,
+            bar,
             [0.0, 1.0],
             [level, level + 1].map(|edge| f64::from(edge) / f64::from(LEVELS)),
         );
     }
-    let mut body = String::from("<g shape-rendering=\"crispEdges\">");
-    body.extend(
-        paths.iter().map(|(&level, path)| {
-            format!("<path fill=\"{}\" d=\"{path}\"/>\n", palette.fill(level))
-        }),
-    );
-    body += "</g>";
+    let mut sheet = Sheet::default();
+    sheet.add("<g shape-rendering=\"crispEdges\">");
+    for (&level, path) in &paths {
+        sheet.add(format_args!(
+            "<path fill=\"{}\" d=\"{path}\"/>",
+            palette.fill(level)
+        ));
+    }
+    sheet.add("</g>");
 
     let blank = if is_space {
         "Grey: no value, as inside a sphere."
@@ -177,73 +174,20 @@ pub(crate) fn draw(figure: &Figure, map: &Map) -> Drawn<String> {
     };
     let has_blanks = paths.contains_key(&None);
     let height = layout.below() + if has_blanks { 20 } else { 0 };
-    body += &canvas::elements(height, |sheet| {
-        layout.draw(sheet, figure, [columns.scale, rows.scale], false)?;
-        let title = |unit| canvas::axis_title(&map.colour, unit);
-        label_bar(
-            sheet,
-            layout,
-            palette.scale,
-            &title(&map.colour.unit),
-            bar_left + BAR_WIDTH,
-            1,
-        )?;
-        if let Some((factor, unit)) = laboratory {
-            label_bar(
-                sheet,
-                layout,
-                palette.scale.times(factor),
-                &title(unit),
-                bar_left,
-                -1,
-            )?;
-        }
-        match has_blanks {
-            true => canvas::write(
-                sheet,
-                blank,
-                canvas::font(12.0),
-                [layout.left, height - 14],
-                HPos::Left,
-            ),
-            false => Ok(()),
-        }
-    })?;
-    Ok(canvas::document([WIDTH, height], &figure.title, &body))
-}
-
-/// Puts ticks and a title on the `edge` of the colour bar, to its right or (`side` −1) its left.
-fn label_bar(
-    sheet: &Sheet,
-    layout: Layout,
-    scale: Scale,
-    title: &str,
-    edge: i32,
-    side: i32,
-) -> Drawn {
-    for tick in scale.ticks() {
-        let y =
-            layout.top + (f64::from(layout.height) * (1.0 - scale.fraction(tick))).round() as i32;
-        let ends = [edge, edge + 4 * side].map(|x| (x * PIXEL, y * PIXEL));
-        sheet.draw(&PathElement::new(ends, INK.stroke_width(PIXEL as u32)))?;
-        let anchor = if side > 0 { HPos::Left } else { HPos::Right };
-        canvas::write(
-            sheet,
-            &scale.label(tick),
-            canvas::font(13.0),
-            [edge + 7 * side, y],
-            anchor,
-        )?;
+    layout.draw(&mut sheet, figure, [columns.scale, rows.scale]);
+    bar.draw_axis(
+        &mut sheet,
+        &map.colour,
+        palette.scale,
+        [Side::Right, Side::Left],
+    );
+    if has_blanks {
+        sheet.text(
+            blank,
+            12.0,
+            [layout.left, height - 14].map(f64::from),
+            Anchor::Start,
+        );
     }
-    let upright = canvas::font(14.0).transform(FontTransform::Rotate270);
-    canvas::write(
-        sheet,
-        title,
-        upright,
-        [
-            edge + side * (BAR_LABELS - 12),
-            layout.top + layout.height / 2,
-        ],
-        HPos::Center,
-    )
+    sheet.finish(height, &figure.title)
 }

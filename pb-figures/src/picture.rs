@@ -3,8 +3,8 @@
 use pb_grid::nalgebra::Rotation3;
 use pb_grid::{SimulationBox, Sphere, Vector};
 
-use crate::canvas::{self, PIXEL, WIDTH};
-use crate::{colour, escape};
+use crate::colour;
+use crate::sheet::{Anchor, Sheet};
 
 const HEIGHT: i32 = 460;
 /// The part of the width that the box may fill; the key has the rest.
@@ -44,10 +44,9 @@ impl Camera {
         )
     }
 
-    fn outline(&self, points: &[Vector], attributes: &str) -> String {
+    fn outline(&self, sheet: &mut Sheet, points: &[Vector], attributes: &str) {
         let places = points.iter().map(|&point| self.project(point));
-        let places: Vec<_> = places.map(|(x, y, _)| format!("{x:.1},{y:.1}")).collect();
-        format!("<polygon points=\"{}\" {attributes}/>\n", places.join(" "))
+        sheet.shape("polygon", places.map(|(x, y, _)| [x, y]), attributes);
     }
 }
 
@@ -146,63 +145,56 @@ impl Picture {
             format!("{wall} stroke=\"#888\""),
             "fill=\"none\" stroke=\"#888\"",
         );
-        let mut body = format!(
-            "<g transform=\"scale({PIXEL})\" font-family=\"sans-serif\" font-size=\"13\" fill=\"#222\">\n"
-        );
-        body += &(camera.outline(&face(0.0), &wall) + &camera.outline(&side(1.0), edge));
-        body.extend(
-            discs
-                .iter()
-                .map(|&((x, y, _), radius, group)| disc(x, y, radius, group)),
-        );
-        body += &(camera.outline(&face(1.0), &wall) + &camera.outline(&side(0.0), edge));
+        let mut sheet = Sheet::default();
+        camera.outline(&mut sheet, &face(0.0), &wall);
+        camera.outline(&mut sheet, &side(1.0), edge);
+        for ((x, y, _), radius, group) in discs {
+            sheet.circle([x, y], radius, &shade(group));
+        }
+        camera.outline(&mut sheet, &face(1.0), &wall);
+        camera.outline(&mut sheet, &side(0.0), edge);
+        sheet.add("<g font-style=\"italic\">");
         for (name, middle, [right, down]) in [
-            ("x", corner(0.5, 0.0, 0.0), [-6.0, 24.0]),
-            ("y", corner(1.0, 0.5, 0.0), [16.0, 18.0]),
-            ("z", corner(0.0, 0.0, 0.5), [-24.0, 4.0]),
+            ("x", corner(0.5, 0.0, 0.0), [-3.0, 20.0]),
+            ("y", corner(1.0, 0.5, 0.0), [19.0, 14.0]),
+            ("z", corner(0.0, 0.0, 0.5), [-21.0, 0.0]),
         ] {
             let (x, y, _) = camera.project(middle);
             let clear = 1.0 + largest * camera.zoom / 30.0;
-            body += &format!(
-                "<text x=\"{:.1}\" y=\"{:.1}\" font-style=\"italic\">{name}</text>\n",
-                x + right * clear,
-                y + down * clear
+            sheet.text(
+                name,
+                13.0,
+                [x + right * clear, y + down * clear],
+                Anchor::Middle,
             );
         }
-        body.extend(
-            groups
-                .iter()
-                .enumerate()
-                .map(|(group, (label, _))| key(group, groups.len(), label)),
-        );
-        body += "</g>";
-        (
-            canvas::document([WIDTH, HEIGHT], &self.title, &body),
-            caption,
-        )
+        sheet.add("</g>");
+        for (group, (label, _)) in groups.iter().enumerate() {
+            key(&mut sheet, group, groups.len(), label);
+        }
+        (sheet.finish(HEIGHT, &self.title), caption)
     }
 }
 
-fn disc(x: f64, y: f64, radius: f64, group: usize) -> String {
-    format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\" fill=\"url(#shade{group})\"/>\n")
+fn shade(group: usize) -> String {
+    format!("url(#shade{group})")
 }
 
 /// The shading of a group, and its entry in the key.
-fn key(group: usize, groups: usize, label: &str) -> String {
-    let top = 50 + group as i32 * ((HEIGHT - 60) / groups as i32).min(64);
-    let mut text = format!(
+fn key(sheet: &mut Sheet, group: usize, groups: usize, label: &str) {
+    let top = 46 + group as i32 * ((HEIGHT - 60) / groups as i32).min(64);
+    sheet.add(format_args!(
         "<radialGradient id=\"shade{group}\" cx=\".38\" cy=\".32\" r=\".75\"><stop stop-color=\"#fff\"/>\
-         <stop offset=\".4\" stop-color=\"{}\"/><stop offset=\"1\" stop-color=\"#223\"/></radialGradient>\n",
-        colour::hex(colour::one_of(group, groups))
-    );
-    text += &disc(f64::from(SCENE_WIDTH + 20), f64::from(top - 4), 9.0, group);
+         <stop offset=\".4\" stop-color=\"{}\"/><stop offset=\"1\" stop-color=\"#223\"/></radialGradient>",
+  colour::one_of(group, groups)
+ ));
+    sheet.circle([SCENE_WIDTH + 20, top].map(f64::from), 9.0, &shade(group));
     for (line, words) in (0..).zip(label.lines()) {
-        text += &format!(
-            "<text x=\"{}\" y=\"{}\">{}</text>\n",
-            SCENE_WIDTH + 38,
-            top + 16 * line,
-            escape(words)
+        sheet.text(
+            words,
+            13.0,
+            [SCENE_WIDTH + 38, top + 16 * line].map(f64::from),
+            Anchor::Start,
         );
     }
-    text
 }

@@ -87,6 +87,30 @@ fn what_a_logarithmic_axis_hides_is_counted() {
 }
 
 #[test]
+fn points_lie_where_the_ticks_say() {
+    let svg = svg(&figure(Content::Curves(vec![
+        Curve::new("f", "", [(0.0, 0.0), (2.0, 30.0), (5.0, 70.0)]).with_style(Style::Points),
+    ])));
+    let attribute = |line: &str, name: &str| -> f64 {
+        let rest = line.split_once(&format!(" {name}=\"")).unwrap().1;
+        rest.split_once('"').unwrap().0.parse().unwrap()
+    };
+    let label = |text: &str| {
+        svg.lines()
+            .find(|line| line.ends_with(&format!(">{text}</text>")))
+            .unwrap()
+    };
+    let marker = svg
+        .lines()
+        .filter(|line| line.starts_with("<circle"))
+        .nth(1)
+        .unwrap();
+    assert_eq!(attribute(marker, "cx"), attribute(label("2"), "x"));
+    // The baseline of a label is a third of its size below its tick.
+    assert!((attribute(label("30"), "y") - attribute(marker, "cy") - 4.5).abs() < 0.2);
+}
+
+#[test]
 fn a_long_curve_makes_a_small_file() {
     let points = (0..200_000).map(f64::from).map(|x| (x, x.sin()));
     assert!(svg(&figure(Content::Curves(vec![Curve::new("f", "", points)]))).len() < 50_000);
