@@ -3,6 +3,7 @@
 //!
 //! Whatever text is given stays text: none of it is read as markup or as a formula.
 
+mod labels;
 mod picture;
 mod run;
 

@@ -5,7 +5,8 @@ use std::io::Write;
 use pb_figures::Page;
 use serde_json::Value;
 
-use super::picture;
+use super::{labels, picture};
+use crate::figure::Figure;
 use crate::text::number;
 use crate::units::Units;
 use crate::{Finding, Result, RunRecord, StageRecord, folder};
@@ -58,18 +59,11 @@ pub(crate) fn write(record: &RunRecord, out: &mut dyn Write) -> Result<()> {
 }
 
 fn show_stage(page: &mut Page, stage: &StageRecord, units: &Units) {
-    let solves = stage.solves.iter().map(|(method, &count)| {
-        format!(
-            ", {count} {} by {method}",
-            if count == 1 { "solve" } else { "solves" }
-        )
-    });
-    page.aside(&format!(
-        "Took {}{}.",
-        duration(stage.seconds),
-        solves.collect::<String>()
-    ));
-    findings(page, "Result", &stage.results, units);
+    let (counters, results): (Vec<_>, Vec<_>) =
+        (stage.results.iter().cloned()).partition(|result| labels::is_counter(&result.name));
+    let (convergence, figures): (Vec<&Figure>, Vec<_>) =
+        (stage.figures.iter()).partition(|figure| figure.name == "convergence");
+    findings(page, "Result", &results, units);
     let is_plotted = |file: &&String| {
         stage
             .figures
@@ -83,7 +77,23 @@ fn show_stage(page: &mut Page, stage: &StageRecord, units: &Units) {
             .filter(|file| !is_plotted(file))
             .map(String::as_str),
     );
-    for figure in &stage.figures {
+    for figure in figures {
+        page.figure(&figure.in_units(units));
+    }
+
+    let solves = stage.solves.iter().map(|(method, &count)| {
+        format!(
+            ", {count} {} by {method}",
+            if count == 1 { "solve" } else { "solves" }
+        )
+    });
+    page.aside(&format!(
+        "Took {}{}.",
+        duration(stage.seconds),
+        solves.collect::<String>()
+    ));
+    findings(page, "Computation", &counters, units);
+    for figure in convergence {
         page.figure(&figure.in_units(units));
     }
 }
@@ -101,7 +111,11 @@ fn findings(page: &mut Page, heading: &str, findings: &[Finding], units: &Units)
     let has_laboratory = findings
         .iter()
         .any(|finding| units.laboratory(finding.dimension).is_some());
-    let width = if has_laboratory { 3 } else { 2 };
+    let columns: &[usize] = if has_laboratory {
+        &[0, 1, 2, 3]
+    } else {
+        &[0, 1, 3]
+    };
     let rows = findings.iter().map(|finding| {
         let shown = |(factor, unit): (f64, &str)| match (finding.value.as_f64(), finding.error) {
             _ if finding.value.is_null() => "not determined".into(),
@@ -114,15 +128,22 @@ fn findings(page: &mut Page, heading: &str, findings: &[Finding], units: &Units)
             .laboratory(finding.dimension)
             .map(shown)
             .unwrap_or_default();
-        [
-            finding.name.clone(),
+        let cells = [
+            labels::label(&finding.name),
             shown((1.0, finding.dimension.symbol())),
             laboratory,
-        ]
-        .into_iter()
-        .take(width)
+            finding.name.clone(),
+        ];
+        columns.iter().map(move |&column| cells[column].clone())
     });
-    page.table(&[heading, "Value", "In laboratory units"][..width], rows);
+    let header = [
+        heading,
+        "Value",
+        "In laboratory units",
+        "Name in summary.json",
+    ];
+    let header: Vec<_> = columns.iter().map(|&column| header[column]).collect();
+    page.table(&header, rows);
 }
 
 /// A value with its error to two digits, and no digits beyond those.

@@ -94,3 +94,21 @@ fn a_file_in_the_way_of_a_folder_is_kept() {
     assert_eq!(outcome.file("previous/1/data"), "notes");
     assert!(outcome.file("data/final.xyz").starts_with("2\n"));
 }
+
+#[test]
+fn the_report_puts_findings_in_words_before_the_counters() {
+    let sandbox = Sandbox::new();
+    let pipeline = "
+medium: {bjerrum_length: 0.012, kappa: 1.5}
+interaction: {type: yukawa}
+stages: [{type: lattice, cells: 1, volume_fraction: 0.03, charge: 300}, {type: forces}]";
+    let report = sandbox.run(pipeline, &[]).succeeded().file("report.html");
+    let places = [
+        "Rms force on a sphere",
+        "rms_force",
+        "Osmotic pressure",
+        "Wall time of the solve",
+    ]
+    .map(|words| report.find(words).unwrap());
+    assert!(places.is_sorted());
+}

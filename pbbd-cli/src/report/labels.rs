@@ -1,0 +1,112 @@
+//! The words for the results, and which of them only tell how the work went.
+
+const FINDINGS: &[(&str, &str)] = &[
+    ("particles", "Number of spheres"),
+    ("box", "Sides of the box"),
+    ("volume_fraction", "Volume fraction"),
+    ("lattice_constant", "Lattice constant"),
+    ("neighbour_distance", "Distance between nearest neighbours"),
+    ("format", "Format of the file"),
+    ("file_origin", "Lower corner of the box in the file"),
+    ("frame_label", "Label of the frame that was read"),
+    ("overlaps", "Overlaps that were removed"),
+    ("rms_shift", "Rms shift that removed them"),
+    ("largest_shift", "Largest shift that removed them"),
+    ("bjerrum_length", "Bjerrum length"),
+    (
+        "kappa_a",
+        "Screening constant times the reference radius, κa",
+    ),
+    ("debye_length", "Debye length"),
+    ("ionic_strength", "Ionic strength"),
+    ("rms_force", "Rms force on a sphere"),
+    ("largest_force", "Largest force that is left"),
+    ("pressure", "Osmotic pressure"),
+    ("interaction_pressure", "Pressure of the interaction"),
+    (
+        "contact_pressure",
+        "Pressure of collisions and van der Waals forces",
+    ),
+    ("lower_wall_pressure", "Force per area on the lower wall"),
+    ("upper_wall_pressure", "Force per area on the upper wall"),
+    ("free_energy", "Free energy"),
+    ("external_energy", "Energy of the external forces"),
+    ("charge", "Bare charge"),
+    ("mean_charge", "Mean charge of a sphere"),
+    ("z_eff", "Effective charge"),
+    ("kappa_eff", "Effective screening constant"),
+    ("cell_z_eff", "Effective charge in the cell model"),
+    (
+        "cell_kappa_eff",
+        "Effective screening constant in the cell model",
+    ),
+    ("psi_surface", "Potential at the surface"),
+    ("psi_edge", "Potential at the edge of the cell"),
+    ("donnan_potential", "Donnan potential"),
+    (
+        "reservoir_kappa",
+        "Screening constant of the equivalent reservoir",
+    ),
+    (
+        "reservoir_pressure",
+        "Osmotic pressure of the equivalent reservoir",
+    ),
+    ("partner", "Index of the sphere that is moved"),
+    ("is_yukawa", "The force has the Yukawa form"),
+    ("largest_residual", "Largest residual of the fit, in ln F"),
+    ("mean_distance", "Mean distance between spheres"),
+    ("lambda", "Mean distance in screening lengths, λ"),
+    ("t_tilde", "Reduced temperature"),
+    ("t_tilde_melting", "Reduced temperature at melting"),
+    ("below_melting_line", "Below the melting line"),
+    ("rms_displacement", "Rms displacement"),
+    ("time", "Simulated time"),
+    ("msd_plateau", "Plateau of the mean square displacement"),
+    ("lindemann_ratio", "Lindemann ratio"),
+    ("plateau_reached", "The plateau was reached"),
+    ("g_contact", "g(r) at contact"),
+    ("mean_height", "Mean height"),
+    ("diffusion", "Long-time diffusion constant"),
+    ("diffusion_lag", "Lag at which it was measured"),
+    ("short_time_diffusion", "Short-time diffusion constant"),
+];
+
+const COUNTERS: &[(&str, &str)] = &[
+    ("method", "Method"),
+    ("iterations", "Iterations"),
+    ("unknowns", "Unknowns"),
+    ("blocks", "Blocks"),
+    ("solve_seconds", "Wall time of the solve"),
+    ("grid", "Points of the grid"),
+    ("steps", "Steps"),
+    ("dt", "Time step"),
+    ("stiffness_dt", "Stiffness times the time step"),
+    ("iterations_per_step", "Iterations a step"),
+    ("seconds_per_step", "Wall time a step"),
+    ("audits", "Audits against the field"),
+];
+
+/// Whether the result called `name` is about the solver or the integrator, and not the suspension.
+pub(super) fn is_counter(name: &str) -> bool {
+    COUNTERS.iter().any(|(known, _)| *known == name)
+}
+
+/// The result called `name` in words. One that is not listed gets the words of its name.
+pub(super) fn label(name: &str) -> String {
+    if let Some((_, words)) = FINDINGS
+        .iter()
+        .chain(COUNTERS)
+        .find(|(known, _)| *known == name)
+    {
+        return (*words).into();
+    }
+    let words = name.replace('_', " ");
+    let mut letters = words.chars();
+    // The case of a symbol, as in `k_0`, is part of its meaning.
+    match letters.next() {
+        Some(first) if words.split(' ').next().is_some_and(|word| word.len() > 2) => {
+            first.to_uppercase().chain(letters).collect()
+        }
+        _ => words,
+    }
+}
