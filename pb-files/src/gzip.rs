@@ -1,12 +1,12 @@
 //! Files that may be compressed with gzip.
 
 use std::fs::File;
-use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
+use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use flate2::Compression;
-use flate2::bufread::MultiGzDecoder;
-use flate2::write::GzEncoder;
+use flate2::bufread::{DeflateDecoder, MultiGzDecoder};
+use flate2::write::DeflateEncoder;
+use flate2::{Compression, Crc, CrcWriter};
 
 use crate::reading::MAX_FILE_BYTES;
 
@@ -99,22 +99,96 @@ impl Read for Unpacker {
     }
 }
 
-/// Adds what `write` writes to `file`. Compressed, it is a gzip member of its own without a date,
-/// so the file is whole afterwards and its bytes depend on the content alone.
-pub(crate) fn append(
-    file: &File,
-    compress: bool,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> io::Result<()> {
-    if compress {
-        let mut out = BufWriter::new(GzEncoder::new(file, Compression::default()));
-        write(&mut out)?;
-        out.into_inner()?.finish().map(drop)
-    } else {
-        let mut out = BufWriter::new(file);
-        write(&mut out)?;
-        out.flush()
+/// The header of a gzip file without a date, a name or a system.
+const HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0xff];
+/// An empty block of deflate that is marked as the last.
+const LAST_BLOCK: [u8; 2] = [3, 0];
+/// The last block, the checksum and the size.
+const TAIL_BYTES: u64 = 10;
+
+/// A file that grows piece by piece, and is whole after each.
+///
+/// Compressed, it is one gzip member, since OVITO stops without a word after the first of several.
+/// Each piece is compressed on its own, up to a whole byte, and takes the place of the file's tail.
+pub(crate) struct Growing {
+    file: File,
+    /// Of all content, if that is compressed.
+    checksum: Option<Crc>,
+}
+
+impl Growing {
+    /// Goes on with a file that is empty, or has a length that it had after some piece.
+    pub fn open(mut file: File, compress: bool) -> io::Result<Self> {
+        let length = file.seek(SeekFrom::End(0))?;
+        if !compress {
+            return Ok(Self {
+                file,
+                checksum: None,
+            });
+        }
+        let checksum = if length == 0 {
+            file.write_all(&HEADER)?;
+            Crc::new()
+        } else {
+            // In a file that was cut back, a later piece stands where the tail was.
+            let end = length.saturating_sub(TAIL_BYTES);
+            let checksum = checksum_of_pieces(&file, end)?;
+            file.seek(SeekFrom::Start(end))?;
+            checksum
+        };
+        write_tail(&mut file, &checksum)?;
+        Ok(Self {
+            file,
+            checksum: Some(checksum),
+        })
     }
+
+    /// Adds what `write` writes.
+    pub fn append(
+        &mut self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let Some(checksum) = &mut self.checksum else {
+            let mut out = BufWriter::new(&self.file);
+            write(&mut out)?;
+            return out.flush();
+        };
+        let mut out = BufWriter::new(CrcWriter::new(DeflateEncoder::new(
+            Vec::new(),
+            Compression::default(),
+        )));
+        write(&mut out)?;
+        out.flush()?;
+        self.file.write_all(out.get_ref().get_ref().get_ref())?;
+        checksum.combine(out.get_ref().crc());
+        write_tail(&mut self.file, checksum)
+    }
+}
+
+/// Writes the tail, and goes back to its start.
+fn write_tail(file: &mut File, checksum: &Crc) -> io::Result<()> {
+    let [sum, size] = [checksum.sum(), checksum.amount()].map(u32::to_le_bytes);
+    file.write_all(&[&LAST_BLOCK[..], &sum, &size].concat())?;
+    file.seek_relative(-(TAIL_BYTES as i64))
+}
+
+/// The checksum of what the first `end` bytes of a [`Growing`] file unpack to.
+fn checksum_of_pieces(mut file: &File, end: u64) -> io::Result<Crc> {
+    file.rewind()?;
+    let (mut bytes, mut header) = (BufReader::new(file.take(end)), [0; HEADER.len()]);
+    bytes.read_exact(&mut header)?;
+    let mut decoder = DeflateDecoder::new(bytes.chain(&LAST_BLOCK[..]));
+    let mut content = CrcWriter::new(io::sink());
+    io::copy(&mut decoder, &mut content)?;
+    if header != HEADER || decoder.total_in() + HEADER.len() as u64 != end + LAST_BLOCK.len() as u64
+    {
+        return Err(io::Error::other(
+            "another program compressed the file, so it cannot grow",
+        ));
+    }
+    let mut checksum = Crc::new();
+    checksum.combine(content.crc());
+    Ok(checksum)
 }
 
 /// Makes a file of what `write` writes, compressed if its name says so.
@@ -122,5 +196,5 @@ pub(crate) fn create(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
-    append(&File::create(path)?, is_named(path), write)
+    Growing::open(File::create(path)?, is_named(path))?.append(write)
 }

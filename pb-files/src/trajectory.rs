@@ -1,9 +1,10 @@
 //! Writing particle files: single frames, and files that grow by a frame at a time.
 
 use std::fs::File;
-use std::io::{self, Seek, SeekFrom};
+use std::io::{self, Seek};
 use std::path::Path;
 
+use crate::gzip::Growing;
 use crate::outgoing::invalid;
 use crate::{AtomStyle, Format, Frame, Outgoing, data, dump, gsd, gzip, xyz};
 
@@ -14,15 +15,8 @@ use crate::{AtomStyle, Format, Frame, Outgoing, data, dump, gsd, gzip, xyz};
 pub struct TrajectoryWriter(Sink);
 
 enum Sink {
-    Xyz {
-        file: File,
-        compress: bool,
-        layout: xyz::Layout,
-    },
-    Dump {
-        file: File,
-        compress: bool,
-    },
+    Xyz(Growing, xyz::Layout),
+    Dump(Growing),
     Gsd(gsd::Writer),
 }
 
@@ -55,17 +49,16 @@ impl TrajectoryWriter {
     /// columns it keeps.
     pub fn open(path: impl AsRef<Path>) -> io::Result<Self> {
         let format = Self::format(&path)?;
-        let mut file = File::options().read(true).write(true).open(&path)?;
+        let file = File::options().read(true).write(true).open(&path)?;
         let compress = gzip::is_named(path.as_ref());
-        file.seek(SeekFrom::End(0))?;
+
         Ok(Self(match format {
             Format::Gsd => Sink::Gsd(gsd::open(file)?),
-            Format::Xyz => Sink::Xyz {
-                file,
-                compress,
-                layout: xyz::Layout::of_file(path.as_ref()).map_err(invalid)?,
-            },
-            _ => Sink::Dump { file, compress },
+            Format::Xyz => Sink::Xyz(
+                Growing::open(file, compress)?,
+                xyz::Layout::of_file(path.as_ref()).map_err(invalid)?,
+            ),
+            _ => Sink::Dump(Growing::open(file, compress)?),
         }))
     }
 
@@ -73,14 +66,8 @@ impl TrajectoryWriter {
     pub fn append(&mut self, frame: &Frame) -> io::Result<()> {
         let frame = &Outgoing::new(frame)?;
         match &mut self.0 {
-            Sink::Xyz {
-                file,
-                compress,
-                layout,
-            } => gzip::append(file, *compress, |out| xyz::write(out, frame, *layout)),
-            Sink::Dump { file, compress } => {
-                gzip::append(file, *compress, |out| dump::write(out, frame))
-            }
+            Sink::Xyz(file, layout) => file.append(|out| xyz::write(out, frame, *layout)),
+            Sink::Dump(file) => file.append(|out| dump::write(out, frame)),
             Sink::Gsd(writer) => gsd::append(writer, frame),
         }
     }

@@ -23,7 +23,7 @@ def read_back(program: Path, file: Path, copies: int, factor: float) -> list[str
     """What pbbd misses in `file`, which has our spheres, their charges times `factor`."""
     folder = file.with_suffix("")
     # The radii go by name, so they are right only if the names are.
-    radii = dict(zip(NAMES, RADII.tolist(), strict=True))
+    radii = {"α": 1.1, "small one": 0.4}
     stages: list[dict[str, Any]] = [
         {"type": "read", "file": str(file), "radius": radii},
         {"type": "write", "file": "back.dump"},
@@ -33,7 +33,7 @@ def read_back(program: Path, file: Path, copies: int, factor: float) -> list[str
         return [outcome.stderr]
     rows = np.loadtxt(folder / "back.dump", skiprows=9)
     holds = {
-        "species": np.allclose(rows[:, 8], np.tile(RADII, copies)),
+        "species": np.allclose(rows[:, 8], [radii[name] for name in NAMES * copies]),
         "charges": np.allclose(rows[:, 9], factor * np.tile(CHARGES, copies)),
         "images": np.allclose(rows[:4, 2:5] + rows[:4, 5:8] * SIDES, POSITIONS),
     }

@@ -232,6 +232,21 @@ fn compressed_files_are_read_unless_they_are_cut_or_swell() {
 }
 
 #[test]
+fn a_compressed_trajectory_is_one_member() {
+    let files = [".xyz", ".xyz.gz"].map(scratch);
+    for file in files.iter().cycle().take(6) {
+        TrajectoryWriter::open(file)
+            .unwrap()
+            .append(&frame_of(&[([1.0, 2.0, 3.0], 0.5, 4.0); 3000], false))
+            .unwrap();
+    }
+    let first_member = flate2::read::GzDecoder::new(files[1].reopen().unwrap());
+    assert!(
+        std::io::read_to_string(first_member).unwrap() == fs::read_to_string(&files[0]).unwrap()
+    );
+}
+
+#[test]
 fn a_trajectory_keeps_the_columns_that_it_began_with() {
     let file = scratch(".xyz");
     let first = "1\nLattice=\"7.5 0.0 0.0 0.0 11.0 0.0 0.0 0.0 130.0\" Properties=species:S:1:pos:R:3:radius:R:1:charge:R:1:forces:R:3:image:I:3:type:I:1 \
