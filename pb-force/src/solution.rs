@@ -100,28 +100,11 @@ impl<'a> Solution<'a> {
 
     /// The free energy.
     pub fn free_energy(&self) -> f64 {
-        // Green's identity turns ∫|∇ψ|² into 4πλ_B ∮σψ − ∫ψg, which needs no gradient.
         let (medium, ions) = (self.medium(), self.medium().electrolyte.as_ref());
-        let on = |(boundary, surface): (Boundary, &dyn Surface)| {
-            let mut sum = 0.0;
-            self.field.boundary(boundary, &mut |element| {
-                let potential = element.field.potential;
-                let work = 0.5 * self.density(surface, &element) * potential;
-                sum += element.area * (surface.free_energy(potential) - work);
-            });
-            sum
-        };
-        let spheres: Vec<f64> = (self.problem.surfaces.par_iter().enumerate())
-            .map(|(index, surface)| on((Boundary::Sphere(index), surface.as_ref())))
-            .collect();
-        let liquid =
-            (self.field).integrate(&|psi| 0.5 * psi * ions.source(psi).0 - ions.pressure(psi));
         let chemical: f64 = (self.fixed_amounts().iter().flatten().enumerate())
             .map(|(species, amount)| amount * (ions.activity(species) / medium.coupling()).ln())
             .sum();
-        spheres.into_iter().chain(self.walls().map(on)).sum::<f64>()
-            + liquid / medium.coupling()
-            + chemical
+        pb_solve::grand_potential(self.problem, medium, self.field) + chemical
             - self.closing_pressure() * self.problem.liquid_volume()
     }
 

@@ -75,6 +75,17 @@ pub enum Boundary {
     UpperWall,
 }
 
+/// What gaps that are too narrow for a discretization add to the integrals of its field.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Unresolved {
+    /// In kT.
+    pub free_energy: f64,
+    /// Σ r ⊗ F, with F the force that is missing from the stress on the radical plane between two
+    /// spheres, and r the vector between their centres.
+    pub virial: nalgebra::Matrix3<f64>,
+}
+
 /// The solution of a [`Problem`](crate::Problem).
 pub trait Field: Sync {
     /// The field at any image of `point`, or `None` inside a sphere or a wall.
@@ -84,8 +95,13 @@ pub trait Field: Sync {
     /// discretization gives the stress best.
     fn enclosing_surface(&self, sphere: usize, visit: &mut dyn FnMut(SurfaceElement));
 
-    /// The sum of [`SurfaceElement::force`] over that surface for each sphere, if the solve has
-    /// found it already.
+    /// What the field leaves out where surfaces nearly touch.
+    fn unresolved(&self) -> Unresolved {
+        Unresolved::default()
+    }
+
+    /// The force on each sphere, if the solve has found it already: the sum of
+    /// [`SurfaceElement::force`] over that surface, and what the field leaves out at contacts.
     fn forces(&self) -> Option<&[Vector]> {
         None
     }

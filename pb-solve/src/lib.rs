@@ -15,6 +15,7 @@ pub mod electrolyte;
 mod error;
 mod exponential;
 mod field;
+mod grand_potential;
 mod mean_field;
 mod method;
 pub mod overset;
@@ -33,7 +34,8 @@ pub use electrolyte::Electrolyte;
 pub use error::SolveError;
 #[doc(hidden)]
 pub use exponential::exp;
-pub use field::{Boundary, Field, FieldSample, SurfaceElement};
+pub use field::{Boundary, Field, FieldSample, SurfaceElement, Unresolved};
+pub use grand_potential::grand_potential;
 pub use mean_field::StrongCoupling;
 pub use method::{Accuracy, Method, Plan, SolveReport};
 pub use problem::{Medium, Problem};

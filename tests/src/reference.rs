@@ -145,6 +145,28 @@ pub fn pair_rows() -> Vec<(f64, Case)> {
         .collect()
 }
 
+/// The rows of `pairs_close.csv`, each with its κ.
+pub fn close_pair_rows() -> Vec<(f64, Case)> {
+    let case = |row: Vec<String>| {
+        let number = |column: usize| row[column].parse::<f64>().unwrap();
+        let spheres = [2, 5].map(|at| {
+            let (radius, value) = (number(at), number(at + 2));
+            let surface: Arc<dyn Surface> = if row[at + 1] == "charge" {
+                Arc::new(ConstantCharge::on_sphere(value, radius))
+            } else {
+                Arc::new(ConstantPotential::new(value))
+            };
+            (radius, surface)
+        });
+        let (kappa, distance) = (number(0), number(1) + number(2) + number(5));
+        (
+            kappa,
+            pair(medium(Some(kappa)), distance, number(8), spheres),
+        )
+    };
+    table("pairs_close.csv").into_iter().map(case).collect()
+}
+
 /// The rows of `pairs_chemistry.csv`, each with the charge of one sphere.
 pub fn chemistry_rows() -> Vec<(f64, Case)> {
     let case = |row: Vec<String>| {

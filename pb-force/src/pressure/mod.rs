@@ -52,7 +52,8 @@ pub(crate) fn pressure(problem: &Problem, medium: &Medium, field: &dyn Field) ->
             work
         })
         .collect();
-    work.iter().sum::<f64>() / problem.cell.volume()
+    let at_contacts = field.unresolved().virial.diagonal().dot(&strain);
+    (work.iter().sum::<f64>() + at_contacts) / problem.cell.volume()
 }
 
 /// Two cells share each face, and one of them integrates it.

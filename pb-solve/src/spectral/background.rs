@@ -18,9 +18,6 @@ use crate::{Electrolyte, Medium, Problem, Surface};
 
 const CELL_NODES: usize = 24;
 
-/// Up to this [`Background::mismatch`] a medium needs no other resolution.
-pub const NEARLY_THE_SAME: f64 = 0.1;
-
 /// Spheres with equal signatures share their tables.
 type Signature = [u64; 3];
 
@@ -75,6 +72,10 @@ pub struct Background {
     pub ambient: f64,
     pub kinds: Vec<Kind>,
     pub kind_of: Vec<usize>,
+    /// The smallest and the largest.
+    pub radii: [f64; 2],
+    /// The lowest and the highest surface potential, each with g′ there.
+    extremes: [(f64, f64); 2],
     coupling: f64,
     lengths: [f64; 3],
 }
@@ -118,7 +119,14 @@ impl Background {
             stretch: cell.stretch,
             profile: cell.element.rule.series(cell.potentials.as_slice()),
         });
+        let range = |of: fn(&Cell) -> f64| {
+            (cells.iter().map(of)).fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], x| {
+                [low.min(x), high.max(x)]
+            })
+        };
         slope.is_normal().then(|| Self {
+            radii: range(|cell| cell.stretch.inner),
+            extremes: range(|cell| cell.potentials[0]).map(|psi| (psi, electrolyte.source(psi).1)),
             k: slope.sqrt(),
             origin: ambient - source / slope,
             ambient,
@@ -129,7 +137,7 @@ impl Background {
         })
     }
 
-    /// Whether `problem` has the same spheres and box, and nearly the same medium.
+    /// Whether `problem` has the same spheres, box and solvent.
     pub fn suits(&self, problem: &Problem) -> bool {
         let same_kind = |(sphere, &kind): (usize, &usize)| {
             (self.kinds.get(kind)).is_some_and(|kind| kind.signature == signature(problem, sphere))
@@ -137,21 +145,20 @@ impl Background {
         self.kind_of.len() == problem.spheres.len()
             && self.lengths == problem.cell.lengths()
             && self.coupling == problem.medium.coupling()
-            && self.mismatch(problem) < NEARLY_THE_SAME
             && self.kind_of.iter().enumerate().all(same_kind)
     }
 
-    /// How far the medium of `problem` is from the one that this was made for, as a share of k².
+    /// How far the ions of `problem` are from those that this was made for, as a share of the
+    /// screening. Salts of one κ but other valencies differ only in the double layers.
     pub fn mismatch(&self, problem: &Problem) -> f64 {
-        let (excess, slope) = self.excess(&*problem.medium.electrolyte, self.ambient);
-        excess.abs().max(slope.abs()) / (self.k * self.k)
-    }
-
-    pub fn largest_radius(&self) -> f64 {
-        self.kinds
-            .iter()
-            .map(|kind| kind.radius)
-            .fold(0.0, f64::max)
+        let ions = &*problem.medium.electrolyte;
+        let (excess, slope) = self.excess(ions, self.ambient);
+        let in_layers = (self.extremes)
+            .map(|(psi, slope)| (ions.source(psi).1 - slope) / slope.max(self.k * self.k));
+        (in_layers.into_iter()).fold(
+            excess.abs().max(slope.abs()) / (self.k * self.k),
+            |most, x| most.max(x.abs()),
+        )
     }
 
     /// s and s′ at one potential.

@@ -1,76 +1,29 @@
 //! Finds the resolution that keeps the promise, by solving at two and comparing the forces.
+//!
+//! Where they differ too much, each [`Control`] is refined alone to see what it adds, and the
+//! cheapest set that explains the difference is raised. So thin layers get radial nodes, and a
+//! close pair gets harmonics, without the rest of the box paying for them.
 
 use std::sync::Arc;
 
+use pb_grid::Vector;
 use serde::{Deserialize, Serialize};
 
-use super::background::{Background, NEARLY_THE_SAME};
-use super::iteration::{Goal, converge};
-use super::neighbourhood::{closest_gap, neighbours};
+use super::background::Background;
+use super::contact::Contacts;
+use super::demand::cheapest;
+use super::iteration::converge;
+use super::layout::Layout;
 use super::numerics::harmonics::HIGHEST_DEGREE;
-use super::resolution::{FINEST_LEVEL, Resolution};
-use super::shell::Shell;
+use super::resolution::{Control, Resolution, Rungs};
 use super::snapshot::Snapshot;
 use super::system::System;
+use super::trust::{Conditions, Evidence, Goal, tolerance};
 use crate::rms::{rms, rms_difference};
 use crate::{Accuracy, Problem};
 
-/// The share of the allowed error that the difference between two resolutions may take.
-const RESOLUTION_SHARE: f64 = 0.35;
-/// Below this gap, in radii, no affordable degree may be enough, and refining stops at this one.
-const CONTACT_GAP: f64 = 0.04;
-const CONTACT_DEGREE: usize = 24;
-/// The solves from one comparison to the next: few at first, while a run leaves its start.
-const FIRST_INTERVAL: usize = 16;
-const LONGEST_INTERVAL: usize = 256;
-
-/// How a comparison ended.
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub enum Verdict {
-    Kept,
-    /// The promise may be missed, because spheres nearly touch.
-    Contact,
-    /// The promise may be missed, although finite differences would do no better.
-    Unproven,
-}
-
-/// What the last comparison found, and under which conditions.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub struct Evidence {
-    pub verdict: Verdict,
-    level: usize,
-    /// The rms difference between the two resolutions, and the error that was allowed.
-    error: f64,
-    allowed: f64,
-    work: f64,
-    closest_gap: f64,
-    interval: usize,
-    solves_left: usize,
-}
-
-impl Evidence {
-    /// Counts a solve, and says whether the spheres are still placed much as they were.
-    pub fn covers(&mut self, work: f64, closest_gap: f64) -> bool {
-        self.solves_left = self.solves_left.saturating_sub(1);
-        self.solves_left > 0
-            && work < 3.0 * self.work
-            && closest_gap.max(CONTACT_GAP) > 0.5 * self.closest_gap
-    }
-
-    /// Counts a change of the medium, so that many small ones end the evidence as one large one would.
-    pub fn wear(&mut self, mismatch: f64) {
-        let solves = (mismatch / NEARLY_THE_SAME * self.interval as f64) as usize;
-        self.solves_left = self.solves_left.saturating_sub(solves);
-    }
-
-    /// Whether the resolution is neither too coarse nor needlessly fine for an `allowed` error.
-    pub fn suffices(&self, allowed: f64) -> bool {
-        let too_coarse = self.verdict == Verdict::Kept && self.error > 0.5 * allowed;
-        let too_fine =
-            (self.level > 0 || self.verdict != Verdict::Kept) && allowed > 3.0 * self.allowed;
-        !too_coarse && !too_fine
-    }
-}
+/// The errors of the controls add up only roughly, so their sum must pass with this to spare.
+const MARGIN: f64 = 0.9;
 
 pub struct Calibration {
     /// The finer of the two, whose field is the result.
@@ -82,123 +35,183 @@ pub struct Calibration {
 }
 
 /// Why there is no spectral field.
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Obstacle {
     Memory,
     Diverged,
     Inaccurate,
 }
 
-/// The level that is tried first.
-pub fn first_level(accuracy: Accuracy) -> usize {
-    match accuracy.relative {
+/// The rungs that are tried first.
+pub fn first_rungs(accuracy: Accuracy) -> Rungs {
+    Rungs::all(match accuracy.relative {
         3e-3.. => 0,
         3e-4.. => 1,
         _ => 2,
-    }
+    })
+}
+
+/// The controls that matter where some spheres are linked, or none.
+pub fn controls(linked: bool) -> &'static [Control] {
+    const ALL: [Control; 4] = [
+        Control::Links,
+        Control::Nodes,
+        Control::Degree,
+        Control::Spacing,
+    ];
+    &ALL[usize::from(!linked)..]
 }
 
 /// A converged system, with what the comparison needs to know of it.
 struct Trial {
     system: System,
     residuals: Vec<f64>,
-    work: f64,
-    closest_gap: f64,
+    conditions: Conditions,
 }
 
-pub fn calibrate(
-    problem: &Problem,
-    accuracy: Accuracy,
-    memory_limit: f64,
-    earlier: Option<Evidence>,
-) -> Result<Calibration, Obstacle> {
-    let background = Arc::new(Background::new(problem).ok_or(Obstacle::Diverged)?);
-    let solve = |levels: [usize; 2]| {
-        let resolution = Resolution::cheapest(problem, &background, levels);
-        let near = neighbours(problem, 2.0 * resolution.width);
-        let demand = resolution.demand(problem, &background, &near);
-        if demand.bytes > memory_limit {
+pub struct Search<'a> {
+    pub problem: &'a Problem,
+    pub background: Arc<Background>,
+    pub accuracy: Accuracy,
+    pub memory_limit: f64,
+    pub contacts: &'a mut Contacts,
+}
+
+impl Search<'_> {
+    /// Starts at `rungs`, and from the field of `start` if there is one.
+    pub fn run(mut self, rungs: Rungs, start: Option<Snapshot>) -> Result<Calibration, Obstacle> {
+        let present = start.as_ref().map(|start| start.resolution.width);
+        let width = cheapest(self.problem, &self.background, rungs, present).width;
+        let mut trial = match self.solve(rungs, width, start.as_ref()) {
+            // A resolution too coarse to converge says nothing about the next.
+            Err(Obstacle::Diverged) => {
+                let finer = rungs.raised(controls(true)).ok_or(Obstacle::Diverged)?;
+                self.solve(finer, width, None)?
+            }
+            other => other?,
+        };
+        drop(start);
+        loop {
+            let Trial {
+                system, conditions, ..
+            } = trial;
+            let (coarse, forces) = (system.snapshot(), system.forces.clone());
+            let (rungs, controls) = (coarse.resolution.rungs, controls(system.has_links()));
+            // Two large systems at once would set the peak of memory.
+            drop(system);
+            let finer = rungs.raised(controls).ok_or(Obstacle::Inaccurate)?;
+            let fine = self.solve(finer, width, Some(&coarse))?;
+
+            let strength = rms(fine.system.forces.iter().copied());
+            let difference = change(&forces, &fine.system.forces);
+            let error = rms(difference.iter().copied());
+            let is_proof = error <= tolerance(self.accuracy, strength);
+            let is_last =
+                finer.raised(controls).is_none() || fine.system.highest_degree() == HIGHEST_DEGREE;
+            if is_proof || is_last {
+                // Finite differences would do no better with close spheres, nor below their own
+                // default accuracy.
+                let is_rough = error > tolerance(Accuracy::default(), strength);
+                if !is_proof && is_rough && !fine.system.has_contacts() {
+                    return Err(Obstacle::Inaccurate);
+                }
+                let allowed = self.accuracy.allowed_error(strength);
+                return Ok(Calibration {
+                    fine: fine.system,
+                    residuals: fine.residuals,
+                    coarse,
+                    evidence: Evidence::new(is_proof, error, allowed, conditions),
+                });
+            }
+            let start = fine.system.snapshot();
+            drop(fine);
+            let wanted = MARGIN * tolerance(self.accuracy, strength);
+            let rungs = self.blame(&coarse, &forces, difference, controls, wanted)?;
+            trial = self.solve(rungs, width, Some(&start))?;
+        }
+    }
+
+    fn layout(&self, rungs: Rungs, width: f64) -> Layout {
+        let lengths = self.problem.cell.lengths();
+        let resolution = Resolution::new(lengths, &self.background, rungs, width);
+        Layout::new(self.problem, &self.background, resolution)
+    }
+
+    fn solve(
+        &mut self,
+        rungs: Rungs,
+        width: f64,
+        start: Option<&Snapshot>,
+    ) -> Result<Trial, Obstacle> {
+        let (problem, layout) = (self.problem, self.layout(rungs, width));
+        if layout.demand.bytes > self.memory_limit {
             return Err(Obstacle::Memory);
         }
-        let mut system = System::new(problem, background.clone(), resolution);
-        system.place(problem, &near);
-        let residuals = converge(&mut system, problem, accuracy, Goal::FOR_A_COMPARISON);
+        let correction = (self.contacts.correction(problem, &self.background, &layout))
+            .ok_or(Obstacle::Diverged)?;
+        let mut system = System::new(problem, self.background.clone(), layout.resolution);
+        if let Some(start) = start {
+            system.start_from(start.clone());
+        }
+        system.place(problem, &layout, correction);
+        let residuals = converge(&mut system, problem, self.accuracy, Goal::Comparison);
         Ok(Trial {
             system,
             residuals: residuals.ok_or(Obstacle::Diverged)?,
-            work: demand.work,
-            closest_gap: closest_gap(problem, &near),
+            conditions: layout.conditions(problem),
         })
-    };
-
-    let start = earlier.map_or(0, |earlier| earlier.level.saturating_sub(1));
-    let start = start.max(first_level(accuracy)).min(FINEST_LEVEL - 1);
-    // A level too coarse to converge says nothing about the next.
-    let mut trial = solve([start; 2]).or_else(|obstacle| match obstacle {
-        Obstacle::Diverged if start + 1 < FINEST_LEVEL => solve([start + 1; 2]),
-        _ => Err(obstacle),
-    })?;
-    loop {
-        let Trial {
-            system,
-            work,
-            closest_gap,
-            ..
-        } = trial;
-        let (coarse, forces) = (system.snapshot(), system.forces.clone());
-        let linked: Vec<bool> = system.shells.iter().map(Shell::is_linked).collect();
-        let Resolution {
-            level, link_level, ..
-        } = coarse.resolution;
-        let degree = system.highest_degree();
-        // Two large systems at once would set the peak of memory.
-        drop(system);
-        trial = solve([level + 1, link_level + 1])?;
-
-        let fine = &trial.system.forces;
-        let strength = rms(fine.iter().copied());
-        let (error, allowed) = (
-            rms_difference(&forces, fine),
-            accuracy.allowed_error(strength),
-        );
-        let reached = trial.system.highest_degree();
-        let is_last = link_level + 1 == FINEST_LEVEL || reached == HIGHEST_DEGREE;
-        let verdict = if error <= RESOLUTION_SHARE * allowed && degree < HIGHEST_DEGREE {
-            Verdict::Kept
-        } else if closest_gap < CONTACT_GAP && (reached >= CONTACT_DEGREE || is_last) {
-            Verdict::Contact
-        } else if !is_last {
-            // A few close spheres must not make the whole box finer.
-            let lone_error =
-                rms((0..fine.len()).map(|i| (forces[i] - fine[i]) * f64::from(!linked[i])));
-            let are_few = 4 * linked.iter().filter(|&&is_linked| is_linked).count() < linked.len();
-            if are_few && lone_error < 0.5 * RESOLUTION_SHARE * allowed && link_level < level + 2 {
-                drop(trial);
-                trial = solve([level, link_level + 1])?;
-            }
-            continue;
-        } else if error <= RESOLUTION_SHARE * Accuracy::default().allowed_error(strength) {
-            Verdict::Unproven
-        } else {
-            return Err(Obstacle::Inaccurate);
-        };
-        let interval = earlier.map_or(FIRST_INTERVAL, |earlier| {
-            earlier.interval.saturating_mul(4).min(LONGEST_INTERVAL)
-        });
-        return Ok(Calibration {
-            fine: trial.system,
-            residuals: trial.residuals,
-            coarse,
-            evidence: Evidence {
-                verdict,
-                level,
-                error,
-                allowed,
-                work,
-                closest_gap,
-                interval,
-                solves_left: interval,
-            },
-        });
     }
+
+    /// The cheapest rungs at which no more than `wanted` is left of the `difference` between the
+    /// `coarse` system, which has `forces`, and the one that is finer in all `controls`.
+    fn blame(
+        &mut self,
+        coarse: &Snapshot,
+        forces: &[Vector],
+        difference: Vec<Vector>,
+        controls: &[Control],
+        wanted: f64,
+    ) -> Result<Rungs, Obstacle> {
+        let Resolution { rungs, width, .. } = coarse.resolution;
+        let raised = |controls: &[Control]| rungs.raised(controls).ok_or(Obstacle::Inaccurate);
+        // The last control gets the part that the others leave.
+        let (mut parts, mut rest) = (Vec::new(), difference.clone());
+        for &control in &controls[..controls.len() - 1] {
+            if rms(rest.iter().copied()) <= wanted {
+                break;
+            }
+            let trial = self.solve(raised(&[control])?, width, Some(coarse))?;
+            let part = change(forces, &trial.system.forces);
+            rest = change(&part, &rest);
+            parts.push(part);
+        }
+        let tried = parts.len();
+        parts.push(rest);
+
+        let mut best = (raised(controls)?, f64::INFINITY);
+        for set in 1..1usize << parts.len() {
+            let (mut chosen, mut explained) = (Vec::new(), vec![Vector::zeros(); forces.len()]);
+            for (index, part) in (parts.iter().enumerate()).filter(|(i, _)| set >> i & 1 == 1) {
+                let end = if index < tried {
+                    index + 1
+                } else {
+                    controls.len()
+                };
+                chosen.extend_from_slice(&controls[index..end]);
+                (explained.iter_mut().zip(part)).for_each(|(sum, part)| *sum += part);
+            }
+            if rms_difference(&difference, &explained) <= wanted {
+                let rungs = raised(&chosen)?;
+                let work = self.layout(rungs, width).demand.work;
+                if work < best.1 {
+                    best = (rungs, work);
+                }
+            }
+        }
+        Ok(best.0)
+    }
+}
+
+fn change(from: &[Vector], to: &[Vector]) -> Vec<Vector> {
+    to.iter().zip(from).map(|(to, from)| to - from).collect()
 }

@@ -14,7 +14,7 @@ use super::probe::Probe;
 use super::scratch::{Scratch, with_scratch};
 use super::shell::{Equation, Shell};
 use super::system::System;
-use crate::{Boundary, Field, FieldSample, Medium, Problem, SurfaceElement};
+use crate::{Boundary, Field, FieldSample, Medium, Problem, SurfaceElement, Unresolved};
 
 /// A converged system with the problem that it solves.
 pub struct Solution {
@@ -57,8 +57,8 @@ impl Solution {
             let reach =
                 (shells.iter().map(|shell| shell.template.stretch.outer)).fold(0.0, f64::max);
             let series = shells.iter().map(|shell| {
-                let mut series = shell.series.clone();
-                shell.template.to_series(&shell.state.own, &mut series);
+                let mut series = Vec::new();
+                shell.publish(&mut series);
                 series
             });
             // The FFT's parallel loops get a thread of their own. On the caller's they could
@@ -137,6 +137,10 @@ impl Field for Solution {
 
     fn forces(&self) -> Option<&[Vector]> {
         Some(&self.system.forces)
+    }
+
+    fn unresolved(&self) -> Unresolved {
+        self.system.correction.unresolved
     }
 
     fn boundary(&self, boundary: Boundary, visit: &mut dyn FnMut(SurfaceElement)) {

@@ -1,24 +1,26 @@
 //! The [`Method`]: warm solves while the last comparison holds, and a hand-over where none does.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::background::Background;
-use super::calibration::{Evidence, Obstacle, Verdict, calibrate, first_level};
+use super::calibration::{Obstacle, Search, controls, first_rungs};
+use super::contact::{Basis, Contacts};
+use super::demand::cheapest;
 use super::field::Solution;
-use super::iteration::{Goal, converge};
-use super::neighbourhood::{closest_gap, neighbours};
+use super::iteration::converge;
+use super::layout::Layout;
 use super::resolution::Resolution;
 use super::snapshot::Snapshot;
 use super::system::System;
+use super::trust::{Drift, Evidence, Goal};
 use crate::rms::rms;
 use crate::{Accuracy, Field, Method, Plan, Problem, SolveError, SolveReport};
 
 /// The state is stored by position. Raise this when any type within [`State`] changes, or the
-/// meaning of its numbers, and let `restore` start cold from the older versions.
-const STATE_VERSION: u32 = 1;
-/// The background is renewed when the medium has moved by this share of the accuracy. About a stale
-/// one the excess source reaches far, and the grid is too coarse for that.
-const MISMATCH_SHARE: f64 = 0.2;
+/// meaning of its numbers. `restore` starts cold from the older versions.
+const STATE_VERSION: u32 = 2;
 /// After failures in a row, at most this many solves are handed over without another try.
 const LONGEST_PAUSE: usize = 16;
 
@@ -37,6 +39,7 @@ pub struct Spectral {
     /// Where the next solve starts, if not from `solution`.
     set_aside: Option<Snapshot>,
     evidence: Option<Evidence>,
+    contacts: Contacts,
     pause: Option<Pause>,
     handed_over: bool,
 }
@@ -49,11 +52,20 @@ struct Pause {
     solves_left: usize,
 }
 
-#[derive(Serialize, Deserialize)]
+/// How a solve at the last resolution went.
+enum Warm {
+    Solved(Vec<f64>),
+    /// It needs a new comparison. If that resolution had little to spare, the search starts there.
+    Unchecked(bool),
+    Failed,
+}
+
+#[derive(Default, Serialize, Deserialize)]
 struct State {
     version: u32,
     snapshot: Option<Snapshot>,
     evidence: Option<Evidence>,
+    contacts: Basis,
     pause: Option<Pause>,
     /// The fallback's, if that did the last solve.
     fallback: Option<Vec<u8>>,
@@ -70,6 +82,7 @@ impl Spectral {
             solution: None,
             set_aside: None,
             evidence: None,
+            contacts: Contacts::new(accuracy, Basis::default()),
             pause: None,
             handed_over: false,
         }
@@ -87,8 +100,8 @@ impl Spectral {
         problem.check()
     }
 
-    /// Solves from the last field at the last resolution, if the evidence for that still holds.
-    fn solve_warm(&mut self, problem: &Problem) -> Option<(System, Vec<f64>)> {
+    /// The last system, on a background that suits `problem`, if there can be one.
+    fn last_system(&mut self, problem: &Problem) -> Option<(System, Goal)> {
         let last = self.solution.take().map(|solution| solution.system);
         let system = match self.set_aside.take() {
             Some(snapshot) => {
@@ -96,62 +109,90 @@ impl Spectral {
                 (snapshot.background.suits(problem)).then(|| System::revive(problem, snapshot))
             }
             None => last.filter(|system| system.background.suits(problem)),
-        };
-        let Some(mut system) = system else {
-            self.evidence = None;
-            return None;
-        };
-        let evidence = self.evidence.as_mut()?;
+        }?;
         let mismatch = system.background.mismatch(problem);
-        let mut goal = Goal::AFTER_A_MOVE;
-        if mismatch > MISMATCH_SHARE * self.accuracy.relative {
-            goal = Goal::IN_A_NEW_MEDIUM;
-            evidence.wear(mismatch);
-            let snapshot = Snapshot {
-                background: Background::new(problem)?,
-                ..system.snapshot()
-            };
-            drop(system);
-            system = System::revive(problem, snapshot);
+        match Drift::of(mismatch, self.accuracy) {
+            Drift::Negligible => Some((system, Goal::AfterAMove)),
+            Drift::Slight => {
+                self.evidence.as_mut()?.wear(mismatch);
+                let snapshot = Snapshot {
+                    background: Background::new(problem)?,
+                    ..system.snapshot()
+                };
+                drop(system);
+                self.contacts.follow(problem, &snapshot.background);
+                Some((System::revive(problem, snapshot), Goal::InANewMedium))
+            }
+            Drift::Large => None,
         }
-        let near = neighbours(problem, 2.0 * system.resolution.width);
-        let demand = system.resolution.demand(problem, &system.background, &near);
-        if !evidence.covers(demand.work, closest_gap(problem, &near))
-            || demand.bytes > self.memory_limit
-        {
-            return None;
+    }
+
+    /// Solves from the last field at the last resolution, if the evidence for that still holds.
+    fn solve_warm(&mut self, problem: &Problem, system: &mut System, goal: Goal) -> Warm {
+        let layout = Layout::new(problem, &system.background, system.resolution);
+        let Some(evidence) = self.evidence.as_mut() else {
+            return Warm::Failed;
+        };
+        if !evidence.covers(layout.conditions(problem)) || layout.demand.bytes > self.memory_limit {
+            return Warm::Unchecked(evidence.is_close(evidence.allowed()));
         }
-        system.place(problem, &near);
-        let residuals = converge(&mut system, problem, self.accuracy, goal)?;
-        let allowed = self
-            .accuracy
-            .allowed_error(rms(system.forces.iter().copied()));
-        evidence.suffices(allowed).then_some((system, residuals))
+        let Some(correction) = self
+            .contacts
+            .correction(problem, &system.background, &layout)
+        else {
+            return Warm::Failed;
+        };
+        system.place(problem, &layout, correction);
+        let Some(residuals) = converge(system, problem, self.accuracy, goal) else {
+            return Warm::Failed;
+        };
+        let allowed = (self.accuracy).allowed_error(rms(system.forces.iter().copied()));
+        let is_refined = system.resolution.rungs != first_rungs(self.accuracy);
+        if !evidence.suffices(allowed) || (is_refined && evidence.is_outgrown(allowed)) {
+            Warm::Unchecked(evidence.is_close(allowed))
+        } else {
+            Warm::Solved(residuals)
+        }
+    }
+
+    fn find_system(&mut self, problem: &Problem) -> Result<(System, Vec<f64>), Obstacle> {
+        let (mut rungs, mut start) = (first_rungs(self.accuracy), None);
+        let background = if let Some((mut system, goal)) = self.last_system(problem) {
+            match self.solve_warm(problem, &mut system, goal) {
+                Warm::Solved(residuals) => return Ok((system, residuals)),
+                Warm::Unchecked(is_close) => {
+                    start = Some(system.snapshot());
+                    if is_close {
+                        rungs = system.resolution.rungs;
+                    }
+                }
+                Warm::Failed => {}
+            }
+            system.background
+        } else {
+            self.evidence = None;
+            self.contacts = Contacts::new(self.accuracy, Basis::default());
+            Arc::new(Background::new(problem).ok_or(Obstacle::Diverged)?)
+        };
+        self.contacts.follow(problem, &background);
+        let search = Search {
+            problem,
+            background,
+            accuracy: self.accuracy,
+            memory_limit: self.memory_limit,
+            contacts: &mut self.contacts,
+        };
+        let found = search.run(rungs, start)?;
+        self.set_aside = Some(found.coarse);
+        self.evidence = Some(found.evidence.after(self.evidence));
+        Ok((found.fine, found.residuals))
     }
 
     fn solve_here(&mut self, problem: &Problem) -> Result<SolveReport, Obstacle> {
-        let (system, residuals) = match self.solve_warm(problem) {
-            Some(solved) => solved,
-            None => {
-                let found = calibrate(
-                    problem,
-                    self.accuracy,
-                    self.memory_limit,
-                    self.evidence.take(),
-                )?;
-                (self.set_aside, self.evidence) = (Some(found.coarse), Some(found.evidence));
-                (found.fine, found.residuals)
-            }
-        };
-        let warning = match self.evidence.map(|evidence| evidence.verdict) {
-            Some(Verdict::Contact) => Some(
-                "spheres nearly touch, and the forces between them may be less accurate than `accuracy` asks",
-            ),
-            Some(Verdict::Unproven) => Some(
-                "the finest spectral resolution could not be shown to reach `accuracy`; raise `accuracy` or `force_floor`",
-            ),
-            _ => None,
-        };
+        let (system, residuals) = self.find_system(problem)?;
+        let warning = self.evidence.is_some_and(|evidence| !evidence.is_proof).then_some(
+            "the finest spectral resolution could not be shown to reach `accuracy`; raise `accuracy` or `force_floor`",
+        );
         let report = SolveReport {
             method: "spectral",
             iterations: residuals.len(),
@@ -212,10 +253,11 @@ impl Method for Spectral {
             return self.fallback.plan(problem);
         };
         // The finer of the first two resolutions that are compared.
-        let resolution =
-            Resolution::cheapest(problem, &background, [first_level(self.accuracy) + 1; 2]);
-        let demand =
-            resolution.demand(problem, &background, &neighbours(problem, resolution.width));
+        let rungs = first_rungs(self.accuracy);
+        let width = cheapest(problem, &background, rungs, None).width;
+        let finer = rungs.raised(controls(true)).unwrap_or(rungs);
+        let resolution = Resolution::new(problem.cell.lengths(), &background, finer, width);
+        let demand = Layout::new(problem, &background, resolution).demand;
         if demand.bytes > self.memory_limit {
             // Who sizes a job must see the smaller of the two needs.
             return self.fallback.plan(problem).map_err(|error| match error {
@@ -276,6 +318,7 @@ impl Method for Spectral {
             version: STATE_VERSION,
             snapshot: self.set_aside.clone().or_else(current),
             evidence: self.evidence,
+            contacts: self.contacts.basis.clone(),
             pause: self.pause,
             fallback: self.handed_over.then(|| self.fallback.save()),
         };
@@ -284,11 +327,17 @@ impl Method for Spectral {
     }
 
     fn restore(&mut self, problem: &Problem, state: &[u8]) -> Result<(), SolveError> {
-        let state: State = postcard::from_bytes(state).map_err(|_| SolveError::BadState)?;
+        let state = match postcard::take_from_bytes::<u32>(state) {
+            Ok((1..STATE_VERSION, _)) => State::default(),
+            Ok((STATE_VERSION, _)) => {
+                postcard::from_bytes(state).map_err(|_| SolveError::BadState)?
+            }
+            _ => return Err(SolveError::BadState),
+        };
         let fits = |snapshot: &Snapshot| {
             snapshot.is_whole() && snapshot.shells.len() == problem.spheres.len()
         };
-        if state.version != STATE_VERSION || !state.snapshot.as_ref().is_none_or(fits) {
+        if !state.snapshot.as_ref().is_none_or(fits) {
             return Err(SolveError::BadState);
         }
         if let Some(state) = &state.fallback {
@@ -296,6 +345,7 @@ impl Method for Spectral {
         }
         (self.solution, self.set_aside, self.handed_over) =
             (None, state.snapshot, state.fallback.is_some());
+        self.contacts = Contacts::new(self.accuracy, state.contacts);
         (self.evidence, self.pause) = (state.evidence, state.pause);
         Ok(())
     }

@@ -15,15 +15,17 @@
 //!
 //! A sweep sends the multipoles to the grid, solves for u, lets each shell read the field of all
 //! the others, and takes a Newton step in each shell. Anderson mixing joins the sweeps. Spheres
-//! that reach into each other's shells exchange their fields directly and get a higher degree, so
-//! that a narrow gap refines two shells and nothing else.
+//! that reach into each other's shells exchange their fields directly and get a higher degree.
+//! Where they nearly touch, the exact [pair](crate::pair) solver adds what that degree leaves out.
 
 mod background;
 mod calibration;
-mod cluster;
+mod contact;
+mod demand;
 mod field;
 mod grid;
 mod iteration;
+mod layout;
 mod link;
 mod method;
 mod neighbourhood;
@@ -37,6 +39,7 @@ mod shell;
 mod snapshot;
 mod system;
 mod template;
+mod trust;
 mod window;
 
 pub use method::Spectral;

@@ -44,32 +44,6 @@ pub fn neighbours(problem: &Problem, reach: f64) -> Vec<Vec<Neighbour>> {
         .collect()
 }
 
-/// The groups of spheres that gaps below `limit` connect, each in rising order.
-pub fn groups(neighbours: &[Vec<Neighbour>], limit: f64) -> Vec<Vec<usize>> {
-    let mut parents: Vec<usize> = (0..neighbours.len()).collect();
-    let root = |parents: &mut [usize], mut sphere: usize| {
-        while parents[sphere] != sphere {
-            parents[sphere] = parents[parents[sphere]];
-            sphere = parents[sphere];
-        }
-        sphere
-    };
-    let mut linked = vec![false; neighbours.len()];
-    for (sphere, others) in neighbours.iter().enumerate() {
-        for other in others.iter().filter(|other| other.gap < limit) {
-            (linked[sphere], linked[other.sphere]) = (true, true);
-            let (first, second) = (root(&mut parents, sphere), root(&mut parents, other.sphere));
-            parents[first] = second;
-        }
-    }
-    let mut groups = vec![Vec::new(); neighbours.len()];
-    for sphere in (0..neighbours.len()).filter(|&sphere| linked[sphere]) {
-        groups[root(&mut parents, sphere)].push(sphere);
-    }
-    groups.retain(|group| !group.is_empty());
-    groups
-}
-
 /// The narrowest of the listed gaps, in units of the larger radius of its pair, and at most 2.
 pub fn closest_gap(problem: &Problem, neighbours: &[Vec<Neighbour>]) -> f64 {
     let radius = |sphere: usize| problem.spheres[sphere].radius;

@@ -3,7 +3,7 @@
 use pb_grid::Vector;
 
 use super::numerics::harmonics::{self, count};
-use super::numerics::lanes::{Pack, Simd, vectorized};
+use super::numerics::lanes::{BLOCK, Pack, Simd, vectorized, workspace};
 use super::numerics::polynomial::{MOST_NODES, chebyshev, combine};
 use super::probe::{Probe, field_value};
 use super::template::Template;
@@ -16,8 +16,57 @@ pub struct Run {
     pub len: u32,
 }
 
+/// Points that follow each other in two patches.
+#[derive(Clone, Copy)]
+pub struct SharedRun {
+    here: u32,
+    there: u32,
+    len: u32,
+}
+
+/// A line of points along x, y or z, by their indices before they are wrapped into the box.
+#[derive(Clone, Copy, Default)]
+struct Span {
+    first: i32,
+    end: i32,
+    /// Where its first member is listed.
+    start: u32,
+}
+
+impl Span {
+    fn new(indices: &std::ops::Range<i32>, start: usize) -> Self {
+        Self {
+            first: indices.start,
+            end: indices.end,
+            start: start as u32,
+        }
+    }
+
+    /// The members that it shares with `other`, whose indices are less by `shift`.
+    #[inline(always)]
+    fn meet(self, other: Self, shift: i32) -> SharedRun {
+        let first = self.first.max(other.first + shift);
+        SharedRun {
+            here: self.start + (first - self.first) as u32,
+            there: other.start + (first - shift - other.first) as u32,
+            len: (self.end.min(other.end + shift) - first).max(0) as u32,
+        }
+    }
+}
+
+impl SharedRun {
+    #[inline(always)]
+    fn pairs(self) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.len).map(move |at| ((self.here + at) as usize, (self.there + at) as usize))
+    }
+}
+
 #[derive(Default)]
 pub struct Patch {
+    /// The rows along x, the columns of each along y, and the points of each of those along z.
+    extent: Span,
+    rows: Vec<Span>,
+    columns: Vec<Span>,
     pub probe: Probe,
     pub runs: Vec<Run>,
     /// The index along x of each plane that is touched, with its runs.
@@ -53,6 +102,8 @@ impl Patch {
         self.probe.clear();
         self.runs.clear();
         self.planes.clear();
+        self.rows.clear();
+        self.columns.clear();
         vectorized!(Self::list_points(
             self,
             template.stretch.outer,
@@ -96,11 +147,15 @@ impl Patch {
             inside if inside < shape[axis] => inside,
             _ => node.rem_euclid(shape[axis] as i32) as usize,
         };
+        this.extent = Span::new(&span(0, reach * reach), 0);
         for i in span(0, reach * reach) {
             let (x, first_run) = (offset(0, i), this.runs.len());
-            for j in span(1, reach * reach - x * x) {
+            let row = span(1, reach * reach - x * x);
+            this.rows.push(Span::new(&row, this.columns.len()));
+            for j in row {
                 let y = offset(1, j);
                 let mut column = span(2, reach * reach - x * x - y * y);
+                (this.columns).push(Span::new(&column, this.probe.directions[0].len()));
                 while !column.is_empty() {
                     let start = wrapped(2, column.start);
                     let len = column.len().min(shape[2] - start);
@@ -151,20 +206,29 @@ impl Patch {
         let mut basis = [Pack::splat(simd, 0.0); MOST_NODES];
         let basis = &mut basis[..window.potentials[0].len()];
         for at in (0..len).step_by(Pack::<S>::WIDTH) {
-            let beyond = (Pack::load(simd, radii, at) - window.inner).at_least(0.0);
-            chebyshev(beyond * (2.0 / (window.outer - window.inner)) - 1.0, basis);
+            chebyshev(window.coordinate(Pack::load(simd, radii, at)), basis);
             for (l, series) in window.potentials.iter().enumerate() {
                 combine(series, basis).store(&mut this.smooth, l * len + at);
             }
         }
     }
 
-    /// The offset of each point from the shell's centre.
-    pub fn offsets(&self) -> impl Iterator<Item = Vector> {
-        let Probe {
-            directions, radii, ..
-        } = &self.probe;
-        (0..radii.len()).map(|at| radii[at] * Vector::from_fn(|axis, _| directions[axis][at]))
+    /// Lists the points that it shares with the image of `other` that lies `shift` grid steps on.
+    pub fn share_with(&self, other: &Self, shift: [i32; 3], shared: &mut Vec<SharedRun>) {
+        shared.clear();
+        for (here, there) in self.extent.meet(other.extent, shift[0]).pairs() {
+            for (here, there) in self.rows[here].meet(other.rows[there], shift[1]).pairs() {
+                let run = self.columns[here].meet(other.columns[there], shift[2]);
+                if run.len > 0 {
+                    shared.push(run);
+                }
+            }
+        }
+    }
+
+    /// Takes what this patch has added to the grid's field off the `values` of one that shares it.
+    pub fn take_off(&self, shared: &[SharedRun], values: &mut [f64]) {
+        vectorized!(subtract_runs(shared, &self.outgoing[1], values));
     }
 
     /// Leaves the smooth source in `outgoing[0]`, and what its field lacks of Φ in `outgoing[1]`.
@@ -206,15 +270,9 @@ impl Patch {
         }
     }
 
-    /// Σ (`total` − `own`) ω_l Y_lm over the points, for `total` on a grid with planes of `area`.
-    pub fn moments(
-        &mut self,
-        template: &Template,
-        total: &[f64],
-        area: usize,
-        moments: &mut [f64],
-    ) {
-        let outside = &mut self.outgoing[0];
+    /// At each point, the field of all shells from `total` on a grid with planes of `area`.
+    pub fn read<'a>(&self, total: &[f64], area: usize, values: &'a mut Vec<f64>) -> &'a mut [f64] {
+        let outside = workspace(values, self.probe.len());
         let mut filled = 0;
         for (plane, runs) in &self.planes {
             for run in &self.runs[runs.clone()] {
@@ -231,18 +289,29 @@ impl Patch {
             }
         }
         outside[filled..].copy_from_slice(&self.own[filled..]);
-        vectorized!(Self::moment_kernel(self, template, moments));
+        outside
+    }
+
+    /// Σ (`values` − `own`) ω_l Y_lm over the points.
+    pub fn moments(&self, template: &Template, values: &[f64], moments: &mut [f64]) {
+        vectorized!(Self::moment_kernel(self, template, values, moments));
     }
 
     #[inline(always)]
-    fn moment_kernel<S: Simd>(simd: S, this: &Self, template: &Template, moments: &mut [f64]) {
+    fn moment_kernel<S: Simd>(
+        simd: S,
+        this: &Self,
+        template: &Template,
+        values: &[f64],
+        moments: &mut [f64],
+    ) {
         let (degree, inverse_outer) = (template.window.degree(), 1.0 / template.window.outer);
         let mut packs = vec![Pack::splat(simd, 0.0); 2 * count(degree)];
         let (sums, angular) = packs.split_at_mut(count(degree));
         for at in (0..this.probe.len()).step_by(Pack::<S>::WIDTH) {
             harmonics::evaluate(degree, this.probe.direction(simd, at), angular);
             let rise = Pack::load(simd, &this.probe.radii, at) * inverse_outer;
-            let outside = Pack::load(simd, &this.outgoing[0], at) - Pack::load(simd, &this.own, at);
+            let outside = Pack::load(simd, values, at) - Pack::load(simd, &this.own, at);
             let mut weighted = outside * Pack::load(simd, &this.window, at);
             for l in 0..degree + 1 {
                 for harmonic in harmonics::rows(l, 1) {
@@ -253,6 +322,25 @@ impl Patch {
         }
         for (moment, sum) in moments.iter_mut().zip(sums) {
             *moment = sum.sum();
+        }
+    }
+}
+
+/// Runs are short and of any length. Whole blocks under a mask are faster than loops over them.
+#[inline(always)]
+fn subtract_runs<S: Simd>(simd: S, shared: &[SharedRun], from: &[f64], values: &mut [f64]) {
+    const MASK: [[f64; BLOCK]; 2] = [[-1.0; BLOCK], [0.0; BLOCK]];
+    for run in shared {
+        let (here, there, len) = (run.here as usize, run.there as usize, run.len as usize);
+        if len <= BLOCK && here + BLOCK <= values.len() && there + BLOCK <= from.len() {
+            for at in (0..BLOCK).step_by(Pack::<S>::WIDTH) {
+                let mask = Pack::load(simd, MASK.as_flattened(), BLOCK - len + at);
+                (Pack::load(simd, from, there + at) * mask).add_to(values, here + at);
+            }
+        } else {
+            for (here, there) in run.pairs() {
+                values[here] -= from[there];
+            }
         }
     }
 }

@@ -6,7 +6,6 @@ use super::numerics::harmonics::{self, count};
 use super::numerics::lanes::{BLOCK, Pack, Simd, vectorized, workspace};
 use super::numerics::polynomial::{MOST_NODES, chebyshev, combine_rows};
 use super::template::Template;
-use crate::exponential::exp;
 
 /// A function of ψ over slices: potentials, results, and room for whatever else it computes.
 pub type OfPotential<'a> = &'a (dyn Fn(&[f64], &mut [f64], &mut [f64]) + Sync);
@@ -21,13 +20,6 @@ pub struct Probe {
 }
 
 impl Probe {
-    pub fn at(template: &Template, offsets: impl Iterator<Item = Vector>) -> Self {
-        let mut probe = Self::default();
-        offsets.for_each(|offset| probe.push(offset));
-        vectorized!(Self::locate(&mut probe, template));
-        probe
-    }
-
     pub fn clear(&mut self) {
         self.directions.iter_mut().for_each(Vec::clear);
     }
@@ -72,18 +64,6 @@ impl Probe {
             Pack::load(simd, y, at),
             Pack::load(simd, z, at),
         ]
-    }
-
-    /// `[degree][point]`: k_l(kr)/k_l(kR) beyond the shell, which continues its field, and 1 inside.
-    pub fn decays(&self, template: &Template, k: f64, degree: usize) -> Vec<f64> {
-        let mut decays = vec![0.0; (degree + 1) * self.len()];
-        vectorized!(decay_kernel(
-            &self.radii,
-            template.stretch.outer,
-            k,
-            &mut decays
-        ));
-        decays
     }
 
     /// Adds the field with the Chebyshev `series`, times `factors[degree][point]`, to `values`.
@@ -146,29 +126,4 @@ pub fn field_value<S: Simd>(series: &[f64], basis: &[Pack<S>], angular: &[Pack<S
         #[inline(always)]
         |at| (at * basis.len(), angular[at]),
     )
-}
-
-#[inline(always)]
-fn decay_kernel<S: Simd>(simd: S, radii: &[f64], outer: f64, k: f64, decays: &mut [f64]) {
-    for (decay, r) in decays.iter_mut().zip(radii) {
-        let r = r.max(outer);
-        *decay = exp(k * (outer - r)) * outer / r;
-    }
-    let degrees = decays.len() / radii.len();
-    for at in (0..radii.len()).step_by(Pack::<S>::WIDTH) {
-        let one = Pack::splat(simd, 1.0);
-        let inverse = one / (Pack::load(simd, radii, at).at_least(outer) * k);
-        // k_{l+1}(x) = k_{l−1}(x) + (2l + 1) k_l(x)/x, with both sides over their value at the edge.
-        let (mut last, mut before) = (Pack::load(simd, decays, at), Pack::load(simd, decays, at));
-        let mut edge_ratio = 1.0;
-        for l in 1..degrees {
-            let (rise, fall) = ((2 * l - 1) as f64, 1.0 / edge_ratio);
-            edge_ratio = fall + rise / (k * outer);
-            (last, before) = (
-                (before * fall).plus(inverse * rise, last) * (1.0 / edge_ratio),
-                last,
-            );
-            last.store(decays, l * radii.len() + at);
-        }
-    }
 }

@@ -2,69 +2,72 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::background::Background;
-use super::neighbourhood::{Neighbour, neighbours};
-use super::numerics::angular::AngularGrid;
+use super::background::{Background, Kind};
+use super::link::HIGHEST_ORDER;
+use super::neighbourhood::Neighbour;
 use super::numerics::fourier::fast_size;
-use super::numerics::harmonics::{HIGHEST_DEGREE, count};
+use super::numerics::harmonics::HIGHEST_DEGREE;
 use super::numerics::lanes::BLOCK;
 use super::numerics::polynomial::MOST_NODES;
-use crate::Problem;
 
-const HIGHEST_GRID_DEGREE: usize = 20;
-/// The degree of the narrowest gaps at the coarsest level.
-const CLOSEST_DEGREE: f64 = 20.0;
+pub const HIGHEST_GRID_DEGREE: usize = 20;
 /// No shell or window is wider than this many screening lengths.
-const WIDEST: f64 = 6.0;
+pub const WIDEST: f64 = 6.0;
 
-/// One rung of a ladder on which each gives a several times smaller error than the one before.
-struct Level {
-    /// Grid steps in the half width of a window.
-    steps: f64,
-    degree: usize,
-    /// The factor on the degree of linked shells.
-    contact: f64,
+/// The parts of the discretization that are refined apart. Each has a ladder of [`RUNGS`], on which
+/// every rung gives a several times smaller error than the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Control {
+    /// The step of the grid.
+    Spacing,
+    /// The degree of the multipoles that pass through the grid, and of shells without links.
+    Degree,
+    /// The degree of linked shells, and the orders that their links pass on.
+    Links,
+    /// The radial nodes of every shell.
+    Nodes,
 }
 
-const LEVELS: [Level; 6] = [
-    Level {
-        steps: 3.8,
-        degree: 3,
-        contact: 1.0,
-    },
-    Level {
-        steps: 4.9,
-        degree: 5,
-        contact: 1.5,
-    },
-    Level {
-        steps: 6.3,
-        degree: 7,
-        contact: 2.2,
-    },
-    Level {
-        steps: 8.1,
-        degree: 9,
-        contact: 3.1,
-    },
-    Level {
-        steps: 10.4,
-        degree: 11,
-        contact: 4.3,
-    },
-    Level {
-        steps: 13.3,
-        degree: 13,
-        contact: 6.0,
-    },
-];
+const RUNGS: usize = 6;
+/// Grid steps in the half width of a window.
+const STEPS: [f64; RUNGS] = [3.8, 4.9, 6.3, 8.1, 10.4, 13.3];
+const GRID_DEGREES: [usize; RUNGS] = [3, 5, 7, 9, 11, 13];
+/// The factor on the degree of linked shells.
+const LINK_FACTORS: [f64; RUNGS] = [1.0, 1.4, 2.0, 2.8, 4.0, 5.6];
+/// Few different degrees mean few tables, and few changes during a run.
+const LINK_DEGREES: [usize; 14] = [4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28, 32, 40];
+/// No linked shell starts above this degree.
+const HIGHEST_FIRST_DEGREE: f64 = 20.0;
 
-pub const FINEST_LEVEL: usize = LEVELS.len() - 1;
+/// The rung of each [`Control`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Rungs([usize; 4]);
 
-/// The radial nodes of a shell that has at least `fewest` at the coarsest level. Every level adds
-/// some, since a comparison cannot show an error that two levels share.
-fn radial_nodes(fewest: usize, level: usize) -> usize {
-    (fewest.next_multiple_of(BLOCK) + level * BLOCK).min(MOST_NODES)
+impl Rungs {
+    pub fn all(rung: usize) -> Self {
+        Self([rung.min(RUNGS - 1); 4])
+    }
+
+    pub fn of(self, control: Control) -> usize {
+        self.0[control as usize]
+    }
+
+    /// One rung up in each of the `controls`, if their ladders go on.
+    pub fn raised(mut self, controls: &[Control]) -> Option<Self> {
+        for &control in controls {
+            self.0[control as usize] += 1;
+        }
+        self.is_valid().then_some(self)
+    }
+
+    pub fn with(mut self, control: Control, rung: usize) -> Self {
+        self.0[control as usize] = rung.min(RUNGS - 1);
+        self
+    }
+
+    pub fn is_valid(self) -> bool {
+        self.0.iter().all(|&rung| rung < RUNGS)
+    }
 }
 
 /// The resolution of one shell.
@@ -74,11 +77,17 @@ pub struct Detail {
     pub nodes: usize,
 }
 
+impl Detail {
+    pub fn is_valid(self) -> bool {
+        self.degree <= HIGHEST_DEGREE
+            && (BLOCK..=MOST_NODES).contains(&self.nodes)
+            && self.nodes.is_multiple_of(BLOCK)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Resolution {
-    pub level: usize,
-    /// The level from which linked shells take their degree.
-    pub link_level: usize,
+    pub rungs: Rungs,
     /// The thickness of every shell. Spheres with a smaller gap are linked.
     pub width: f64,
     /// The degree of the multipoles that pass through the grid, and of shells without links.
@@ -86,90 +95,33 @@ pub struct Resolution {
     pub shape: [usize; 3],
 }
 
-/// What one solve takes.
-#[derive(Clone, Copy, Default)]
-pub struct Demand {
-    /// In about microseconds. Only ratios matter.
-    pub work: f64,
-    pub bytes: f64,
-    pub unknowns: f64,
-}
-
 impl Resolution {
-    fn with_width(
-        problem: &Problem,
-        background: &Background,
-        [level, link_level]: [usize; 2],
-        width: f64,
-    ) -> Self {
-        let smallest = background
-            .kinds
-            .iter()
-            .map(|kind| kind.radius)
-            .fold(f64::INFINITY, f64::min);
+    pub fn new(lengths: [f64; 3], background: &Background, rungs: Rungs, width: f64) -> Self {
+        let [smallest, largest] = background.radii;
         // The window must fit in the smallest shell, span the change of the shares, and not be
         // so many screening lengths wide that its own field drowns that of the neighbours.
         let half_width = (smallest + width)
-            .min(1.7 * width)
+            .min(2.0 * width)
             .min(WIDEST / background.k);
-        let step = half_width / LEVELS[level].steps;
+        let step = half_width / STEPS[rungs.of(Control::Spacing)];
         // Thin shells mean close neighbours, whose fields vary quickly with the angle.
-        let thinness = (0.4 + 0.8 * background.largest_radius() / width).clamp(1.0, 3.0);
+        let thinness = (0.4 + 0.8 * largest / width).clamp(1.0, 3.0);
+        let rung = rungs.of(Control::Degree);
         Self {
-            level,
-            link_level,
+            rungs,
             width,
-            degree: ((LEVELS[level].degree as f64 * thinness).round() as usize)
-                .min(HIGHEST_GRID_DEGREE - FINEST_LEVEL + level),
-            shape: problem.cell.lengths().map(|side| fast_size(side / step)),
+            degree: ((GRID_DEGREES[rung] as f64 * thinness).round() as usize)
+                .min(HIGHEST_GRID_DEGREE + 1 + rung - RUNGS),
+            shape: lengths.map(|side| fast_size(side / step)),
         }
     }
 
-    /// The width that makes a solve cheapest: wide shells allow a coarse grid, but need links.
-    pub fn cheapest(problem: &Problem, background: &Background, levels: [usize; 2]) -> Self {
-        let spacing = (problem.cell.volume() / problem.spheres.len() as f64).cbrt();
-        let widest = (0.45 * spacing)
-            .min(WIDEST / background.k)
-            .min(12.0 * background.largest_radius());
-        let near = neighbours(problem, 1.5 * widest);
-        let candidates = (0..24).map(|narrowing| {
-            let resolution = Self::with_width(
-                problem,
-                background,
-                levels,
-                widest * 0.92f64.powi(narrowing),
-            );
-            (
-                resolution,
-                resolution.demand(problem, background, &near).work,
-            )
-        });
-        let cheaper =
-            |best: (Self, f64), next: (Self, f64)| if next.1 < best.1 { next } else { best };
-        candidates
-            .fold(
-                (
-                    Self::with_width(problem, background, levels, widest),
-                    f64::INFINITY,
-                ),
-                cheaper,
-            )
-            .0
-    }
-
     pub fn is_valid(&self) -> bool {
-        self.level.max(self.link_level) <= FINEST_LEVEL
+        self.rungs.is_valid()
             && self.degree <= HIGHEST_GRID_DEGREE
             && self.width.is_normal()
             && self.width > 0.0
             && !self.shape.contains(&0)
-    }
-
-    /// Whether a shell can have `detail` at this resolution.
-    pub fn allows(&self, detail: Detail) -> bool {
-        (self.degree..=HIGHEST_DEGREE).contains(&detail.degree)
-            && (BLOCK..=MOST_NODES).contains(&detail.nodes)
-            && detail.nodes.is_multiple_of(BLOCK)
     }
 
     /// The largest step of the grid.
@@ -181,91 +133,51 @@ impl Resolution {
 
     /// The half width of a window, unless its shell is smaller.
     pub fn window_width(&self, lengths: [f64; 3]) -> f64 {
-        1.3 * LEVELS[self.level].steps * self.step(lengths)
+        1.3 * STEPS[self.rungs.of(Control::Spacing)] * self.step(lengths)
     }
 
-    /// The resolution of the shell round `sphere`.
-    pub fn detail(
-        &self,
-        background: &Background,
-        sphere: usize,
-        neighbours: &[Neighbour],
-    ) -> Detail {
+    /// The highest order that a link passes on.
+    pub fn orders(&self) -> usize {
+        (2 + self.rungs.of(Control::Links)).min(HIGHEST_ORDER)
+    }
+
+    /// Below this gap two spheres are in contact: their degree rises no further, and the exact
+    /// pair solver supplies what it leaves out.
+    pub fn contact_gap(&self, radii: [f64; 2]) -> f64 {
+        (0.25 * radii[0].max(radii[1])).min(self.width)
+    }
+
+    /// The resolution of each shell.
+    pub fn details(&self, background: &Background, near: &[Vec<Neighbour>]) -> Vec<Detail> {
         let kind = |sphere: usize| &background.kinds[background.kind_of[sphere]];
-        let radius = kind(sphere).radius;
-        let linked = neighbours.iter().filter(|other| other.gap < self.width);
-        let degree_for = |other: &Neighbour| {
-            let (this, that) = (kind(sphere), kind(other.sphere));
-            let curvature = 1.0 / radius + 1.0 / that.radius;
-            let gap = other.gap + 0.1 / curvature;
-            // The gap doubles within this angle from the line of centres.
-            let angle = (2.0 * gap / curvature).sqrt().min(2.0 * that.radius + gap) / radius;
-            // Strong double layers have sharper features than their geometry alone.
-            let strength = this.layer_drop.abs().max(that.layer_drop.abs()).min(6.0);
-            1.0 + (1.1 + 0.67 * strength) / angle
-        };
-        match linked.map(degree_for).reduce(f64::max) {
-            None => Detail {
-                degree: self.degree,
-                nodes: radial_nodes(1, self.level),
-            },
-            Some(needed) => {
-                let degree_at = |level: usize, least: usize| {
-                    let wanted = LEVELS[level].contact * needed.min(CLOSEST_DEGREE);
-                    // Few different degrees mean few tables, and few changes during a run. None lies
-                    // just below the highest, where a comparison with the next level would show nothing.
-                    match (wanted.ceil() as usize).max(least) {
-                        degree @ ..=16 => degree.next_multiple_of(2),
-                        degree @ ..=36 => degree.next_multiple_of(4),
-                        _ => HIGHEST_DEGREE,
-                    }
-                };
-                let degree = degree_at(self.link_level, self.degree + 1);
-                let by_level = radial_nodes(degree_at(0, 4) + 6, self.link_level);
-                Detail {
-                    degree,
-                    nodes: by_level.max(radial_nodes(degree + 6, 0).min(48)),
-                }
+        let detail = |(sphere, near): (usize, &Vec<Neighbour>)| {
+            let linked = near.iter().filter(|other| other.gap < self.width);
+            let needs = linked.map(|other| self.need(kind(sphere), kind(other.sphere), other.gap));
+            let degree = needs.reduce(f64::max).map_or(self.degree, |need| {
+                let wanted = need * LINK_FACTORS[self.rungs.of(Control::Links)];
+                let offered = LINK_DEGREES.into_iter().find(|&l| l as f64 >= wanted);
+                offered.unwrap_or(HIGHEST_DEGREE).max(self.degree)
+            });
+            // A high degree means a narrow gap, which the radial nodes must resolve too.
+            let blocks = 1 + self.rungs.of(Control::Nodes) + (degree - self.degree) / 10;
+            Detail {
+                degree,
+                nodes: (blocks * BLOCK).min(MOST_NODES),
             }
-        }
+        };
+        near.iter().enumerate().map(detail).collect()
     }
 
-    pub fn demand(
-        &self,
-        problem: &Problem,
-        background: &Background,
-        near: &[Vec<Neighbour>],
-    ) -> Demand {
-        let points: f64 = self.shape.iter().map(|&n| n as f64).product();
-        let mut demand = Demand {
-            work: 0.1 * points,
-            bytes: 120.0 * points,
-            unknowns: points,
-        };
-        let grid_terms = (count(self.degree) * radial_nodes(1, self.level)) as f64;
-        for (sphere, near) in near.iter().enumerate() {
-            let Detail { degree, nodes } = self.detail(background, sphere, near);
-            let links = near.iter().filter(|other| other.gap < self.width).count() as f64;
-            let covered = 4.2 * (problem.spheres[sphere].radius + self.width).powi(3) * points
-                / problem.cell.volume();
-            let (terms, shell_nodes) = (
-                (count(degree) * nodes) as f64,
-                (AngularGrid::size(degree) * nodes) as f64,
-            );
-            let ring_points = ((degree + 3 + degree / 4) * nodes) as f64;
-            let iterations = if links > 0.0 { 10.0 } else { 3.0 };
-            demand.work += covered * (0.06 + 5e-4 * grid_terms) * (1.0 + 0.6 * links)
-                + iterations
-                    * (0.012 * shell_nodes
-                        + links * (0.006 * shell_nodes + 1.5e-4 * terms * ring_points));
-            demand.bytes += 8.0
-                * (covered * (10 + self.degree) as f64 * (1.2 + links)
-                    + shell_nodes * (4.0 + 3.0 * links.min(1.0) + 6.0 * links)
-                    + terms * (12.0 + 18.0 * links.min(1.0))
-                    + links * 0.6 * count(degree) as f64 * ring_points
-                    + ((degree + 1) * nodes * nodes) as f64);
-            demand.unknowns += terms;
-        }
-        demand
+    /// The degree that a neighbour asks of `this` sphere on the first rung. The two constants give
+    /// about 0.2% in crowded fluids and crystals whose layers hold from 1 to 6 kT/e.
+    fn need(&self, this: &Kind, that: &Kind, gap: f64) -> f64 {
+        let contact = self.contact_gap([this.radius, that.radius]);
+        let gap = gap.max(contact.min(0.5 * this.radius));
+        let curvature = this.radius.recip() + that.radius.recip();
+        // The gap doubles within this angle from the line of centres.
+        let angle = (2.0 * gap / curvature).sqrt().min(2.0 * that.radius + gap) / this.radius;
+        // Strong double layers have sharper features than their geometry alone.
+        let strength = this.layer_drop.abs().max(that.layer_drop.abs()).min(6.0);
+        ((3.2 + 0.7 * strength) / angle + 0.5).min(HIGHEST_FIRST_DEGREE)
     }
 }

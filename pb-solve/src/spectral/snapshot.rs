@@ -3,7 +3,6 @@
 use serde::{Deserialize, Serialize};
 
 use super::background::Background;
-use super::numerics::harmonics::count;
 use super::resolution::Resolution;
 use super::shell::ShellState;
 
@@ -18,16 +17,10 @@ pub struct Snapshot {
 impl Snapshot {
     /// Whether the sizes agree with each other, as stored bytes need not.
     pub fn is_whole(&self) -> bool {
-        let fits = |shell: &ShellState| {
-            self.resolution.allows(shell.detail)
-                && shell.own.len() == count(shell.detail.degree) * shell.detail.nodes
-                && shell.distant_source.len() == shell.own.len()
-                && [0, shell.detail.nodes].contains(&shell.stiffness.len())
-        };
         let points: f64 = self.resolution.shape.iter().map(|&n| n as f64).product();
         self.resolution.is_valid()
             && self.shells.len() == self.background.kind_of.len()
             && self.grid_source.len() as f64 == points
-            && self.shells.iter().all(fits)
+            && self.shells.iter().all(ShellState::is_whole)
     }
 }

@@ -7,22 +7,28 @@ use pb_grid::Vector;
 use rayon::prelude::*;
 
 use super::background::Background;
-use super::cluster::Cluster;
+use super::contact::Correction;
 use super::grid::Grid;
-use super::link::{Link, NearField};
-use super::neighbourhood::{Neighbour, groups};
+use super::layout::Layout;
+use super::link::{Link, Profile, hide_smooth_fields};
 use super::numerics::anderson::{Mixer, Part};
 use super::numerics::harmonics::count;
-use super::numerics::lanes::{vectorized, workspace};
-use super::partition::Overlap;
+use super::numerics::lanes::vectorized;
+use super::numerics::rotation::Frame;
+use super::partition::{Overlap, own_base};
 use super::probe::Probe;
 use super::resolution::{Detail, Resolution};
 use super::scratch::with_scratch;
-use super::shell::{Equation, Shell, ShellState};
+use super::shell::{Equation, Relaxation, Shell, ShellState};
 use super::snapshot::Snapshot;
 use super::template::Template;
 use super::window::Window;
 use crate::Problem;
+
+/// Linked shells converge more slowly than the rest. While they are at most this share of the
+/// spheres they get several passes in a sweep, so that a close pair costs no sweeps of the box.
+const FEW_LINKED: f64 = 0.1;
+const PASSES_OF_FEW: usize = 3;
 
 pub struct System {
     pub background: Arc<Background>,
@@ -30,11 +36,18 @@ pub struct System {
     pub grid: Grid,
     pub shells: Vec<Shell>,
     pub mixer: Mixer,
-    /// The force on each sphere after the last sweep.
+    /// The force on each sphere after the last sweep, with the `correction`.
     pub forces: Vec<Vector>,
-    /// The spheres of each cluster.
-    groups: Vec<Vec<usize>>,
-    clusters: Vec<Cluster>,
+    pub correction: Correction,
+    /// The fields that the shells start with, until they are placed.
+    start: Vec<ShellState>,
+    /// For each shell: its links, the Chebyshev series of Φ that its neighbours read, the
+    /// strengths of its smooth source, and the moments of E.
+    links: Vec<Vec<Link>>,
+    series: Vec<Vec<f64>>,
+    strengths: Vec<Vec<f64>>,
+    moments: Vec<Vec<f64>>,
+    colours: Vec<usize>,
     windows: Vec<Arc<Window>>,
     templates: HashMap<(usize, Detail), Arc<Template>>,
 }
@@ -42,7 +55,7 @@ pub struct System {
 impl System {
     /// A system without shells. [`Self::place`] adds them.
     pub fn new(problem: &Problem, background: Arc<Background>, resolution: Resolution) -> Self {
-        let lengths = problem.cell.lengths();
+        let (lengths, spheres) = (problem.cell.lengths(), problem.spheres.len());
         let windows = background.kinds.par_iter().map(|kind| {
             Arc::new(Window::new(
                 kind.radius + resolution.width,
@@ -59,96 +72,90 @@ impl System {
             grid: Grid::new(resolution.shape, lengths),
             shells: Vec::new(),
             mixer: Mixer::default(),
-            forces: vec![Vector::zeros(); problem.spheres.len()],
-            groups: Vec::new(),
-            clusters: Vec::new(),
+            forces: vec![Vector::zeros(); spheres],
+            correction: Correction::default(),
+            start: Vec::new(),
+            links: (0..spheres).map(|_| Vec::new()).collect(),
+            series: vec![Vec::new(); spheres],
+            strengths: vec![Vec::new(); spheres],
+            moments: vec![vec![0.0; count(resolution.degree)]; spheres],
+            colours: Vec::new(),
             templates: HashMap::new(),
         }
+    }
+
+    /// Takes the fields of `snapshot`, of the same spheres at any resolution, as the first guess.
+    pub fn start_from(&mut self, snapshot: Snapshot) {
+        self.start = snapshot.shells;
+        let before = snapshot.resolution;
+        if (before.shape, before.width) == (self.resolution.shape, self.resolution.width) {
+            self.grid.source = snapshot.grid_source;
+        }
+    }
+
+    /// The system that `snapshot` was taken of. Its background must suit `problem`.
+    pub fn revive(problem: &Problem, snapshot: Snapshot) -> Self {
+        let background = Arc::new(snapshot.background.clone());
+        let mut system = Self::new(problem, background, snapshot.resolution);
+        system.start_from(snapshot);
+        system
+    }
+
+    /// All that the next solve depends on.
+    pub fn snapshot(&self) -> Snapshot {
+        let placed = self.shells.iter().map(|shell| &shell.state);
+        Snapshot {
+            background: Background::clone(&self.background),
+            resolution: self.resolution,
+            shells: self.start.iter().chain(placed).cloned().collect(),
+            grid_source: self.grid.source.clone(),
+        }
+    }
+
+    pub fn highest_degree(&self) -> usize {
+        let degrees = self.shells.iter().map(|shell| shell.state.detail.degree);
+        degrees.max().unwrap_or(0)
+    }
+
+    pub fn has_links(&self) -> bool {
+        self.links.iter().any(|links| !links.is_empty())
+    }
+
+    pub fn has_contacts(&self) -> bool {
+        !self.correction.forces.is_empty()
     }
 
     /// The template of each sphere at its `details`. Those that no sphere needs are dropped once
     /// there are many.
     fn templates_for(&mut self, details: &[Detail]) -> Vec<Arc<Template>> {
         let background = &*self.background;
-        let keys = || {
-            background
-                .kind_of
-                .iter()
-                .copied()
-                .zip(details.iter().copied())
-        };
-        if self.templates.len() > 64 + 2 * background.kinds.len() {
-            self.templates
-                .retain(|_, template| Arc::strong_count(template) > 1);
+        let keys = || (background.kind_of.iter().copied()).zip(details.iter().copied());
+        if self.templates.len() > 64 + 3 * background.kinds.len() {
+            (self.templates).retain(|_, template| Arc::strong_count(template) > 1);
         }
         let missing: std::collections::HashSet<_> = keys()
             .filter(|key| !self.templates.contains_key(key))
             .collect();
-        self.templates
-            .par_extend(missing.into_par_iter().map(|(kind, detail)| {
-                let window = self.windows[kind].clone();
-                (
-                    (kind, detail),
-                    Arc::new(Template::new(
-                        background,
-                        &background.kinds[kind],
-                        window,
-                        detail,
-                    )),
-                )
-            }));
+        (self.templates).par_extend(missing.into_par_iter().map(|(kind, detail)| {
+            let window = self.windows[kind].clone();
+            let template = Template::new(background, &background.kinds[kind], window, detail);
+            ((kind, detail), Arc::new(template))
+        }));
         keys().map(|key| self.templates[&key].clone()).collect()
     }
 
-    pub fn highest_degree(&self) -> usize {
-        self.shells
-            .iter()
-            .map(|shell| shell.state.detail.degree)
-            .max()
-            .unwrap_or(0)
-    }
-
-    /// All that the next solve depends on.
-    pub fn snapshot(&self) -> Snapshot {
-        Snapshot {
-            background: Background::clone(&self.background),
-            resolution: self.resolution,
-            shells: self
-                .shells
-                .iter()
-                .map(|shell| shell.state.clone())
-                .collect(),
-            grid_source: self.grid.source.clone(),
-        }
-    }
-
-    /// The system that `snapshot` was taken of. Its background must suit `problem`.
-    pub fn revive(problem: &Problem, snapshot: Snapshot) -> Self {
-        let mut system = Self::new(problem, Arc::new(snapshot.background), snapshot.resolution);
-        let details: Vec<_> = snapshot.shells.iter().map(|state| state.detail).collect();
-        let shells = system
-            .templates_for(&details)
-            .into_par_iter()
-            .zip(snapshot.shells);
-        system.shells = (shells.zip(&problem.surfaces))
-            .map(|((template, state), surface)| Shell::new(template, surface.clone(), state))
-            .collect();
-        system.grid.source = snapshot.grid_source;
-        system
-    }
-
-    /// Moves the shells, with their fields, to the spheres of `problem`. `near` must list all
-    /// gaps below two shell widths.
-    pub fn place(&mut self, problem: &Problem, near: &[Vec<Neighbour>]) {
-        let details: Vec<_> = (near.iter().enumerate())
-            .map(|(sphere, near)| self.resolution.detail(&self.background, sphere, near))
-            .collect();
-        let templates = self.templates_for(&details);
+    /// Moves the shells, with their fields, to the spheres of `problem`.
+    pub fn place(&mut self, problem: &Problem, layout: &Layout, correction: Correction) {
+        let templates = self.templates_for(&layout.details);
         let background = &*self.background;
         if self.shells.is_empty() {
+            let start = std::mem::take(&mut self.start);
             let shells = templates.par_iter().enumerate().map(|(sphere, template)| {
                 let kind = &background.kinds[background.kind_of[sphere]];
-                let state = ShellState::from_cell(template, background, kind);
+                let state = match start.get(sphere) {
+                    Some(state) => state.resampled(template),
+                    None => ShellState::from_cell(template, background, kind),
+                };
                 Shell::new(template.clone(), problem.surfaces[sphere].clone(), state)
             });
             self.shells = shells.collect();
@@ -161,71 +168,67 @@ impl System {
         let excess = |potentials: &[f64], values: &mut [f64], spare: &mut [f64]| {
             equation.excesses(potentials, values, spare)
         };
-        let (link_gap, grid) = (self.resolution.width, &self.grid);
-        self.shells
-            .par_iter_mut()
-            .enumerate()
-            .for_each(|(sphere, shell)| {
-                let template = &templates[sphere];
-                if shell.state.detail != template.detail {
-                    let state = shell.state.resampled(&shell.template, template);
-                    *shell = Shell::new(template.clone(), shell.surface.clone(), state);
-                }
-                shell.surface = problem.surfaces[sphere].clone();
-                shell.centre = problem.cell.wrap(problem.spheres[sphere].position);
-                shell.near = NearField::default();
-                let overlaps = near[sphere].iter().map(|other| Overlap {
-                    template: &templates[other.sphere],
-                    offset: other.offset,
-                    linked: other.gap < link_gap,
-                });
-                shell.partition.divide(template, overlaps, &excess);
-                let patch = &mut shell.patch;
-                patch.place(template, shell.centre, grid.shape, grid.steps);
-                with_scratch(|scratch| {
-                    vectorized!(Probe::tapered_base(
-                        &patch.probe,
-                        template,
-                        &excess,
-                        &mut patch.outgoing[1],
-                        &mut scratch.spare
-                    ));
-                });
+        let (shape, steps) = (self.grid.shape, self.grid.steps);
+        let profiles = (self.shells.par_iter_mut().enumerate()).map(|(sphere, shell)| {
+            let (template, surface) = (&templates[sphere], &problem.surfaces[sphere]);
+            if shell.state.detail != template.detail {
+                let state = shell.state.resampled(template);
+                *shell = Shell::new(template.clone(), surface.clone(), state);
+            }
+            shell.surface = surface.clone();
+            shell.centre = problem.cell.wrap(problem.spheres[sphere].position);
+            shell.near.clear();
+            shell.frame = (layout.closest_contact(problem, sphere)).map(Frame::along);
+            shell.partition.own_base = own_base(template, &excess);
+            let patch = &mut shell.patch;
+            patch.place(template, shell.centre, shape, steps);
+            with_scratch(|scratch| {
+                vectorized!(Probe::tapered_base(
+                    &patch.probe,
+                    template,
+                    &excess,
+                    &mut patch.outgoing[1],
+                    &mut scratch.spare
+                ));
             });
+            let is_linked = layout.linked(sphere).next().is_some();
+            is_linked.then(|| Profile::new(sphere, shell, &shell.partition.own_base))
+        });
+        let profiles: Vec<_> = profiles.collect();
+        (self.shells.par_iter_mut().zip(&layout.near)).for_each(|(shell, near)| {
+            let to_box = shell.frame.map(Frame::to_box);
+            let overlaps = near.iter().map(|other| Overlap {
+                template: &templates[other.sphere],
+                offset: to_box.map_or(other.offset, |matrix| matrix.tr_mul(&other.offset)),
+                profile: (profiles[other.sphere].as_ref())
+                    .filter(|_| other.gap < layout.resolution.width),
+            });
+            shell.partition.divide(&shell.template, overlaps);
+        });
         self.grid.divide(&self.shells);
+        self.link(layout, &profiles);
+        (self.colours, self.correction) = (layout.colours(), correction);
+    }
 
-        self.groups = groups(near, link_gap);
-        self.clusters.clear();
-        let clusters = members(&mut self.shells, &self.groups)
-            .into_par_iter()
-            .zip(&self.groups);
-        self.clusters.par_extend(clusters.map(|(shells, group)| {
-            let links = shells.into_par_iter().zip(group).map(|(shell, &sphere)| {
-                let linked = near[sphere].iter().filter(|other| other.gap < link_gap);
-                let link = |other: &Neighbour| {
-                    let member = group.partition_point(|&sphere| sphere < other.sphere);
-                    let neighbour = &*templates[other.sphere];
-                    let link = Link::new(
-                        &shell.template,
-                        &shell.patch,
-                        (member, neighbour),
-                        other.offset,
-                        background.k,
-                    );
-                    with_scratch(|scratch| {
-                        link.add_base(
-                            neighbour,
-                            &excess,
-                            &mut shell.partition.linked_base,
-                            scratch,
-                        )
-                    });
-                    link
-                };
-                linked.map(link).collect()
-            });
-            Cluster::new(links.collect())
-        }));
+    fn link(&mut self, layout: &Layout, profiles: &[Option<Profile>]) {
+        let (shells, steps, orders) = (&self.shells, self.grid.steps, self.resolution.orders());
+        (self.links.par_iter_mut().enumerate()).for_each(|(sphere, links)| {
+            let shell = &shells[sphere];
+            let linked = || {
+                (layout.linked(sphere))
+                    .filter_map(|other| Some((other.offset, profiles[other.sphere].as_ref()?)))
+            };
+            links.resize_with(linked().count(), || Link::blank(&shell.template));
+            for (link, (offset, profile)) in links.iter_mut().zip(linked()) {
+                with_scratch(|scratch| {
+                    link.aim(&shell.template, profile, offset, orders, &mut scratch.spare);
+                });
+                let sender = &shells[profile.sphere];
+                let shift = shell.centre + offset - sender.centre;
+                let shift = [0, 1, 2].map(|axis| (shift[axis] / steps[axis]).round() as i32);
+                (shell.patch).share_with(&sender.patch, shift, &mut link.shared);
+            }
+        });
     }
 
     /// All that a sweep starts from, weighted so that each counts as the potential that it makes.
@@ -258,73 +261,97 @@ impl System {
         (&mut self.mixer, parts)
     }
 
-    /// From the shells to the grid and back. Returns the rms change of ψ that the iterations within
-    /// it gave up on. One of them that swings to and fro can end where it began, and look settled.
-    pub fn sweep(&mut self, problem: &Problem) -> f64 {
+    /// From the shells to the grid and back.
+    pub fn sweep(&mut self, problem: &Problem) -> Relaxation {
+        let background = self.background.clone();
         let equation = Equation {
-            background: &self.background,
+            background: &background,
             medium: &problem.medium,
         };
-        self.shells.par_iter_mut().for_each(|shell| {
-            shell.publish();
-            with_scratch(|scratch| {
-                let strengths = shell.strengths(&mut scratch.rows);
-                shell.patch.emit(&shell.template, &shell.series, strengths);
-            });
+        let outgoing = self.series.par_iter_mut().zip(&mut self.strengths);
+        (self.shells.par_iter_mut().zip(outgoing)).for_each(|(shell, (series, strengths))| {
+            shell.publish(series);
+            let strengths = shell.strengths(strengths);
+            shell.patch.emit(&shell.template, series, strengths);
         });
         self.grid.solve(&self.shells, equation);
+        self.take_moments();
 
-        let grid = &self.grid;
-        let receive = |shell: &mut Shell| {
+        let linked = self.links.iter().filter(|links| !links.is_empty()).count();
+        let are_few = linked as f64 <= FEW_LINKED * self.shells.len() as f64;
+        let passes = if are_few { PASSES_OF_FEW } else { 1 };
+        let mut relaxations = Vec::new();
+        for pass in (0..passes).rev() {
+            relaxations = self.relax(equation, pass + 1 == passes, pass == 0);
+        }
+        for &(sphere, force) in &self.correction.forces {
+            self.forces[sphere] += force;
+        }
+        let squares = relaxations.iter().map(|each| each.unsettled.powi(2));
+        Relaxation {
+            unsettled: (squares.sum::<f64>() / self.shells.len() as f64).sqrt(),
+            is_rough: relaxations.iter().any(|each| each.is_rough),
+        }
+    }
+
+    /// The moments of all that each shell sees through the grid.
+    fn take_moments(&mut self) {
+        let (grid, shells, strengths) = (&self.grid, &self.shells, &self.strengths);
+        let each = self.moments.par_iter_mut().zip(shells).zip(&self.links);
+        each.for_each(|((moments, shell), links)| {
             with_scratch(|scratch| {
-                let moments = workspace(&mut scratch.rows, count(shell.template.window.degree()));
-                shell
-                    .patch
-                    .moments(&shell.template, &grid.total, grid.area(), moments);
-                moments
-                    .iter_mut()
-                    .for_each(|moment| *moment *= grid.point_volume());
-                shell.receive(moments);
+                let patch = &shell.patch;
+                let others = patch.read(&grid.total, grid.area(), &mut scratch.values);
+                for link in links {
+                    shells[link.sender].patch.take_off(&link.shared, others);
+                }
+                patch.moments(&shell.template, others, moments);
             });
-        };
-        let clusters = members(&mut self.shells, &self.groups)
-            .into_par_iter()
-            .zip(&mut self.clusters);
-        let unsettled = clusters.map(|(mut shells, cluster)| {
-            cluster.hide_neighbours(&mut shells);
-            shells.par_iter_mut().for_each(|shell| receive(shell));
-            cluster.relax(&mut shells, equation)
-        });
-        let mut squares: Vec<f64> = unsettled.collect();
-        let shells = self.shells.par_iter_mut().zip(&mut self.forces);
-        squares.par_extend(shells.map(|(shell, force)| {
-            let mut unsettled = 0.0;
-            if !shell.is_linked() {
-                receive(shell);
-                unsettled = with_scratch(|scratch| shell.relax_alone(equation, scratch));
+            (moments.iter_mut()).for_each(|moment| *moment *= grid.point_volume());
+            if !links.is_empty() {
+                vectorized!(hide_smooth_fields(links, strengths, moments));
             }
-            with_scratch(|scratch| {
-                shell.update_distant_source(scratch);
-                *force = shell.force(equation, scratch);
-            });
-            unsettled
-        }));
-        (squares.iter().sum::<f64>() / self.shells.len() as f64).sqrt()
+        });
     }
-}
 
-/// The shells of each group.
-fn members<'a>(shells: &'a mut [Shell], groups: &[Vec<usize>]) -> Vec<Vec<&'a mut Shell>> {
-    if groups.is_empty() {
-        return Vec::new();
+    /// One pass of Gauss–Seidel over the shells, colour by colour. Only the last pass of a sweep
+    /// takes the shells without links, and finds the forces.
+    fn relax(&mut self, equation: Equation, is_first: bool, is_last: bool) -> Vec<Relaxation> {
+        let colours = self.colours.iter().max().map_or(0, |last| last + 1);
+        let mut sets: Vec<Vec<_>> = (0..colours).map(|_| Vec::new()).collect();
+        for (sphere, member) in self.shells.iter_mut().zip(&mut self.forces).enumerate() {
+            if is_last || !self.links[sphere].is_empty() {
+                sets[self.colours[sphere]].push((sphere, member));
+            }
+        }
+        let mut relaxations = Vec::new();
+        for mut set in sets {
+            relaxations.par_extend(set.par_iter_mut().map(|(sphere, (shell, force))| {
+                let links = &self.links[*sphere];
+                if is_first || links.is_empty() {
+                    shell.receive(&self.moments[*sphere]);
+                }
+                with_scratch(|scratch| {
+                    if !links.is_empty() {
+                        (shell.near).gather(&shell.template, links, &self.series, scratch);
+                    }
+                    let relaxation = shell.relax(equation, scratch);
+                    if is_last {
+                        shell.update_distant_source(scratch);
+                        **force = shell.force(equation, scratch);
+                    }
+                    if !links.is_empty() {
+                        let mut series = std::mem::take(&mut shell.series);
+                        shell.publish(&mut series);
+                        shell.series = series;
+                    }
+                    relaxation
+                })
+            }));
+            for (sphere, (shell, _)) in set.iter_mut().filter(|(_, (s, _))| s.is_linked()) {
+                std::mem::swap(&mut self.series[*sphere], &mut shell.series);
+            }
+        }
+        relaxations
     }
-    let mut free: Vec<_> = shells.iter_mut().map(Some).collect();
-    (groups.iter())
-        .map(|group| {
-            group
-                .iter()
-                .filter_map(|&sphere| free[sphere].take())
-                .collect()
-        })
-        .collect()
 }

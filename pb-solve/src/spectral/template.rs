@@ -15,6 +15,9 @@ use super::resolution::Detail;
 use super::window::Window;
 
 const BASE_TERMS: usize = 12;
+/// The odds halfway through a shell. Higher ones spare the grid, and lower ones the radial nodes.
+const ODDS: f64 = 6.0;
+const LEAST_DEPTH: f64 = 1e-8;
 
 /// The radial operators of one degree.
 pub struct Radial {
@@ -114,7 +117,7 @@ impl Template {
     /// 0 at the surface and inside, 1 at the edge and beyond.
     #[inline(always)]
     fn depth(&self, r: f64) -> f64 {
-        ((r - self.stretch.inner) * self.inverse_width).clamp(1e-7, 1.0)
+        ((r - self.stretch.inner) * self.inverse_width).clamp(LEAST_DEPTH, 1.0)
     }
 
     /// This shell's claim on the source at `r`, against 1 for the grid's.
@@ -123,8 +126,14 @@ impl Template {
     /// change across their gap in the same way however narrow that is.
     #[inline(always)]
     pub fn odds(&self, r: f64) -> f64 {
-        let x = self.depth(r);
-        16.0 * (1.0 - x).powi(3) / x.powi(4)
+        ODDS * (1.0 / self.depth(r) - 1.0).powi(3)
+    }
+
+    #[inline(always)]
+    pub fn odds_at<S: Simd>(&self, r: Pack<S>) -> Pack<S> {
+        let depth = ((r - self.stretch.inner) * self.inverse_width).at_least(LEAST_DEPTH);
+        let ratio = r.filled(1.0) / depth.at_most(1.0) - 1.0;
+        ratio * ratio * ratio * ODDS
     }
 
     /// How much of the cell's source at `r` is taken off the grid.

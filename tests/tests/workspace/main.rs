@@ -1,6 +1,7 @@
 //! Tests across crates.
 
 mod boltzmann;
+mod contact;
 mod extension;
 mod overset;
 mod spectral;

@@ -34,7 +34,7 @@ impl Method for Refusal {
     }
 }
 
-fn accuracy(relative: f64) -> Accuracy {
+pub fn accuracy(relative: f64) -> Accuracy {
     Accuracy::new(relative, 1.0).unwrap()
 }
 
@@ -42,7 +42,7 @@ pub fn spectral(accuracy: Accuracy) -> Spectral {
     Spectral::new(accuracy, Box::new(Refusal))
 }
 
-fn crystal(
+pub fn crystal(
     lattice: Lattice,
     cells: usize,
     fraction: f64,
@@ -206,7 +206,7 @@ fn lattices_have_their_pressures() {
 }
 
 /// Runs `steps`, compares warm solves with cold and tight ones, and returns the mean sweeps.
-fn follow(mut problem: Problem, dt: f64, steps: usize) -> f64 {
+pub fn follow(mut problem: Problem, dt: f64, steps: usize) -> f64 {
     let (mut method, mut noise) = (spectral(Accuracy::default()), ChaCha8Rng::seed_from_u64(3));
     let mut sweeps = 0;
     for step in 1..=steps {

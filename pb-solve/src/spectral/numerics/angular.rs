@@ -21,7 +21,7 @@ pub struct Rings {
 }
 
 impl Rings {
-    fn new(degree: usize, rings: usize) -> Self {
+    pub fn new(degree: usize, rings: usize) -> Self {
         let nodes = gauss(rings);
         let polar = polar_table(degree, nodes.iter().map(|node| node.0.acos()));
         let mut weighted = polar.clone();
@@ -45,12 +45,18 @@ impl Rings {
         RINGS[degree].get_or_init(|| Self::new(degree, degree + 3 + degree / 4))
     }
 
-    pub fn spectrum_len(&self, lanes: usize) -> usize {
+    /// What each ring adds to the harmonic of degree `l` and of either sign of `order`.
+    #[inline(always)]
+    pub fn weights(&self, l: usize, order: usize) -> &[f64] {
+        &self.weighted[index(l, order as isize) * self.nodes.len()..][..self.nodes.len()]
+    }
+
+    fn spectrum_len(&self, lanes: usize) -> usize {
         (2 * self.degree + 1) * self.nodes.len() * lanes
     }
 
     /// From the Fourier amplitudes on each ring to rows of harmonics.
-    pub fn project(&self, spectra: &[f64], coefficients: &mut [f64], lanes: usize) {
+    fn project(&self, spectra: &[f64], coefficients: &mut [f64], lanes: usize) {
         vectorized!(Self::project_kernel(self, spectra, coefficients, lanes));
     }
 

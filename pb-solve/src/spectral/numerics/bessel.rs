@@ -11,7 +11,7 @@ fn regular_ratio(degree: usize, x: f64) -> f64 {
 }
 
 /// k_{l+1}(x) / k_l(x) for l = 0, 1, ….
-fn decaying_ratios(x: f64) -> impl Iterator<Item = f64> {
+pub fn decaying_ratios(x: f64) -> impl Iterator<Item = f64> {
     (0..).scan(1.0, move |ratio, l| {
         *ratio = 1.0 / *ratio + f64::from(2 * l + 1) / x;
         Some(*ratio)

@@ -68,6 +68,38 @@ pub fn evaluate<S: Simd>(degree: usize, [x, y, z]: [Pack<S>; 3], values: &mut [P
     }
 }
 
+/// The harmonics without their factors in φ.
+#[derive(Clone, Copy)]
+pub struct Legendre(&'static [(f64, f64)]);
+
+impl Legendre {
+    #[inline(always)]
+    pub fn table() -> Self {
+        Self(&RECURRENCE)
+    }
+
+    /// Writes those of one `order` to `values`, from that degree on, each times its `radial`
+    /// factor. `sines` is sin θ to the power of the order.
+    #[inline(always)]
+    pub fn weigh<S: Simd>(
+        self,
+        order: usize,
+        cosine: Pack<S>,
+        sines: Pack<S>,
+        radial: &[Pack<S>],
+        values: &mut [Pack<S>],
+    ) {
+        let m = order as isize;
+        let (mut last, mut before) = (sines * self.0[index(order, m)].0, sines.filled(0.0));
+        values[order] = last * radial[order];
+        for l in order + 1..values.len() {
+            let (a, b) = self.0[index(l, m)];
+            (last, before) = ((before * -b).plus(cosine * a, last), last);
+            values[l] = last * radial[l];
+        }
+    }
+}
+
 /// The harmonics up to `degree` at one unit vector.
 pub fn at(degree: usize, direction: [f64; 3]) -> Vec<f64> {
     let pack = |value| Pack::splat(pulp::Scalar, value);

@@ -83,6 +83,36 @@ impl<S: Simd> Pack<S> {
     }
 
     #[inline(always)]
+    pub fn at_most(self, most: f64) -> Self {
+        Self(self.0, self.0.min_f64s(self.1, self.filled(most).1))
+    }
+
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        Self(self.0, self.0.sqrt_f64s(self.1))
+    }
+
+    #[inline(always)]
+    pub fn exp(self) -> Self {
+        let mut values = [0.0; BLOCK];
+        self.store(&mut values, 0);
+        for value in &mut values[..Self::WIDTH] {
+            *value = crate::exponential::exp(*value);
+        }
+        Self::load(self.0, &values, 0)
+    }
+
+    #[inline(always)]
+    pub fn add_to(self, values: &mut [f64], at: usize) {
+        (Self::load(self.0, values, at) + self).store(values, at);
+    }
+
+    #[inline(always)]
+    pub fn least(self) -> f64 {
+        self.0.reduce_min_f64s(self.1)
+    }
+
+    #[inline(always)]
     pub fn sum(self) -> f64 {
         self.0.reduce_sum_f64s(self.1)
     }

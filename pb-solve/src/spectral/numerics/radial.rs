@@ -2,13 +2,14 @@
 
 use nalgebra::DMatrix;
 
+use super::lanes::{Pack, Simd};
 use super::polynomial::Lobatto;
 
 /// Maps `inner ≤ r ≤ outer` to −1 ≤ ξ ≤ 1, with ξ linear in (r − inner + layer)^¼.
 ///
 /// A strong double layer is singular at the depth `layer` under the surface. This map keeps that
 /// point about as far away as a logarithm would, and costs only two square roots.
-#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Stretch {
     pub inner: f64,
     pub outer: f64,
@@ -42,6 +43,13 @@ impl Stretch {
             .max(self.inner - self.margin())
             .min(self.outer + self.margin());
         ((r - self.inner + self.layer).sqrt().sqrt() - self.middle) * self.inverse_half
+    }
+
+    /// ξ at radii that are at most `outer`. Inside the sphere it is that of the surface.
+    #[inline(always)]
+    pub fn coordinates<S: Simd>(&self, r: Pack<S>) -> Pack<S> {
+        let depth = r.at_least(self.inner) + (self.layer - self.inner);
+        (depth.sqrt().sqrt() - self.middle) * self.inverse_half
     }
 
     /// r and dr/dξ.

@@ -5,7 +5,7 @@
 
 use std::sync::OnceLock;
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, Matrix3};
 use pb_grid::Vector;
 
 use super::angular::AngularGrid;
@@ -37,34 +37,51 @@ fn swap_matrix(degree: usize) -> &'static [f64] {
 }
 
 /// A frame with its z axis along some direction.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Frame {
-    azimuth: f64,
-    tilt: f64,
+    /// The sine and cosine of minus the azimuth, and of the tilt.
+    azimuth: (f64, f64),
+    tilt: (f64, f64),
 }
 
 impl Frame {
     pub fn along(axis: Vector) -> Self {
+        let (across, length) = (axis.xy().norm(), axis.norm());
         Self {
-            azimuth: axis.y.atan2(axis.x),
-            tilt: axis.x.hypot(axis.y).atan2(axis.z),
+            azimuth: if across > 1e-12 * length {
+                (-axis.y / across, axis.x / across)
+            } else {
+                (0.0, 1.0)
+            },
+            tilt: (across / length, axis.z / length),
         }
+    }
+
+    /// From a vector's components in this frame to those in the box's.
+    pub fn to_box(self) -> Matrix3<f64> {
+        let ((sine, cosine), (across, up)) = (self.azimuth, self.tilt);
+        Matrix3::from_columns(&[
+            Vector::new(up * cosine, -up * sine, -across),
+            Vector::new(sine, cosine, 0.0),
+            Vector::new(across * cosine, -across * sine, up),
+        ])
     }
 
     /// Rewrites the `coefficients` of a field in the box's frame for this one.
     pub fn enter(&self, coefficients: &mut [f64], degree: usize, scratch: &mut Vec<f64>) {
-        vectorized!(spin(coefficients, degree, self.azimuth));
-        tilt(coefficients, degree, -self.tilt, scratch);
+        let back = |(sine, cosine): (f64, f64)| (-sine, cosine);
+        vectorized!(spin(coefficients, degree, back(self.azimuth)));
+        tilt(coefficients, degree, back(self.tilt), scratch);
     }
 
     /// The inverse of [`Self::enter`].
     pub fn leave(&self, coefficients: &mut [f64], degree: usize, scratch: &mut Vec<f64>) {
         tilt(coefficients, degree, self.tilt, scratch);
-        vectorized!(spin(coefficients, degree, -self.azimuth));
+        vectorized!(spin(coefficients, degree, self.azimuth));
     }
 }
 
-fn tilt(coefficients: &mut [f64], degree: usize, angle: f64, scratch: &mut Vec<f64>) {
+fn tilt(coefficients: &mut [f64], degree: usize, angle: (f64, f64), scratch: &mut Vec<f64>) {
     let lanes = coefficients.len() / harmonics::count(degree);
     let swap = |from: &[f64], to: &mut [f64]| {
         for l in 0..=degree {
@@ -82,11 +99,11 @@ fn tilt(coefficients: &mut [f64], degree: usize, angle: f64, scratch: &mut Vec<f
     swap(swapped, coefficients);
 }
 
-/// Takes f(θ, φ) to f(θ, φ + `angle`).
+/// Takes f(θ, φ) to f(θ, φ + `angle`), for the sine and cosine of that angle.
 #[inline(always)]
-fn spin<S: Simd>(simd: S, coefficients: &mut [f64], degree: usize, angle: f64) {
+fn spin<S: Simd>(simd: S, coefficients: &mut [f64], degree: usize, angle: (f64, f64)) {
     let lanes = coefficients.len() / harmonics::count(degree);
-    let (step_sine, step_cosine) = angle.sin_cos();
+    let (step_sine, step_cosine) = angle;
     let (mut sine, mut cosine) = (0.0, 1.0);
     for order in 1..=degree {
         (sine, cosine) = (
@@ -129,13 +146,11 @@ mod tests {
         };
         let (frame, mut turned) = (Frame::along(axis), original.clone());
         frame.enter(&mut turned, degree, &mut Vec::new());
-        assert!((value(&turned, [0.0, 0.0, 1.0]) - value(&original, axis.into())).abs() < 1e-12);
+        assert!((frame.to_box() * Vector::z() - axis).norm() < 1e-15);
+        let point = Vector::new(0.6, -0.48, 0.64);
+        let expected = value(&original, (frame.to_box() * point).into());
+        assert!((value(&turned, point.into()) - expected).abs() < 1e-12);
         frame.leave(&mut turned, degree, &mut Vec::new());
-        assert!(
-            turned
-                .iter()
-                .zip(&original)
-                .all(|(a, b)| (a - b).abs() < 1e-12)
-        );
+        assert!((turned.iter().zip(&original)).all(|(a, b)| (a - b).abs() < 1e-12));
     }
 }

@@ -10,6 +10,7 @@ mod surface;
 
 use std::sync::Arc;
 
+pub use newton::Relaxation;
 use pb_grid::Vector;
 pub use state::ShellState;
 
@@ -17,6 +18,7 @@ use super::background::Background;
 use super::link::NearField;
 use super::numerics::harmonics::{self, count};
 use super::numerics::lanes::{Pack, Simd, multiply, vectorized, workspace};
+use super::numerics::rotation::Frame;
 use super::partition::Partition;
 use super::patch::Patch;
 use super::scratch::Scratch;
@@ -44,8 +46,11 @@ pub struct Shell {
     pub template: Arc<Template>,
     pub surface: Arc<dyn Surface>,
     pub centre: Vector,
+    /// The frame of the nodes, if not the box's. With a pole at the closest contact, they meet its
+    /// gap just as they did when its correction was measured.
+    pub frame: Option<Frame>,
     pub state: ShellState,
-    /// The Chebyshev series of Φ.
+    /// The Chebyshev series of Φ, on its way to the neighbours.
     pub series: Vec<f64>,
     /// E.
     pub environment: Vec<f64>,
@@ -66,8 +71,9 @@ impl Shell {
         let mut shell = Self {
             surface,
             centre: Vector::zeros(),
+            frame: None,
             state,
-            series: vec![0.0; template.coefficient_count()],
+            series: Vec::new(),
             environment: vec![0.0; template.coefficient_count()],
             near: NearField::default(),
             partition: Partition::default(),
@@ -87,9 +93,10 @@ impl Shell {
         !self.near.rows.is_empty()
     }
 
-    /// Brings `series` up to date with Φ.
-    pub fn publish(&mut self) {
-        self.template.to_series(&self.state.own, &mut self.series);
+    /// Writes the Chebyshev `series` of Φ.
+    pub fn publish(&self, series: &mut Vec<f64>) {
+        series.resize(self.state.own.len(), 0.0);
+        self.template.to_series(&self.state.own, series);
     }
 
     /// Q_lm: the strengths of the smooth sources that have the same field as Φ beyond the shell.
@@ -147,10 +154,13 @@ impl Shell {
             .iter_mut()
             .for_each(|sum| *sum += ISOTROPIC * origin);
         let values = workspace(values, self.template.node_count());
+        if let Some(frame) = &self.frame {
+            frame.enter(rows, self.template.detail.degree, spare);
+        }
         self.template.angular.synthesize(rows, values, spare);
         values
             .iter_mut()
-            .zip(&self.near.monopoles)
+            .zip(&self.partition.profiles)
             .for_each(|(sum, near)| *sum += near);
         values
     }
@@ -159,7 +169,18 @@ impl Shell {
     pub fn update_distant_source(&mut self, scratch: &mut Scratch) {
         let values = workspace(&mut scratch.values, self.excess.len());
         vectorized!(Self::distant_values(self, values));
-        (self.template.angular).analyze(values, &mut self.state.distant_source, &mut scratch.spare);
+        let mut rows = std::mem::take(&mut self.state.distant_source);
+        self.analyze(values, &mut rows, &mut scratch.spare);
+        self.state.distant_source = rows;
+    }
+
+    /// From `values` at the nodes to `rows` of harmonics.
+    fn analyze(&self, values: &[f64], rows: &mut [f64], spare: &mut Vec<f64>) {
+        let rows = &mut rows[..self.template.coefficient_count()];
+        self.template.angular.analyze(values, rows, spare);
+        if let Some(frame) = &self.frame {
+            frame.leave(rows, self.template.detail.degree, spare);
+        }
     }
 
     #[inline(always)]

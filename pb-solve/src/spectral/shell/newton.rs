@@ -11,47 +11,46 @@ use crate::spectral::numerics::radial::inverted;
 use crate::spectral::scratch::Scratch;
 use crate::surface::Condition;
 
-/// A lone shell repeats its Newton step while ψ changes by more than this.
+/// A shell repeats its Newton step while ψ changes by more than this.
 const LINEAR_CHANGE: f64 = 0.1;
 const MOST_STEPS: usize = 20;
 
-/// How a Newton step went.
+/// How the Newton steps of a shell went.
 #[derive(Clone, Copy)]
 pub struct Relaxation {
-    /// A bound on the largest change of ψ that it asked for.
-    pub change: f64,
-    /// Whether the Jacobian was rebuilt or the step was shortened.
-    pub rough: bool,
+    /// The last change of ψ, if they did not settle. Steps that swing to and fro can end where
+    /// they began, and look settled.
+    pub unsettled: f64,
+    /// Whether ψ changed so much that earlier sweeps say nothing about the next.
+    pub is_rough: bool,
 }
 
 impl Shell {
-    /// Newton steps for a shell without links. Returns the square of the last change of ψ if they
-    /// did not settle.
-    pub fn relax_alone(&mut self, equation: Equation, scratch: &mut Scratch) -> f64 {
-        let mut change = 0.0;
-        for _ in 0..MOST_STEPS {
-            change = self.relax(equation, scratch).change;
-            if change < LINEAR_CHANGE {
-                return 0.0;
-            }
-        }
-        change * change
-    }
-
-    /// One Newton step on Φ, with the Jacobian averaged over angles.
+    /// Newton steps on Φ, with the Jacobian averaged over angles and the others' fields held.
     pub fn relax(&mut self, equation: Equation, scratch: &mut Scratch) -> Relaxation {
-        let mut stiffness = [0.0; MOST_NODES];
-        let stiffness = &mut stiffness[..self.template.lanes()];
-        vectorized!(Self::own_source(self, equation, stiffness, scratch));
-        let rough = self.has_drifted(stiffness, equation.background.k);
-        if rough {
-            self.state.stiffness = stiffness.to_vec();
-            self.factor();
+        let (mut last, mut damping, mut is_rough) = (f64::INFINITY, 1.0, false);
+        for _ in 0..MOST_STEPS {
+            let mut stiffness = [0.0; MOST_NODES];
+            let stiffness = &mut stiffness[..self.template.lanes()];
+            vectorized!(Self::own_source(self, equation, stiffness, scratch));
+            if self.has_drifted(stiffness, equation.background.k) {
+                self.state.stiffness = stiffness.to_vec();
+                self.factor();
+            }
+            let change = vectorized!(Self::newton_step(self, damping, scratch));
+            is_rough |= change > 1.0;
+            if change < LINEAR_CHANGE {
+                last = 0.0;
+                break;
+            } else if change >= last {
+                // In a narrow gap the mean Jacobian is too soft, and full steps overshoot.
+                damping = (0.7 * damping).max(0.3);
+            }
+            last = change;
         }
-        let change = vectorized!(Self::newton_step(self, scratch));
         Relaxation {
-            change,
-            rough: rough || change > 1.0,
+            unsettled: last,
+            is_rough,
         }
     }
 
@@ -80,13 +79,17 @@ impl Shell {
         let per_volume = equation.medium.coupling() * template.stretch.inner.powi(2)
             / template.element.volumes[0];
         let (charges, mut response) = (workspace(spare, weights.len()), 0.0);
-        for (ray, charge) in charges.iter_mut().enumerate() {
-            let (density, slope) = match this.surface.condition(values[ray * lanes]) {
-                Condition::Charge { density, slope } => (density, slope),
-                Condition::Potential(_) => (0.0, 0.0),
-            };
-            *charge = per_volume * density;
-            response += per_volume * slope * weights[ray];
+        if let Some(density) = this.surface.fixed_density() {
+            charges.fill(per_volume * density);
+        } else {
+            for (ray, charge) in charges.iter_mut().enumerate() {
+                let (density, slope) = match this.surface.condition(values[ray * lanes]) {
+                    Condition::Charge { density, slope } => (density, slope),
+                    Condition::Potential(_) => (0.0, 0.0),
+                };
+                *charge = per_volume * density;
+                response += per_volume * slope * weights[ray];
+            }
         }
 
         let (zero, floor) = (Pack::splat(simd, 0.0), equation.background.k.powi(2));
@@ -112,7 +115,7 @@ impl Shell {
             .step_by(lanes)
             .zip(charges)
             .for_each(|(value, charge)| *value -= *charge);
-        template.angular.analyze(values, rows, spare);
+        this.analyze(values, rows, spare);
     }
 
     fn has_drifted(&self, stiffness: &[f64], k: f64) -> bool {
@@ -149,7 +152,7 @@ impl Shell {
 
     /// Solves (K + M c)Φ′ = M(cΦ − S) + a² ∂(E + N)/∂r at the surface, for S in `scratch.rows`.
     #[inline(always)]
-    fn newton_step<S: Simd>(simd: S, this: &mut Self, scratch: &mut Scratch) -> f64 {
+    fn newton_step<S: Simd>(simd: S, this: &mut Self, damping: f64, scratch: &mut Scratch) -> f64 {
         let (template, state) = (&*this.template, &mut this.state);
         let (lanes, area) = (template.lanes(), template.stretch.inner.powi(2));
         let right = &mut scratch.rows[..state.own.len()];
@@ -211,9 +214,9 @@ impl Shell {
             .sqrt()
             / 2.0;
         let damping = if change > 1.0 {
-            (1.0 + change.ln()) / change
+            damping * (1.0 + change.ln()) / change
         } else {
-            1.0
+            damping
         };
         for (own, updated) in state.own.iter_mut().zip(updated) {
             *own += damping * (*updated - *own);

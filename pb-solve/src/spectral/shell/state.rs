@@ -5,7 +5,10 @@ use serde::{Deserialize, Serialize};
 use super::ISOTROPIC;
 use crate::spectral::background::{Background, Kind};
 use crate::spectral::numerics::bessel::{decaying_slope, regular, regular_slope};
-use crate::spectral::numerics::polynomial::evaluate;
+use crate::spectral::numerics::harmonics::count;
+use crate::spectral::numerics::lanes::multiply;
+use crate::spectral::numerics::polynomial::Lobatto;
+use crate::spectral::numerics::radial::Stretch;
 use crate::spectral::resolution::Detail;
 use crate::spectral::template::Template;
 
@@ -13,6 +16,7 @@ use crate::spectral::template::Template;
 #[derive(Clone, Serialize, Deserialize)]
 pub struct ShellState {
     pub detail: Detail,
+    stretch: Stretch,
     /// Φ.
     pub own: Vec<f64>,
     /// The source of E inside the shell.
@@ -41,34 +45,42 @@ impl ShellState {
     fn empty(template: &Template) -> Self {
         Self {
             detail: template.detail,
+            stretch: template.stretch,
             own: vec![0.0; template.coefficient_count()],
             distant_source: vec![0.0; template.coefficient_count()],
             stiffness: Vec::new(),
         }
     }
 
-    /// The same fields on other nodes and harmonics.
-    pub fn resampled(&self, old: &Template, new: &Template) -> Self {
-        let mut state = Self::empty(new);
-        let places: Vec<f64> = new
-            .element
-            .radii
-            .iter()
-            .map(|&r| old.stretch.coordinate(r))
+    /// Whether the sizes agree with each other, as stored bytes need not.
+    pub fn is_whole(&self) -> bool {
+        self.detail.is_valid()
+            && self.own.len() == count(self.detail.degree) * self.detail.nodes
+            && self.distant_source.len() == self.own.len()
+            && [0, self.detail.nodes].contains(&self.stiffness.len())
+    }
+
+    /// The same fields on the nodes and harmonics of `template`.
+    pub fn resampled(&self, template: &Template) -> Self {
+        if (self.detail, self.stretch) == (template.detail, template.stretch) {
+            return self.clone();
+        }
+        let (old, new) = (self.detail.nodes, template.lanes());
+        let angles: Vec<f64> = (template.element.radii.iter())
+            .map(|&r| self.stretch.coordinate(r).clamp(-1.0, 1.0).acos())
             .collect();
+        let polynomials: Vec<f64> = (0..old)
+            .flat_map(|n| angles.iter().map(move |angle| (n as f64 * angle).cos()))
+            .collect();
+        let mut matrix = vec![0.0; old * new];
+        multiply(&mut matrix, &Lobatto::of(old).to_series, &polynomials, new);
+        let rows = count(self.detail.degree.min(template.detail.degree));
+        let mut state = Self::empty(template);
         for (from, to) in [
             (&self.own, &mut state.own),
             (&self.distant_source, &mut state.distant_source),
         ] {
-            for (from, to) in from
-                .chunks_exact(old.lanes())
-                .zip(to.chunks_exact_mut(new.lanes()))
-            {
-                let series = old.element.rule.series(from);
-                to.iter_mut()
-                    .zip(&places)
-                    .for_each(|(value, &at)| *value = evaluate(&series, at));
-            }
+            multiply(&mut to[..rows * new], from, &matrix, new);
         }
         state
     }

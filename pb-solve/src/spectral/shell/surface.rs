@@ -3,6 +3,8 @@
 use pb_grid::Vector;
 
 use super::{Equation, Shell};
+use crate::spectral::numerics::lanes::BLOCK;
+use crate::spectral::numerics::rotation::Frame;
 use crate::spectral::scratch::Scratch;
 use crate::surface::Condition;
 use crate::{FieldSample, SurfaceElement};
@@ -17,35 +19,48 @@ impl Shell {
     ) {
         let template = &*self.template;
         let (angular, radius) = (template.angular, template.stretch.inner);
+        // The potential and the held slope, as two lanes of rows that can be turned.
+        let mut rows = vec![0.0; self.surface_slopes.len() * BLOCK];
+        for (harmonic, row) in rows.chunks_exact_mut(BLOCK).enumerate() {
+            let at = harmonic * template.lanes();
+            let near = self.near.rows.get(at).unwrap_or(&0.0);
+            row[0] = self.state.own[at] + self.environment[at] + near;
+            row[1] = self.surface_slopes[harmonic];
+        }
+        if let Some(frame) = &self.frame {
+            frame.enter(&mut rows, template.detail.degree, scratch);
+        }
         let mut held_slopes = Vec::new();
         if template.held.is_some() {
             held_slopes.resize(angular.len(), 0.0);
             angular.with_gradient(
-                |at| self.surface_slopes[at],
+                |at| rows[at * BLOCK + 1],
                 scratch,
                 |node, slope, _| held_slopes[node] = slope,
             );
         }
-        let coefficient = |harmonic: usize| {
-            let at = harmonic * template.lanes();
-            self.state.own[at] + self.environment[at] + self.near.rows.get(at).unwrap_or(&0.0)
-        };
-        angular.with_gradient(coefficient, scratch, |node, value, tangent| {
-            let (potential, normal) =
-                (equation.background.origin + value, angular.directions[node]);
-            let slope = match self.surface.condition(potential) {
-                Condition::Charge { density, .. } => -equation.medium.coupling() * density,
-                Condition::Potential(_) => held_slopes.get(node).copied().unwrap_or(f64::NAN),
-            };
-            visit(SurfaceElement {
-                normal,
-                area: radius * radius * angular.weights[node],
-                field: FieldSample {
-                    potential,
-                    gradient: slope * normal + tangent * radius.recip(),
-                },
-            });
-        });
+        let to_box = self.frame.map(Frame::to_box);
+        let turn = |vector: Vector| to_box.map_or(vector, |matrix| matrix * vector);
+        angular.with_gradient(
+            |at| rows[at * BLOCK],
+            scratch,
+            |node, value, tangent| {
+                let potential = equation.background.origin + value;
+                let (normal, tangent) = (turn(angular.directions[node]), turn(tangent));
+                let slope = match self.surface.condition(potential) {
+                    Condition::Charge { density, .. } => -equation.medium.coupling() * density,
+                    Condition::Potential(_) => held_slopes.get(node).copied().unwrap_or(f64::NAN),
+                };
+                visit(SurfaceElement {
+                    normal,
+                    area: radius * radius * angular.weights[node],
+                    field: FieldSample {
+                        potential,
+                        gradient: slope * normal + tangent * radius.recip(),
+                    },
+                });
+            },
+        );
     }
 
     /// The force on the sphere, by which the iteration and the resolution are judged.

@@ -1,0 +1,281 @@
+//! What the shells leave out where two spheres nearly touch.
+//!
+//! No affordable degree resolves a narrow gap. But what a low degree misses there depends on the
+//! two surfaces and hardly on anything else. So, as for lubrication in Stokesian dynamics, each
+//! such pair gets its exact force alone, less the force that these same shells give it alone.
+
+mod pair;
+mod surroundings;
+
+use std::collections::{HashMap, HashSet};
+
+use pb_grid::Vector;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::background::{Background, Kind};
+use super::layout::Layout;
+use super::resolution::{Control, Detail, Resolution};
+use crate::pair::SMALLEST_GAP;
+use crate::{Accuracy, Problem, Unresolved};
+use pair::{Pair, Terms};
+
+/// Up to this many kinds of sphere have tables of their own.
+const FEW_KINDS: usize = 4;
+/// Among more, those whose radius and layer differ by less than this share them. The correction
+/// is a few percent of the force, so its own error then stays below a few tenths of one.
+const SIMILAR: f64 = 0.1;
+/// Tables stay while the medium changes by less than this, as it does in a closed box.
+const SAME_MEDIUM: f64 = 0.03;
+/// The distance between knots in ln(gap), at which a cubic follows 1/gap to a fifth of 1%.
+const KNOT_SPACING: f64 = 0.55;
+
+/// What all contacts add.
+#[derive(Default)]
+pub struct Correction {
+    pub forces: Vec<(usize, Vector)>,
+    pub unresolved: Unresolved,
+}
+
+/// The liquid in which the pairs are solved. The tables follow from it, so only it is saved.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Basis {
+    ambient: f64,
+    k: f64,
+    activities: Vec<f64>,
+    /// For each kind of sphere, the kind whose tables it uses.
+    stand_ins: Vec<usize>,
+}
+
+/// A point in the table of two kinds. The knots rise from the smallest gap to that of contact.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Knot {
+    kinds: [usize; 2],
+    width: u64,
+    index: usize,
+}
+
+/// The same for one resolution of the two shells.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Entry {
+    knot: Knot,
+    details: [Detail; 2],
+    rungs: [usize; 2],
+}
+
+/// One contact, as a sum over entries.
+struct Contact {
+    sphere: usize,
+    /// Which of the pair in the tables it is.
+    side: usize,
+    offset: Vector,
+    terms: Vec<(Entry, f64)>,
+    /// The entry at the gap of contact, from which the free energy is counted.
+    top: Entry,
+    /// How far the gap is below the lowest knot.
+    below: f64,
+}
+
+pub struct Contacts {
+    accuracy: Accuracy,
+    pub basis: Basis,
+    exact: HashMap<Knot, Terms>,
+    missing: HashMap<Entry, Terms>,
+}
+
+impl Contacts {
+    pub fn new(accuracy: Accuracy, basis: Basis) -> Self {
+        Self {
+            accuracy,
+            basis,
+            exact: HashMap::new(),
+            missing: HashMap::new(),
+        }
+    }
+
+    /// Starts afresh if the medium of `problem` is no longer that of the tables.
+    pub fn follow(&mut self, problem: &Problem, background: &Background) {
+        let ions = &problem.medium.electrolyte;
+        let activities: Vec<_> = (0..ions.valencies().len())
+            .map(|species| ions.activity(species))
+            .collect();
+        let stays = (self.basis.k / background.k - 1.0).abs() < SAME_MEDIUM
+            && self.basis.activities.len() == activities.len()
+            && self.basis.stand_ins.len() == background.kinds.len();
+        if !stays {
+            let basis = Basis {
+                ambient: background.ambient,
+                k: background.k,
+                activities,
+                stand_ins: stand_ins(&background.kinds),
+            };
+            *self = Self::new(self.accuracy, basis);
+        }
+    }
+
+    /// `None` if a pair could not be solved.
+    pub fn correction(
+        &mut self,
+        problem: &Problem,
+        background: &Background,
+        layout: &Layout,
+    ) -> Option<Correction> {
+        let contacts = self.list(background, layout)?;
+        self.fill(problem, background, layout.resolution, &contacts)?;
+        let mut correction = Correction::default();
+        for contact in &contacts {
+            let (mut force, mut across, mut energy) = (0.0, 0.0, 0.0);
+            for (entry, weight) in &contact.terms {
+                let terms = self.missing[entry];
+                force += weight * terms.forces[contact.side];
+                across += weight * terms.across;
+                energy += weight * (terms.energy - self.missing[&contact.top].energy);
+            }
+            let axis = contact.offset.normalize();
+            correction.forces.push((contact.sphere, -force * axis));
+            // Each of the two spheres lists the contact, and takes half of what they share.
+            correction.unresolved.free_energy += 0.5 * (energy + contact.below * force);
+            correction.unresolved.virial += 0.5 * across * contact.offset * axis.transpose();
+        }
+        Some(correction)
+    }
+
+    /// The number of intervals between knots, and their spacing, below the gap `top`.
+    fn spacing(&self, top: f64) -> (usize, f64) {
+        let wanted = KNOT_SPACING * (self.accuracy.relative / 1e-2).min(1.0).powf(0.25);
+        let span = (top / SMALLEST_GAP).ln();
+        let intervals = (span / wanted).ceil().max(3.0);
+        (intervals as usize, span / intervals)
+    }
+
+    fn list(&self, background: &Background, layout: &Layout) -> Option<Vec<Contact>> {
+        let (resolution, mut contacts) = (layout.resolution, Vec::new());
+        for sphere in 0..layout.near.len() {
+            for other in layout.linked(sphere) {
+                let spheres = [sphere, other.sphere];
+                let own = spheres.map(|sphere| background.kind_of[sphere]);
+                let reach = resolution.contact_gap(own.map(|kind| background.kinds[kind].radius));
+                if other.gap >= reach {
+                    continue;
+                }
+                let mut sides = [(0, layout.details[sphere]); 2];
+                for ((side, kind), sphere) in sides.iter_mut().zip(own).zip(spheres) {
+                    *side = (*self.basis.stand_ins.get(kind)?, layout.details[sphere]);
+                }
+                let side =
+                    usize::from((sides[0].0, sides[0].1.degree) > (sides[1].0, sides[1].1.degree));
+                sides.swap(0, side);
+                let kinds = sides.map(|side| side.0);
+                let stand_ins = [
+                    background.kinds.get(kinds[0])?,
+                    background.kinds.get(kinds[1])?,
+                ];
+                let top = resolution.contact_gap(stand_ins.map(|kind| kind.radius));
+                if top < 2.0 * SMALLEST_GAP {
+                    continue;
+                }
+                let (intervals, spacing) = self.spacing(top);
+                let entry = |index| Entry {
+                    knot: Knot {
+                        kinds,
+                        width: resolution.width.to_bits(),
+                        index,
+                    },
+                    details: sides.map(|side| side.1),
+                    rungs: [Control::Links, Control::Nodes].map(|c| resolution.rungs.of(c)),
+                };
+                let gap = other.gap * (top / reach);
+                let place = (gap / SMALLEST_GAP).max(1.0).ln() / spacing;
+                let first = (place as usize).saturating_sub(1).min(intervals - 3);
+                let scale = strength(own.map(|kind| &background.kinds[kind])) / strength(stand_ins);
+                // The correction fades in over the highest interval, so that forces are continuous.
+                let depth = (intervals as f64 - place).clamp(0.0, 1.0);
+                let scale = scale * depth * depth * (3.0 - 2.0 * depth);
+                let weights = cubic_weights(place - first as f64);
+                contacts.push(Contact {
+                    sphere,
+                    side,
+                    offset: other.offset,
+                    terms: (first..)
+                        .map(entry)
+                        .zip(weights.map(|w| scale * w))
+                        .collect(),
+                    top: entry(intervals),
+                    below: (SMALLEST_GAP - gap).max(0.0),
+                });
+            }
+        }
+        Some(contacts)
+    }
+
+    /// Solves the pairs that the `contacts` need and the tables lack.
+    fn fill(
+        &mut self,
+        problem: &Problem,
+        background: &Background,
+        resolution: Resolution,
+        contacts: &[Contact],
+    ) -> Option<()> {
+        let needed = (contacts.iter())
+            .flat_map(|contact| contact.terms.iter().map(|term| term.0).chain([contact.top]));
+        let entries: HashSet<_> = needed.filter(|e| !self.missing.contains_key(e)).collect();
+        if entries.is_empty() {
+            return Some(());
+        }
+        let pair = |knot: Knot| {
+            let radii = knot.kinds.map(|kind| background.kinds[kind].radius);
+            let (_, spacing) = self.spacing(resolution.contact_gap(radii));
+            let gap = SMALLEST_GAP * (knot.index as f64 * spacing).exp();
+            let first = |kind| background.kind_of.iter().position(|&k| k == kind);
+            let spheres = [first(knot.kinds[0])?, first(knot.kinds[1])?];
+            Some(Pair::new(problem, spheres, gap, &self.basis, resolution))
+        };
+        let knots: HashSet<_> = (entries.iter().map(|entry| entry.knot))
+            .filter(|knot| !self.exact.contains_key(knot))
+            .collect();
+        let exact = |knot| Some((knot, pair(knot)?.exact(self.accuracy)?));
+        let exact: Vec<_> = knots.into_par_iter().map(exact).collect::<Option<_>>()?;
+        let rough = |e: Entry| Some((e, pair(e.knot)?.by_shells(e.details, self.accuracy)?));
+        let rough: Vec<_> = entries.into_par_iter().map(rough).collect::<Option<_>>()?;
+        self.exact.extend(exact);
+        for (entry, rough) in rough {
+            self.missing.insert(entry, self.exact[&entry.knot] - rough);
+        }
+        Some(())
+    }
+}
+
+/// What the correction is roughly proportional to.
+fn strength(kinds: [&Kind; 2]) -> f64 {
+    (kinds[0].layer_drop.abs() + kinds[1].layer_drop.abs() + 1e-9).powi(2)
+}
+
+fn stand_ins(kinds: &[Kind]) -> Vec<usize> {
+    let is_near = |a: f64, b: f64| (a - b).abs() <= SIMILAR * a.abs().max(b.abs());
+    let mut chosen: Vec<usize> = Vec::new();
+    let stand_in = |(index, kind): (usize, &Kind)| {
+        let similar = chosen.iter().copied().find(|&other| {
+            let other = &kinds[other];
+            kinds.len() > FEW_KINDS
+                && kind.held.is_some() == other.held.is_some()
+                && is_near(kind.radius, other.radius)
+                && is_near(kind.layer_drop, other.layer_drop)
+        });
+        similar.unwrap_or_else(|| {
+            chosen.push(index);
+            index
+        })
+    };
+    kinds.iter().enumerate().map(stand_in).collect()
+}
+
+/// The weights at `x` of values at 0, 1, 2 and 3.
+fn cubic_weights(x: f64) -> [f64; 4] {
+    let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|knot| x - knot);
+    [
+        -b * c * d / 6.0,
+        a * c * d / 2.0,
+        -a * b * d / 2.0,
+        a * b * c / 6.0,
+    ]
+}

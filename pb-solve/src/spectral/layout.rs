@@ -1,0 +1,68 @@
+//! What a resolution makes of the spheres where they are now, found without building anything.
+
+use pb_grid::Vector;
+
+use super::background::Background;
+use super::demand::Demand;
+use super::neighbourhood::{Neighbour, closest_gap, neighbours};
+use super::resolution::{Detail, Resolution};
+use super::trust::Conditions;
+use crate::Problem;
+
+pub struct Layout {
+    pub resolution: Resolution,
+    /// For each sphere, those whose shells overlap its own.
+    pub near: Vec<Vec<Neighbour>>,
+    pub details: Vec<Detail>,
+    pub demand: Demand,
+}
+
+impl Layout {
+    pub fn new(problem: &Problem, background: &Background, resolution: Resolution) -> Self {
+        let near = neighbours(problem, 2.0 * resolution.width);
+        let details = resolution.details(background, &near);
+        Self {
+            demand: Demand::new(problem, &resolution, &near, &details),
+            resolution,
+            near,
+            details,
+        }
+    }
+
+    /// The neighbours of `sphere` that reach into its shell.
+    pub fn linked(&self, sphere: usize) -> impl Iterator<Item = &Neighbour> {
+        (self.near[sphere].iter()).filter(|other| other.gap < self.resolution.width)
+    }
+
+    /// The offset to the neighbour that `sphere` is in the closest contact with, if any.
+    pub fn closest_contact(&self, problem: &Problem, sphere: usize) -> Option<Vector> {
+        let closeness = |other: &Neighbour| {
+            let radii = [sphere, other.sphere].map(|sphere| problem.spheres[sphere].radius);
+            other.gap / self.resolution.contact_gap(radii)
+        };
+        let contacts = self.linked(sphere).filter(|other| closeness(other) < 1.0);
+        let closest = contacts.min_by(|a, b| closeness(a).total_cmp(&closeness(b)))?;
+        Some(closest.offset)
+    }
+
+    /// Sets of spheres within which no two are linked, so that each set can be solved at once.
+    pub fn colours(&self) -> Vec<usize> {
+        let (mut colours, mut taken) = (Vec::with_capacity(self.near.len()), Vec::new());
+        for sphere in 0..self.near.len() {
+            taken.clear();
+            taken.extend(
+                self.linked(sphere)
+                    .filter_map(|other| colours.get(other.sphere).copied()),
+            );
+            colours.push((0..).find(|colour| !taken.contains(colour)).unwrap_or(0));
+        }
+        colours
+    }
+
+    pub fn conditions(&self, problem: &Problem) -> Conditions {
+        Conditions {
+            work: self.demand.work,
+            closest_gap: closest_gap(problem, &self.near),
+        }
+    }
+}

@@ -1,0 +1,307 @@
+//! When a spectral solve is believed. Every threshold of that decision stands here.
+//!
+//! The allowed error is shared out between the resolution, which is judged by comparing two, and
+//! the iteration, which is judged by its residual. A comparison then stands as [`Evidence`] for
+//! later solves until the suspension has changed too much.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Accuracy;
+
+/// The share of the allowed error that the difference between two resolutions may take when they
+/// are compared, and later, if the forces have grown weaker.
+const RESOLUTION_SHARE: f64 = 0.4;
+const STALE_SHARE: f64 = 0.55;
+/// The share left to the iteration in a step, and in a comparison.
+const STEP_SHARE: f64 = 0.3;
+const COMPARISON_SHARE: f64 = 0.06;
+/// The share left to a stale background, about which the excess source reaches too far for the
+/// grid, and to the exact force of a pair in contact.
+const BACKGROUND_SHARE: f64 = 0.2;
+pub const PAIR_SHARE: f64 = 0.2;
+/// Up to this relative change of the screening, a medium needs no other resolution.
+const NEARLY_THE_SAME: f64 = 0.1;
+/// The solves from one comparison to the next: few at first, while a run leaves its start.
+const INTERVALS: [usize; 3] = [16, 64, 256];
+/// Evidence ends when the work, or the allowed error, has grown by this factor.
+const LARGE_CHANGE: f64 = 3.0;
+/// Below this gap, in radii, a narrower one tests nothing new: the pair solver has the difference.
+const TOUCHING: f64 = 0.04;
+const MOST_SWEEPS: usize = 200;
+/// An iteration that does not halve its residual in this many sweeps has stalled.
+const PATIENCE: usize = 25;
+
+/// The rms difference that two resolutions may have, where the rms force is `strength`.
+pub fn tolerance(accuracy: Accuracy, strength: f64) -> f64 {
+    RESOLUTION_SHARE * accuracy.allowed_error(strength)
+}
+
+/// What a change of the medium calls for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Drift {
+    Negligible,
+    /// A new background, at the same resolution.
+    Slight,
+    /// A cold start.
+    Large,
+}
+
+impl Drift {
+    /// `mismatch` is the relative change of the screening.
+    pub fn of(mismatch: f64, accuracy: Accuracy) -> Self {
+        if mismatch <= BACKGROUND_SHARE * accuracy.relative {
+            Self::Negligible
+        } else if mismatch < NEARLY_THE_SAME {
+            Self::Slight
+        } else {
+            Self::Large
+        }
+    }
+}
+
+/// What marks out the state of a suspension, as far as the resolution is concerned.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Conditions {
+    pub work: f64,
+    /// In radii.
+    pub closest_gap: f64,
+}
+
+/// What the last comparison found, and under which conditions.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Evidence {
+    /// Whether the two resolutions agreed as well as they should.
+    pub is_proof: bool,
+    /// The rms difference between them, and the error that was allowed.
+    error: f64,
+    allowed: f64,
+    conditions: Conditions,
+    comparisons: usize,
+    solves: usize,
+}
+
+impl Evidence {
+    pub fn new(is_proof: bool, error: f64, allowed: f64, conditions: Conditions) -> Self {
+        Self {
+            is_proof,
+            error,
+            allowed,
+            conditions,
+            comparisons: 0,
+            solves: 0,
+        }
+    }
+
+    /// The same, to stand for longer because `earlier` evidence went before it.
+    pub fn after(mut self, earlier: Option<Self>) -> Self {
+        self.comparisons = earlier.map_or(0, |earlier| earlier.comparisons.saturating_add(1));
+        self
+    }
+
+    fn interval(&self) -> usize {
+        INTERVALS[self.comparisons.min(INTERVALS.len() - 1)]
+    }
+
+    /// Counts a solve, and says whether the spheres are still placed much as they were.
+    pub fn covers(&mut self, now: Conditions) -> bool {
+        self.solves = self.solves.saturating_add(1);
+        self.solves < self.interval()
+            && now.work < LARGE_CHANGE * self.conditions.work
+            && now.closest_gap.max(TOUCHING) > 0.5 * self.conditions.closest_gap
+    }
+
+    /// Counts a change of the medium, so that many small ones end the evidence as a large one does.
+    pub fn wear(&mut self, mismatch: f64) {
+        let solves = (mismatch / NEARLY_THE_SAME * self.interval() as f64) as usize;
+        self.solves = self.solves.saturating_add(solves);
+    }
+
+    /// Whether the resolution is fine enough where `allowed` is the allowed error.
+    pub fn suffices(&self, allowed: f64) -> bool {
+        !self.is_proof || self.error <= STALE_SHARE * allowed
+    }
+
+    /// Whether a coarser one may do, since the forces have grown.
+    pub fn is_outgrown(&self, allowed: f64) -> bool {
+        allowed > LARGE_CHANGE * self.allowed
+    }
+
+    /// Whether the next search may start from this resolution, which had little to spare.
+    pub fn is_close(&self, allowed: f64) -> bool {
+        self.is_proof && LARGE_CHANGE * self.error > RESOLUTION_SHARE * allowed
+    }
+
+    pub fn allowed(&self) -> f64 {
+        self.allowed
+    }
+}
+
+/// Why the sweeps are done.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Goal {
+    AfterAMove,
+    InANewMedium,
+    Comparison,
+}
+
+/// What a sweep did.
+#[derive(Clone, Copy)]
+pub struct Sweep {
+    /// The change of the potential that it asked for.
+    pub residual: f64,
+    /// The rms change of the forces.
+    pub moved: f64,
+    /// The rms force.
+    pub strength: f64,
+    /// The size of the potential between the spheres.
+    pub ambient_field: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Progress {
+    Settled,
+    Going,
+    Failed,
+}
+
+/// The stopping rule. Each sweep shows how much the forces moved in answer to the residual before
+/// it, and that ratio turns the present residual into a force error.
+pub struct Settling {
+    accuracy: Accuracy,
+    goal: Goal,
+    pub residuals: Vec<f64>,
+    gain: f64,
+}
+
+impl Settling {
+    pub fn new(accuracy: Accuracy, goal: Goal) -> Self {
+        Self {
+            accuracy,
+            goal,
+            residuals: Vec::new(),
+            gain: 0.0,
+        }
+    }
+
+    pub fn judge(&mut self, sweep: Sweep) -> Progress {
+        // Unless the spheres have moved, the first residual lies in the double layers. The forces
+        // hardly answer to it, so it says little of how they answer to the second.
+        let (share, fewest_sweeps) = match self.goal {
+            Goal::AfterAMove => (STEP_SHARE, 2),
+            Goal::InANewMedium => (STEP_SHARE, 3),
+            Goal::Comparison => (COMPARISON_SHARE, 3),
+        };
+        let (residual, relative) = (sweep.residual, self.accuracy.relative);
+        if !(residual + sweep.strength).is_finite() {
+            return Progress::Failed;
+        }
+        let last = self.residuals.last().copied();
+        self.residuals.push(residual);
+        if let Some(last) = last {
+            self.gain = self.gain.max(sweep.moved / last.max(1e-300));
+            let tail = 1.0 / (1.0 - (residual / last).min(0.8));
+            let allowed = share * self.accuracy.allowed_error(sweep.strength);
+            // Forces vanish by symmetry in a perfect lattice, where the pressure needs the field.
+            let allowed_residual = relative * (share * sweep.ambient_field.min(1.0)).max(1e-9);
+            let is_small = self.gain * residual * tail <= allowed && residual <= allowed_residual;
+            if residual < 1e-13 || (is_small && self.residuals.len() >= fewest_sweeps) {
+                return Progress::Settled;
+            }
+        }
+        let best = |residuals: &[f64]| residuals.iter().copied().fold(f64::INFINITY, f64::min);
+        let sweeps = self.residuals.len();
+        let (old, recent) = self.residuals.split_at(sweeps.saturating_sub(PATIENCE));
+        if sweeps >= MOST_SWEEPS || best(recent) > 0.5 * best(old) {
+            Progress::Failed
+        } else {
+            Progress::Going
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const START: Conditions = Conditions {
+        work: 50.0,
+        closest_gap: 0.6,
+    };
+
+    fn evidence() -> Evidence {
+        Evidence::new(true, 0.02, 0.07, START)
+    }
+
+    /// The sweeps and the outcome where forces of size 7 answer with `gain` to the `residuals`.
+    fn outcome(goal: Goal, gain: f64, residuals: impl Fn(i32) -> f64) -> (i32, Progress) {
+        let mut settling = Settling::new(Accuracy::default(), goal);
+        let outcomes = (1..).map(|count| {
+            let sweep = Sweep {
+                residual: residuals(count),
+                moved: gain * residuals(count - 1),
+                strength: 7.0,
+                ambient_field: 0.8,
+            };
+            (count, settling.judge(sweep))
+        });
+        (outcomes
+            .into_iter()
+            .find(|found| found.1 != Progress::Going))
+        .unwrap()
+    }
+
+    #[test]
+    fn the_error_left_is_below_the_share_at_any_rate_of_convergence() {
+        for rate in [0.05, 0.3, 0.75f64] {
+            let (sweeps, progress) = outcome(Goal::AfterAMove, 90.0, |n| 0.4 * rate.powi(n));
+            let left = |sweeps| 90.0 * 0.4 * rate.powi(sweeps) / (1.0 - rate);
+            assert_eq!(progress, Progress::Settled);
+            assert!(left(sweeps) <= 0.021 && left(sweeps - 1) > 0.021, "{rate}");
+        }
+    }
+
+    #[test]
+    fn forces_that_do_not_move_still_wait_for_the_field() {
+        let halving = |n| 0.5f64.powi(n);
+        assert_eq!(outcome(Goal::AfterAMove, 0.0, halving).0, 9);
+        assert_eq!(outcome(Goal::InANewMedium, 0.0, |n| 1e-6 * halving(n)).0, 3);
+    }
+
+    #[test]
+    fn a_stalled_or_broken_iteration_fails() {
+        let stalled = outcome(Goal::Comparison, 3.0, |n| 0.2 + 0.01 * f64::from(n % 2));
+        assert_eq!(stalled, (PATIENCE as i32 + 1, Progress::Failed));
+        let broken = outcome(Goal::Comparison, 3.0, |_| f64::NAN);
+        assert_eq!(broken, (1, Progress::Failed));
+    }
+
+    #[test]
+    fn evidence_stands_longer_each_time_and_wears_with_the_medium() {
+        let lasts = |mut evidence: Evidence| (1..).find(|_| !evidence.covers(START)).unwrap();
+        let mut chain = vec![evidence()];
+        (0..3).for_each(|_| chain.push(evidence().after(chain.last().copied())));
+        let spans: Vec<_> = chain.iter().copied().map(lasts).collect();
+        assert_eq!(spans, [16, 64, 256, 256]);
+        (0..3).for_each(|_| chain[2].wear(0.025));
+        assert_eq!(lasts(chain[2]), 64);
+    }
+
+    #[test]
+    fn evidence_ends_when_the_suspension_changes() {
+        let now = |work, closest_gap| Conditions { work, closest_gap };
+        assert!(evidence().covers(now(140.0, 0.31)));
+        assert!(!evidence().covers(now(160.0, 0.6)) && !evidence().covers(now(50.0, 0.29)));
+        assert!(Evidence::new(true, 0.02, 0.07, now(50.0, 0.03)).covers(now(50.0, 0.0)));
+        assert!(evidence().suffices(0.04) && !evidence().suffices(0.03));
+        assert!(evidence().is_outgrown(0.22) && !evidence().is_outgrown(0.2));
+    }
+
+    #[test]
+    fn a_change_of_medium_is_judged_by_the_accuracy() {
+        let fine = Accuracy::new(1e-3, 2.0).unwrap();
+        assert_eq!(Drift::of(1e-3, Accuracy::default()), Drift::Negligible);
+        assert_eq!(Drift::of(1e-3, fine), Drift::Slight);
+        assert_eq!(Drift::of(0.2, fine), Drift::Large);
+        assert_eq!(Drift::of(f64::NAN, fine), Drift::Large);
+    }
+}

@@ -1,0 +1,84 @@
+//! The spectral method where spheres are crowded or nearly touch.
+
+use std::sync::Arc;
+
+use pb_force::Solution;
+use pb_grid::{Lattice, SimulationBox, Sphere, Vector};
+use pb_solve::electrolyte::PointIons;
+use pb_solve::pair::{self, Body};
+use pb_solve::{Accuracy, Medium, Method, Problem};
+use tests::reference::{close_pair_rows, forces, medium, relative_error};
+
+use crate::spectral::{accuracy, crystal, follow, spectral};
+
+#[test]
+fn pairs_keep_the_promise_down_to_contact() {
+    let mut rows = close_pair_rows();
+    rows.retain(|row| row.0 <= 10.0);
+    assert_eq!(rows.len(), 15);
+    for (_, case) in rows {
+        let mut method = spectral(Accuracy::default());
+        // The first solve is at the finer resolution, and the second at the coarser.
+        for _ in 0..2 {
+            assert_eq!(method.solve(&case.problem).unwrap().warnings, [""; 0]);
+            let found = Solution::new(&case.problem, &method).unwrap().forces();
+            let error = relative_error(&found, &case.forces, Accuracy::default());
+            assert!(error < 1.0, "{}: {error}", case.name);
+        }
+    }
+}
+
+#[test]
+fn a_contact_has_the_pressure_and_the_free_energy_of_the_exact_pair() {
+    let (cell, radii) = (SimulationBox::periodic([13.0; 3]).unwrap(), [1.1, 0.7]);
+    let state = |gap: f64| {
+        let (mut problem, distance) = (Problem::new(cell, medium(Some(1.6))), 1.8 + gap);
+        problem.push_charged(Sphere::new([0.0; 3], radii[0]), 500.0);
+        let centre = distance * Vector::new(0.48, 0.6, -0.64);
+        problem.push_charged(Sphere::new(centre, radii[1]), 260.0);
+        let mut method = spectral(Accuracy::default());
+        method.solve(&problem).unwrap();
+        let found = Solution::new(&problem, &method).unwrap();
+        let [first, second] = [0, 1]
+            .map(|i| Body::sphere(&problem.medium, problem.surfaces[i].clone(), radii[i]).unwrap());
+        let exact = pair::solve(&first, &second, gap, accuracy(1e-3)).unwrap();
+        let pressure = exact.force * distance / (3.0 * cell.volume());
+        assert!((found.pressure() / pressure - 1.0).abs() < 0.01, "{gap}");
+        (found.free_energy(), exact.energy)
+    };
+    let (near, far) = (state(0.002), state(0.1));
+    let work = (near.0 - far.0) / (near.1 - far.1);
+    assert!((work - 1.0).abs() < 0.01, "{work}");
+}
+
+#[test]
+fn a_dense_crystal_takes_few_sweeps() {
+    let problem = crystal(Lattice::Fcc, 2, 0.45, 1000.0, Some(3.0));
+    let sweeps = follow(problem, 3e-5, 12);
+    assert!(sweeps < 3.5, "{sweeps}");
+}
+
+#[test]
+fn colliding_spheres_of_many_sizes_keep_the_promise() {
+    let (cell, spheres) = Lattice::Bcc.crystal([2; 3], 0.3, 1.0).unwrap();
+    let mut problem = Problem::new(cell, medium(Some(2.2)));
+    for (index, sphere) in spheres.iter().enumerate() {
+        let radius = 1.0 + 0.2 * (index as f64).sin();
+        let charge = [120.0, -90.0][index % 2] * radius * radius;
+        problem.push_charged(Sphere::new(sphere.position, radius), charge);
+    }
+    let sweeps = follow(problem, 2e-3, 18);
+    assert!(sweeps < 6.0, "{sweeps}");
+}
+
+#[test]
+fn another_salt_of_the_same_kappa_starts_afresh() {
+    let mut problem = crystal(Lattice::Bcc, 2, 0.04, -2500.0, Some(2.4));
+    problem.spheres[0].position.x += 0.9;
+    let mut method = spectral(Accuracy::default());
+    method.solve(&problem).unwrap();
+    let ions = PointIons::with_kappa(2.4, &[(3.0, 1.0), (-1.0, 3.0)]).unwrap();
+    problem.medium = Medium::new(0.012, Arc::new(ions)).unwrap();
+    let cold = forces(&mut spectral(Accuracy::default()), &problem);
+    assert_eq!(forces(&mut method, &problem), cold);
+}
