@@ -12,14 +12,16 @@
 
 use std::sync::LazyLock;
 
-use pb_grid::{GeometryError, Pair, PairSearch, PairWorkspace, Vector};
+use pb_grid::{GeometryError, Pair, PairScatter, PairSearch, PairWorkspace, Vector};
 use rayon::prelude::*;
 
 use super::rotne_prager::Split;
-use crate::step::add;
 use crate::{DynamicsError, System};
 
 const INVERSE_ROOT_PI: f64 = 0.5 * std::f64::consts::FRAC_2_SQRT_PI;
+
+/// Fewer spheres are not worth a task of their own.
+const SPHERES_PER_SHARE: usize = 200;
 
 /// The table's steps in a unit of x.
 const TABLE_STEPS: f64 = 256.0;
@@ -35,6 +37,7 @@ pub(super) struct RealSpace {
     search: PairSearch,
     own: Vec<f64>,
     shares: Vec<Share>,
+    scatter: PairScatter,
 }
 
 /// One task's part of the pairs. Their number depends on N alone, and so do the sums.
@@ -42,7 +45,6 @@ pub(super) struct RealSpace {
 struct Share {
     workspace: PairWorkspace,
     blocks: Vec<Block>,
-    velocities: Vec<Vector>,
 }
 
 /// The 3×3 block `across`·I + `along`·rr.
@@ -73,7 +75,7 @@ impl RealSpace {
             1.0 / radius - (1.0 + 0.5 * smoothing / variance) * INVERSE_ROOT_PI / variance.sqrt()
         }));
         (self.search).sort(system.cell(), positions, split.real_cutoff)?;
-        let shares = (radii.len() / 200).clamp(1, 8);
+        let shares = PairScatter::shares(radii.len(), SPHERES_PER_SHARE);
         self.shares.resize_with(shares, Share::default);
         let search = &self.search;
         (self.shares.par_iter_mut().enumerate()).try_for_each(|(number, share)| {
@@ -93,25 +95,25 @@ impl RealSpace {
 
     /// Writes the product with `forces` to `velocities`.
     pub fn apply(&mut self, forces: &[Vector], velocities: &mut [Vector]) {
-        self.shares.par_iter_mut().for_each(|share| {
-            share.velocities.clear();
-            share.velocities.resize(forces.len(), Vector::zeros());
-            for block in &share.blocks {
-                let Pair { offset, .. } = block.pair;
-                let (first, second) = (block.pair.first as usize, block.pair.second as usize);
-                let times = |force: Vector| {
-                    block.across * force + (block.along * offset.dot(&force)) * offset
-                };
-                share.velocities[first] += times(forces[second]);
-                share.velocities[second] += times(forces[first]);
-            }
-        });
         for ((velocity, force), &own) in velocities.iter_mut().zip(forces).zip(&self.own) {
             *velocity = own * force;
         }
-        for share in &self.shares {
-            add(velocities, &share.velocities, 1.0);
-        }
+        self.scatter.add(
+            &self.search,
+            &mut self.shares,
+            velocities,
+            |_, share, velocities| {
+                for block in &share.blocks {
+                    let Pair { offset, .. } = block.pair;
+                    let (first, second) = (block.pair.first as usize, block.pair.second as usize);
+                    let times = |force: Vector| {
+                        block.across * force + (block.along * offset.dot(&force)) * offset
+                    };
+                    velocities[first] += times(forces[second]);
+                    velocities[second] += times(forces[first]);
+                }
+            },
+        );
     }
 }
 

@@ -1,10 +1,12 @@
 //! All pairs within a range, fast enough to be found afresh at every step of a dynamics.
 
+mod scatter;
 mod select;
 
 use std::ops::Range;
 
 use multiversion::multiversion;
+pub use scatter::PairScatter;
 use select::{LANES, select};
 
 use crate::{GeometryError, SimulationBox, Vector};
