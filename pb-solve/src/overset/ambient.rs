@@ -1,14 +1,13 @@
 //! The uniform liquid in which each body is first taken to sit alone.
 
-use std::collections::HashMap;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use super::lone_body::LoneBody;
-use crate::surface::Condition;
-use crate::{Problem, SolveError, Surface};
+use crate::radial::Effort;
+use crate::{Kinds, Problem, SolveError, Surface};
 
 /// Bodies that are alike, so that they share a one-body solution.
 #[derive(Clone, Debug)]
@@ -104,7 +103,11 @@ impl Ambient {
         let solve = |kind: &Kind| {
             let body = self.lone_body(problem, kind);
             let line = body.line(range, 3.0);
-            let field = body.solve(&line)?;
+            let field: Vec<f64> = body
+                .solve(&line, Effort::Rough)?
+                .iter()
+                .map(|node| node.field)
+                .collect();
             let slopes = field.iter().map(|b| electrolyte.source(potential + b).1);
             let volume = body.screened_volume(range);
             let own = field
@@ -138,43 +141,22 @@ impl Ambient {
     }
 }
 
-/// Surfaces that agree at a few potentials count as alike, since a one-body solution is only a guess.
 fn sort_bodies(problem: &Problem) -> (Vec<Kind>, Vec<usize>) {
     let [lx, ly, _] = problem.cell.lengths();
-    let spheres = problem
-        .surfaces
-        .iter()
-        .zip(problem.spheres.iter().map(|s| Some(s.radius)));
-    let walls = problem
-        .walls
-        .iter()
-        .filter(|_| problem.cell.is_slit())
-        .map(|wall| (wall, None));
-    let (mut kinds, mut known) = (Vec::new(), HashMap::new());
-    let kind_of = (spheres.chain(walls))
-        .map(|(surface, radius)| {
-            let law = [-3.0, 0.0, 3.0].map(|potential| match surface.condition(potential) {
-                Condition::Charge { density, .. } => (false, density.to_bits()),
-                Condition::Potential(held) => (true, held.to_bits()),
-            });
-            let kind = *known
-                .entry((law, radius.map(f64::to_bits)))
-                .or_insert(kinds.len());
-            if kind == kinds.len() {
-                kinds.push(Kind {
-                    surface: surface.clone(),
-                    radius,
-                    area: 0.0,
-                    height: 0.0,
-                    layer: 0.0,
-                    content: 0.0,
-                });
-            }
-            kinds[kind].area += radius.map_or(lx * ly, |a| 4.0 * PI * a * a);
-            kind
-        })
-        .collect();
-    (kinds, kind_of)
+    let (bodies, sorted): (Vec<_>, Kinds) =
+        (problem.bodies().collect(), problem.signatures().collect());
+    let kinds = sorted.kinds.iter().map(|kind| {
+        let (radius, surface) = bodies[kind.first];
+        Kind {
+            surface: surface.clone(),
+            radius,
+            area: kind.count as f64 * radius.map_or(lx * ly, |a| 4.0 * PI * a * a),
+            height: 0.0,
+            layer: 0.0,
+            content: 0.0,
+        }
+    });
+    (kinds.collect(), sorted.kind_of)
 }
 
 /// The zero of an increasing function to three digits, by the Illinois form of false position.

@@ -1,5 +1,6 @@
 //! The field of one sphere or wall alone, on a line of nodes.
 
+use crate::radial::{Effort, Node, Radial};
 use crate::surface::Condition;
 use crate::{Medium, SolveError, Surface};
 
@@ -103,91 +104,11 @@ impl LoneBody<'_> {
         }
     }
 
-    /// Solves ∇²b = g(ψ̄ + b) − g(ψ̄) by finite volumes and Newton's method.
-    pub fn solve(&self, line: &Line) -> Result<Vec<f64>, SolveError> {
-        let count = line.intervals + 1;
-        let faces: Vec<f64> = (0..count - 1)
-            .map(|face| line.area(face as f64 + 0.5) / line.spacing(face as f64 + 0.5))
-            .collect();
-        let mut field = vec![0.0; count];
-        if let Condition::Potential(held) = self.surface.condition(self.ambient) {
-            field[0] = held - self.ambient;
-        }
-        let (mut residual, mut diagonal) = self.balance(line, &faces, &field);
-        for _ in 0..300 {
-            let mut step = residual.clone();
-            for node in 1..count {
-                let factor = faces[node - 1] / diagonal[node - 1];
-                diagonal[node] -= factor * faces[node - 1];
-                step[node] += factor * step[node - 1];
-            }
-            step[count - 1] /= diagonal[count - 1];
-            for node in (0..count - 1).rev() {
-                step[node] = (step[node] + faces[node] * step[node + 1]) / diagonal[node];
-            }
-            let largest = |values: &[f64]| values.iter().fold(0.0, |most, x| x.abs().max(most));
-            // The ions' densities are rounded on the scale of ψ = 1, however weak the field is.
-            let rounding = 1e-12 * (1.0 + self.ambient.abs());
-            let done = largest(&step) <= 1e-7 * largest(&field) + rounding;
-
-            // The residual is the gradient of a convex energy: stop short of climbing it again.
-            let along =
-                |residual: &[f64]| residual.iter().zip(&step).map(|(r, s)| r * s).sum::<f64>();
-            let (descent, mut length) = (along(&residual), 1.0);
-            loop {
-                let trial: Vec<f64> = field
-                    .iter()
-                    .zip(&step)
-                    .map(|(b, s)| b - length * s)
-                    .collect();
-                (residual, diagonal) = self.balance(line, &faces, &trial);
-                if done || along(&residual) >= -0.5 * descent || length < 1e-12 {
-                    field = trial;
-                    break;
-                }
-                length *= 0.5;
-            }
-            if done && field.iter().all(|b| b.is_finite()) {
-                return Ok(field);
-            }
-        }
-        Err(SolveError::Invalid(
-            "the double layer of a single surface is beyond what can be computed; \
-             check the charges, potentials and salt against the units"
-                .into(),
-        ))
-    }
-
-    /// The residual of each cell, and the diagonal of its Jacobian.
-    fn balance(&self, line: &Line, faces: &[f64], field: &[f64]) -> (Vec<f64>, Vec<f64>) {
-        let (electrolyte, last) = (&self.medium.electrolyte, line.intervals);
-        let potentials: Vec<f64> = field.iter().map(|b| self.ambient + b).collect();
-        let (mut residual, mut diagonal) = (vec![0.0; last + 1], vec![0.0; last + 1]);
-        electrolyte.sources(&potentials, &mut residual, &mut diagonal);
-        let uniform = electrolyte.source(self.ambient).0;
-        for node in 0..=last {
-            let share = if node % last == 0 { 0.5 } else { 1.0 };
-            let volume = share * line.spacing(node as f64) * line.area(node as f64);
-            residual[node] = volume * (residual[node] - uniform);
-            diagonal[node] *= volume;
-        }
-        for (node, face) in faces.iter().enumerate() {
-            let flux = face * (field[node] - field[node + 1]);
-            residual[node] += flux;
-            residual[node + 1] -= flux;
-            diagonal[node] += face;
-            diagonal[node + 1] += face;
-        }
-        let leak = line.area(last as f64) * self.decay(line.distance(last as f64));
-        residual[last] += leak * field[last];
-        diagonal[last] += leak;
-        match self.surface.condition(potentials[0]) {
-            Condition::Charge { density, slope } => {
-                residual[0] -= self.medium.coupling() * density;
-                diagonal[0] -= self.medium.coupling() * slope;
-            }
-            Condition::Potential(_) => (residual[0], diagonal[0]) = (0.0, f64::INFINITY),
-        }
-        (residual, diagonal)
+    /// The solution of ∇²b = g(ψ̄ + b) − g(ψ̄) at each node of `line`.
+    pub fn solve(&self, line: &Line, effort: Effort) -> Result<Vec<Node>, SolveError> {
+        let radial =
+            Radial::lone_with(self.medium, self.surface, self.radius, self.ambient, effort)?;
+        let at = |node: usize| radial.at(radial.surface() + line.distance(node as f64));
+        Ok((0..=line.intervals).map(at).collect())
     }
 }

@@ -4,6 +4,7 @@ use pb_overset::Cutoff;
 
 use super::lone_body::{Line, LoneBody};
 use crate::SolveError;
+use crate::radial::{Effort, Ions, Node};
 
 /// A body's own field b, faded out by a cut-off E far from it.
 ///
@@ -30,40 +31,21 @@ impl Profile {
     /// The field of `body`, faded out between two distances.
     pub fn new(body: &LoneBody, start: f64, range: f64) -> Result<Self, SolveError> {
         let (line, cutoff) = (body.line(range, 20.0), Cutoff::new(start, range));
-        let mut field = body.solve(&line)?;
-        // Two nodes beyond each end, on the polynomial through six, let all differences be central.
-        for _ in 0..4 {
-            let weights = [6.0, -15.0, 20.0, -15.0, 6.0, -1.0];
-            field.push(
-                field
-                    .iter()
-                    .rev()
-                    .zip(weights)
-                    .map(|(b, weight)| b * weight)
-                    .sum(),
-            );
-            field.reverse();
-        }
-        let screening = body.screening().powi(2);
-        let row = |(node, b): (usize, &[f64])| {
-            let (distance, spacing) = (line.distance(node as f64), line.spacing(node as f64));
-            let slope = (b[0] - b[4] + 8.0 * (b[3] - b[1])) / (12.0 * spacing);
-            let bend = (16.0 * (b[1] + b[3]) - b[0] - b[4] - 30.0 * b[2]) / 12.0;
-            let bend = (bend - 2.0 * line.step * line.step * slope) / (spacing * spacing);
+        let ions = Ions::about(&body.medium.electrolyte, body.ambient);
+        let row = |(index, Node { field, slope, .. }): (usize, Node)| {
+            let distance = line.distance(index as f64);
             let (fade, [fade_slope, fade_bend]) =
                 (cutoff.value(distance), cutoff.derivatives(distance));
-            let curvature = line.curvature(distance);
             [
-                fade * b[2],
-                fade * slope + fade_slope * b[2],
-                fade * (bend + curvature * slope - screening * b[2]),
-                -2.0 * fade_slope * slope - b[2] * (fade_bend + curvature * fade_slope),
+                fade * field,
+                fade * slope + fade_slope * field,
+                fade * (ions.source(field).0 - ions.k * ions.k * field),
+                -2.0 * fade_slope * slope
+                    - field * (fade_bend + line.curvature(distance) * fade_slope),
             ]
         };
-        Ok(Self::through(
-            line,
-            field.windows(5).enumerate().map(row).collect(),
-        ))
+        let nodes = body.solve(&line, Effort::Full)?.into_iter();
+        Ok(Self::through(line, nodes.enumerate().map(row).collect()))
     }
 
     /// The cubics through the four nearest `rows`, of which there is one a node.

@@ -88,10 +88,6 @@ impl Axis {
         let inner = &self.breaks[1..self.breaks.len() - 1];
         let first = self.degree * inner.partition_point(|&end| end < x);
         let nodes = &self.nodes[first..=first + self.degree];
-        let lagrange = |own: usize| {
-            let others = (0..nodes.len()).filter(|&other| other != own);
-            (others.map(|other| (x - nodes[other]) / (nodes[own] - nodes[other]))).product()
-        };
-        (first, (0..nodes.len()).map(lagrange).collect())
+        (first, pb_grid::lagrange_weights(nodes, x).collect())
     }
 }

@@ -8,6 +8,7 @@ use crate::{Medium, SolveError, Surface};
 /// A sphere or a wall with the double layer that it has alone. Make it once for many gaps.
 #[derive(Clone, Debug)]
 pub struct Body {
+    pub(super) medium: Medium,
     pub(super) surface: Arc<dyn Surface>,
     pub(super) radial: Radial,
     /// The shortest screening length in the layer.
@@ -47,6 +48,7 @@ impl Body {
         let fields: Vec<f64> = radial.nodes().iter().map(|node| node.field).collect();
         let stiffest = (radial.ions.sources(&fields).1.into_iter()).fold(0.0, f64::max);
         Ok(Self {
+            medium: medium.clone(),
             thinnest: stiffest.sqrt().max(radial.ions.k).recip(),
             surface,
             radial,

@@ -23,9 +23,11 @@ mod body;
 mod equations;
 mod integrals;
 mod mesh;
+mod plates;
 mod skyline;
 
 pub use body::Body;
+pub use plates::plates;
 
 use crate::{Accuracy, SolveError};
 use equations::Equations;

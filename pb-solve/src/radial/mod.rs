@@ -4,10 +4,12 @@
 //! the solution. Its level far out is adjusted until the surface condition holds. Results are good
 //! to about 1e-7.
 
+mod cells;
 mod ions;
 
 use std::f64::consts::PI;
 
+pub use cells::SharedCells;
 pub(crate) use ions::Ions;
 
 use crate::root::increasing_root;
@@ -20,6 +22,13 @@ pub(crate) const LINEAR: f64 = 1e-8;
 const STEP: f64 = 0.04;
 const ROUGH_STEP: f64 = 0.3;
 const MOST_STEPS: usize = 200_000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Effort {
+    /// Good to about 1e-3, in a fifth of the time.
+    Rough,
+    Full,
+}
 
 /// The field u = ψ − ψ̄ against r, the distance from the sphere's centre or from the wall.
 #[derive(Clone, Debug)]
@@ -55,7 +64,7 @@ impl Radial {
         edge: f64,
     ) -> Result<Self, SolveError> {
         let ions = Ions::plain(&medium.electrolyte);
-        Self::solve(medium, ions, surface, Some(radius), edge)
+        Self::solve(medium, ions, surface, Some(radius), edge, Effort::Full)
     }
 
     /// A sphere, or without a `radius` a wall, with ∇²ψ = g(ψ) − g(ψ̄) and ψ → ψ̄ far away.
@@ -65,6 +74,16 @@ impl Radial {
         radius: Option<f64>,
         ambient: f64,
     ) -> Result<Self, SolveError> {
+        Self::lone_with(medium, surface, radius, ambient, Effort::Full)
+    }
+
+    pub fn lone_with(
+        medium: &Medium,
+        surface: &dyn Surface,
+        radius: Option<f64>,
+        ambient: f64,
+        effort: Effort,
+    ) -> Result<Self, SolveError> {
         let ions = Ions::about(&medium.electrolyte, ambient);
         if !ions.k.is_normal() {
             return Err(SolveError::Invalid(format!(
@@ -72,7 +91,7 @@ impl Radial {
                  and salt against the units"
             )));
         }
-        Self::solve(medium, ions, surface, radius, f64::INFINITY)
+        Self::solve(medium, ions, surface, radius, f64::INFINITY, effort)
     }
 
     fn solve(
@@ -81,6 +100,7 @@ impl Radial {
         surface: &dyn Surface,
         radius: Option<f64>,
         edge: f64,
+        effort: Effort,
     ) -> Result<Self, SolveError> {
         let linear = match surface.condition(ions.ambient) {
             Condition::Charge { density, .. } => {
@@ -107,10 +127,17 @@ impl Radial {
         }
         let guess = linear.abs().min(3.0).ln();
         // Long steps find the level roughly, which leaves few shots to the short ones.
-        let rough = increasing_root(guess, 1e-5, |level| {
-            radial.shoot(surface, level, ROUGH_STEP)
-        });
         let mut residual = 1.0;
+        // A rough solution must still be a smooth function of its input.
+        let tolerance = if effort == Effort::Rough { 1e-11 } else { 1e-5 };
+        let rough = increasing_root(guess, tolerance, |level| {
+            let excess = radial.shoot(surface, level, ROUGH_STEP);
+            residual = excess.abs();
+            excess
+        });
+        if effort == Effort::Rough && residual <= 1e-5 {
+            return Ok(radial);
+        }
         if let Some(rough) = rough {
             increasing_root(0.0, 1e-9, |shift| {
                 let excess = radial.shoot(surface, rough + 1e-4 * shift, STEP);
@@ -236,17 +263,31 @@ impl Radial {
         } else {
             self.edge
         };
+        let start = self.outer_node(start.min(self.edge));
+        let (end, arrived) = self.descend(start, share, |radial, node| {
+            radial.excess(surface, node) <= 0.99
+        });
+        if arrived {
+            self.excess(surface, end)
+        } else {
+            1.0
+        }
+    }
+
+    /// Integrates from `node` to the surface, for as long as the nodes are `sound`. Returns the last
+    /// sound one, and whether that is on the surface.
+    fn descend(
+        &mut self,
+        mut node: Node,
+        share: f64,
+        sound: impl Fn(&Self, Node) -> bool,
+    ) -> (Node, bool) {
         let valency = (self.ions.electrolyte.valencies().iter()).fold(0.0, |z, v| v.abs().max(z));
-        let mut node = self.outer_node(start.min(self.edge));
         self.nodes.clear();
-        loop {
+        while sound(self, node) && self.nodes.len() < MOST_STEPS {
             self.nodes.push(node);
-            let excess = self.excess(surface, node);
-            if excess.is_nan() || excess > 0.99 || self.nodes.len() > MOST_STEPS {
-                return 1.0;
-            }
             if node.r <= self.surface() {
-                return excess;
+                return (node, true);
             }
             let (source, stiffness) = self.ions.source(node.field);
             let steepness = node.slope.abs() * valency.min(stiffness / source.abs());
@@ -254,10 +295,11 @@ impl Radial {
             let bending = (self.radius).map_or(self.ions.k, |_| self.curvature(node.r));
             let step = share / (stiffness.sqrt() + steepness + bending);
             if step < 1e-13 * node.r || step.is_nan() {
-                return 1.0;
+                break;
             }
             node = self.runge_kutta(node, source, (node.r - step).max(self.surface()));
         }
+        (self.nodes.last().copied().unwrap_or(node), false)
     }
 
     /// (found − wanted)/(found + wanted), were the surface to have the flux and field of `node`.

@@ -176,3 +176,43 @@ fn silica_with_a_stern_layer_has_the_published_charge() {
         assert_close(cell.charge() / (4.0 * PI * radius * radius), density, 0.015);
     }
 }
+
+#[test]
+fn shared_cells_are_the_cell_model_of_equal_spheres_and_neutral_for_any() {
+    use pb_solve::pb_grid::Lattice;
+    use pb_solve::{Problem, SharedCells};
+
+    let counterions =
+        std::sync::Arc::new(pb_solve::electrolyte::PointIons::counterions(-1.0).unwrap());
+    let (cell, spheres) = Lattice::Fcc.crystal([4; 3], 0.05, 1.3).unwrap();
+    for medium in [
+        Medium::with_salt(0.012, 0.7),
+        Medium::with_salt(0.012, 4.0),
+        Medium::new(0.012, counterions),
+    ] {
+        let mut problem = Problem::new(cell, medium.unwrap());
+        spheres
+            .iter()
+            .for_each(|&sphere| problem.push_charged(sphere, 2500.0));
+        let exact = CellModel::solve(&problem.medium, &*problem.surfaces[0], 1.3, 0.05).unwrap();
+        let cells = SharedCells::new(&problem).unwrap();
+        assert!((cells.ambient - exact.edge_potential()).abs() < 1e-3);
+        assert!((cells.field(0, 0.0).0 - exact.surface_potential()).abs() < 1e-3);
+    }
+    let mut problem = Problem::new(cell, Medium::with_salt(0.012, 0.7).unwrap());
+    for (index, mut sphere) in spheres.into_iter().enumerate() {
+        sphere.radius *= 1.0 - 1e-3 * index as f64;
+        problem.push_charged(
+            sphere,
+            [900.0, 0.0, -400.0][index % 3] * sphere.radius.powi(2),
+        );
+    }
+    let cells = SharedCells::new(&problem).unwrap();
+    let leaks = (cells.cell_of.iter().zip(&problem.spheres)).map(|(&cell, sphere)| {
+        cells.field(cell, cells.depth).1 * (sphere.radius + cells.depth).powi(2)
+    });
+    let (net, gross) = leaks.fold((0.0, 0.0), |sums, leak| {
+        (sums.0 + leak, sums.1 + leak.abs())
+    });
+    assert!(net.abs() < 1e-2 * gross && cells.cell_of.iter().all(|&cell| cell < 30));
+}
