@@ -2,10 +2,12 @@
 //!
 //! Forces are in kT/a, pressures in kT/a³ above the reservoir's, and energies in kT.
 
+mod auto;
 mod dlvo;
 mod fit;
 mod melting;
 mod pair;
+mod pair_sum;
 mod pressure;
 mod renormalize;
 mod solution;
@@ -13,10 +15,12 @@ mod stress;
 mod walls;
 mod yukawa;
 
+pub use auto::{Auto, Need, Outcome};
 pub use dlvo::Dlvo;
 pub use fit::{FitError, YukawaFit};
 pub use melting::ScaledState;
 pub use pair::{ProbedForce, isolated_pair, partner};
+pub use pair_sum::{ManyBody, PairSum, PairTotals};
 pub use renormalize::Renormalization;
 pub use solution::Solution;
 pub use stress::forces;

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use pb_solve::surface::Condition;
-use pb_solve::{CellModel, Problem, SolveError};
+use pb_solve::pair::Body;
+use pb_solve::{CellModel, Problem, Signature, SolveError, Surface};
 
 /// The cell model of every sphere of a problem, each at the volume fraction of the whole box.
 ///
@@ -36,11 +36,7 @@ impl Renormalization {
                 cells.push(None);
                 continue;
             }
-            let law = [0.0, 1.0].map(|potential| match surface.condition(potential) {
-                Condition::Charge { density, slope } => [density, slope].map(f64::to_bits),
-                Condition::Potential(held) => [held, f64::INFINITY].map(f64::to_bits),
-            });
-            let key = (sphere.radius.to_bits(), law);
+            let key = Signature::new(Some(sphere.radius), surface.as_ref());
             let cell: Arc<CellModel> = match known.get(&key) {
                 Some(cell) => Arc::clone(cell),
                 None => Arc::new(solve(medium, surface.as_ref(), sphere.radius, fraction)?),
@@ -74,6 +70,15 @@ impl Renormalization {
     /// The cell of one sphere, unless that holds no ions.
     pub fn cell_model(&self, sphere: usize) -> Option<&CellModel> {
         self.cells.get(sphere)?.as_deref()
+    }
+
+    /// The surface potential that gives a wall's far field in the linear equation, above the
+    /// potential between the spheres. That is taken from the edge of the first sphere's cell.
+    pub fn effective_wall_potential(&self, wall: &Arc<dyn Surface>) -> Result<f64, SolveError> {
+        self.cells.iter().flatten().next().map_or(Ok(0.0), |cell| {
+            let body = Body::in_ambient(cell.medium(), wall.clone(), None, cell.edge_potential())?;
+            Ok(body.effective_potential())
+        })
     }
 
     fn each(&self, value: fn(&CellModel) -> f64) -> Vec<f64> {

@@ -1,9 +1,8 @@
 //! The DLVO pair force.
 
 use multiversion::multiversion;
-use pb_grid::{Pair, PairSearch, PairWorkspace, SimulationBox, Vector};
+use pb_grid::{Pair, PairScatter, PairSearch, PairWorkspace, SimulationBox, Vector};
 use pb_solve::exp;
-use rayon::prelude::*;
 
 /// By default, pair forces are dropped where they are below this many kT/a ...
 const NEGLIGIBLE_FORCE: f64 = 1e-5;
@@ -11,7 +10,6 @@ const NEGLIGIBLE_FORCE: f64 = 1e-5;
 const NEGLIGIBLE_FRACTION: f64 = 1e-6;
 /// The work is cut by the number of spheres alone, so sums do not depend on the number of threads.
 const SPHERES_PER_SHARE: usize = 400;
-const MOST_SHARES: usize = 4;
 
 /// Why Yukawa forces cannot be computed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -38,6 +36,8 @@ pub struct YukawaSums {
     pub energy: f64,
     /// Σ r·F / 3V, in kT/a³. The ideal pressure N/V is not included.
     pub virial_pressure: f64,
+    /// The force per area with which the spheres push the lower and the upper wall outwards.
+    pub wall_pressures: [f64; 2],
 }
 
 /// Screened Coulomb forces between spheres, cut off and not shifted:
@@ -47,7 +47,7 @@ pub struct YukawaSums {
 /// ```
 ///
 /// All periodic images within the cutoff count, so it may exceed the box. The walls of a slit exert
-/// no force. Results depend on the positions alone, not on earlier calls or the number of threads.
+/// no force unless they are [charged](Self::with_wall_potentials). Results depend on the positions alone, not on earlier calls or the number of threads.
 ///
 /// ```
 /// use pb_force::Yukawa;
@@ -65,11 +65,14 @@ pub struct YukawaSums {
 pub struct Yukawa {
     kappa: f64,
     cutoff: f64,
+    bjerrum_length: f64,
+    wall_potentials: [f64; 2],
     sources: Vec<Source>,
     charged: bool,
     all_alike: bool,
     search: PairSearch,
     shares: Vec<Share>,
+    scatter: PairScatter,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -88,7 +91,6 @@ struct Share {
 
 #[derive(Clone, Debug, Default)]
 struct Totals {
-    forces: Vec<Vector>,
     energy: f64,
     virial: f64,
 }
@@ -121,11 +123,14 @@ impl Yukawa {
         Ok(Self {
             kappa,
             cutoff: default_cutoff(kappa, &sources),
+            bjerrum_length,
+            wall_potentials: [0.0; 2],
             charged: sources.iter().any(|source| source.strength != 0.0),
             all_alike: sources.windows(2).all(|two| two[0] == two[1]),
             sources,
             search: PairSearch::default(),
             shares: Vec::new(),
+            scatter: PairScatter::default(),
         })
     }
 
@@ -133,6 +138,22 @@ impl Yukawa {
     pub fn with_cutoff(mut self, cutoff: f64) -> Result<Self, YukawaError> {
         require_positive("cutoff", cutoff)?;
         self.cutoff = cutoff;
+        Ok(self)
+    }
+
+    /// Gives the lower and the upper wall of a slit the linear fields ψ e^(−κz), where ψ is
+    /// 4πλ_B σ/κ for a charge density σ. No cutoff applies to them. A sphere at the gap h gets
+    ///
+    /// ```text
+    /// U(h) = Z/(1 + κa) · ψ e^(−κh)
+    /// ```
+    pub fn with_wall_potentials(mut self, potentials: [f64; 2]) -> Result<Self, YukawaError> {
+        if !potentials.iter().all(|potential| potential.is_finite()) {
+            return Err(YukawaError::Invalid(format!(
+                "the walls' potentials are {potentials:?}; give finite numbers"
+            )));
+        }
+        self.wall_potentials = potentials;
         Ok(self)
     }
 
@@ -172,35 +193,57 @@ impl Yukawa {
         }
         (self.search.sort(cell, positions, self.cutoff)).map_err(|_| self.too_long())?;
 
-        let shares = (count / SPHERES_PER_SHARE).clamp(1, MOST_SHARES);
+        let shares = PairScatter::shares(count, SPHERES_PER_SHARE);
         self.shares.resize_with(shares, Share::default);
         let sources = &self.sources[..if self.all_alike { 1 } else { count }];
-        let work = |(number, share): (usize, &mut Share)| {
-            let Share { workspace, totals } = share;
-            totals.forces.clear();
-            totals.forces.resize(count, Vector::zeros());
-            (totals.energy, totals.virial) = (0.0, 0.0);
-            self.search
-                .for_each_batch(number, shares, workspace, &mut |pairs| {
-                    add_pairs(self.kappa, sources, pairs, totals);
-                });
-        };
-        match shares > 1 && rayon::current_num_threads() > 1 {
-            true => self.shares.par_iter_mut().enumerate().for_each(work),
-            false => self.shares.iter_mut().enumerate().for_each(work),
-        }
+        self.scatter.add(
+            &self.search,
+            &mut self.shares,
+            forces,
+            |number, share, forces| {
+                let Share { workspace, totals } = share;
+                *totals = Totals::default();
+                self.search
+                    .for_each_batch(number, shares, workspace, &mut |pairs| {
+                        add_pairs(self.kappa, sources, pairs, forces, totals);
+                    });
+            },
+        );
         for Share { totals, .. } in &self.shares {
-            for (force, part) in forces.iter_mut().zip(&totals.forces) {
-                *force += part;
-            }
             sums.energy += totals.energy;
             sums.virial_pressure += totals.virial / (3.0 * cell.volume());
+        }
+        if cell.is_slit() && self.wall_potentials != [0.0; 2] {
+            self.add_walls(cell, positions, forces, &mut sums);
         }
         match sums.virial_pressure.is_finite() {
             true => Ok(sums),
             false => Err(YukawaError::Invalid(
                 "the Yukawa forces are not finite; check that no spheres overlap".into(),
             )),
+        }
+    }
+
+    fn add_walls(
+        &self,
+        cell: &SimulationBox,
+        positions: &[Vector],
+        forces: &mut [Vector],
+        sums: &mut YukawaSums,
+    ) {
+        let [x, y, height] = cell.lengths();
+        let potentials = self
+            .wall_potentials
+            .map(|psi| psi / self.bjerrum_length.sqrt());
+        for ((source, position), force) in self.sources.iter().zip(positions).zip(forces) {
+            for (wall, distance) in [position.z, height - position.z].into_iter().enumerate() {
+                let decay = exp(self.kappa * (source.radius - distance));
+                let energy = source.strength * potentials[wall] * decay;
+                force.z += [1.0, -1.0][wall] * self.kappa * energy;
+                sums.energy += energy;
+                sums.virial_pressure += self.kappa * energy * distance / (3.0 * cell.volume());
+                sums.wall_pressures[wall] += self.kappa * energy / (x * y);
+            }
         }
     }
 
@@ -245,7 +288,13 @@ fn default_cutoff(kappa: f64, sources: &[Source]) -> f64 {
 /// Gathers, computes and scatters in separate loops, so that the middle one is vector code.
 /// A single source stands for all spheres.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2+fma"))]
-fn add_pairs(kappa: f64, sources: &[Source], pairs: &[Pair], totals: &mut Totals) {
+fn add_pairs(
+    kappa: f64,
+    sources: &[Source],
+    pairs: &[Pair],
+    forces: &mut [Vector],
+    totals: &mut Totals,
+) {
     const LANES: usize = 32;
     let mut energies = [0.0; LANES];
     let mut virials = [0.0; LANES];
@@ -253,7 +302,6 @@ fn add_pairs(kappa: f64, sources: &[Source], pairs: &[Pair], totals: &mut Totals
     let mut strengths = [sources[0].strength.powi(2); LANES];
     // A run of pairs with one first sphere is summed in registers.
     let (mut running, mut run) = (0, Vector::zeros());
-    let forces = &mut totals.forces[..];
     for pairs in pairs.chunks(LANES) {
         let mut squares = [1.0; LANES];
         for (square, pair) in squares.iter_mut().zip(pairs) {

@@ -2,5 +2,6 @@
 
 mod analysis;
 mod overset;
+mod pair_sum;
 mod thermodynamics;
 mod walls;
