@@ -80,6 +80,12 @@ impl Error {
         }
     }
 
+    /// Adds a further remedy.
+    pub(crate) fn adding(mut self, advice: &str) -> Self {
+        self.message += &format!("\n  {advice}");
+        self
+    }
+
     /// Adds the point of a sweep at which it happened.
     pub(crate) fn during(mut self, point: String) -> Self {
         if self.kind != ErrorKind::Stopped {

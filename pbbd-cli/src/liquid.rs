@@ -46,6 +46,11 @@ impl Liquid {
         self.closed
     }
 
+    /// Whether the box is in contact with a reservoir of salt, so that a pair can be isolated.
+    pub(crate) fn has_reservoir(&self) -> bool {
+        !self.is_salt_free() && !self.closed
+    }
+
     /// Whether the equation is ∇²ψ = κ² sinh ψ with a reservoir.
     pub fn is_plain_salt(&self) -> bool {
         self.plain

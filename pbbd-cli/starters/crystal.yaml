@@ -4,7 +4,7 @@ seed: 7
 medium:
   bjerrum_length: 0.012
   kappa: 1.5
-interaction: {type: spectral}
+interaction: {type: auto}
 stages:
   - {type: lattice, structure: fcc, cells: 2, volume_fraction: 0.03, charge: 2000}
   - {type: forces}

@@ -5,7 +5,7 @@ medium:
   temperature: 298 K
   permittivity: 78.4
   viscosity: 0.89 mPa s
-interaction: {type: spectral}
+interaction: {type: auto}
 stages:
   - {type: lattice, structure: fcc, cells: 2, volume_fraction: 0.03, radius: 50 nm, charge: -1500}
   - {type: forces}

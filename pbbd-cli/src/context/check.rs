@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use pb_force::Need;
+
 use super::environment::fingerprint;
 use super::{Environment, no_configuration, outputs};
 use crate::{Configuration, Error, ForceModel, Interaction, Pipeline, Result, limits};
@@ -156,8 +158,31 @@ impl Check {
     /// Checks that the stage's `own` interaction, or else the pipeline's, can solve the expected
     /// configuration within the memory, and notes its grids.
     pub fn forces(&mut self, own: Option<&dyn Interaction>) -> Result<Box<dyn ForceModel>> {
-        let configuration = self.configuration()?;
-        self.forces_on(own, &configuration)
+        self.forces_for(own, Need::Forces)
+    }
+
+    /// [`forces`](Self::forces) for a stage that will [`expect`](ForceModel::expect) more of them.
+    pub fn forces_for(
+        &mut self,
+        own: Option<&dyn Interaction>,
+        need: Need,
+    ) -> Result<Box<dyn ForceModel>> {
+        let (configuration, mut model) = (self.configuration()?, self.build(own)?);
+        model.expect(need);
+        self.admit(model.as_ref(), &configuration)?;
+        let plan = self.plan(model.as_ref(), &configuration);
+        let liquid = self.liquid().ok().filter(|_| need < Need::Field);
+        let advice = liquid.and_then(|liquid| {
+            self.interaction(own)
+                .advice(liquid, &configuration, plan.as_ref().ok())
+        });
+        match (plan, advice) {
+            (Err(error), Some(advice)) => return Err(error.adding(&advice)),
+            (Err(error), None) => return Err(error),
+            (Ok(_), Some(advice)) => self.warn(advice),
+            (Ok(_), None) => {}
+        }
+        Ok(model)
     }
 
     /// [`forces`](Self::forces) for a configuration of the stage's own making.
@@ -167,23 +192,38 @@ impl Check {
         configuration: &Configuration,
     ) -> Result<Box<dyn ForceModel>> {
         let model = self.build(own)?;
+        self.admit(model.as_ref(), configuration)?;
+        self.plan(model.as_ref(), configuration)?;
+        Ok(model)
+    }
+
+    /// The checks that take no time.
+    fn admit(&mut self, model: &dyn ForceModel, configuration: &Configuration) -> Result<()> {
         self.doubt_the_unit(configuration);
-        if model.has_field() {
+        if model.has_field() && !model.chooses_method() {
             let least = LEAST_FIELD_BYTES * configuration.spheres.len() as f64;
             self.room_for("even the coarsest grids", least)?;
         }
+        Ok(())
+    }
+
+    fn plan(
+        &mut self,
+        model: &dyn ForceModel,
+        configuration: &Configuration,
+    ) -> Result<pb_solve::Plan> {
         let plan = model.plan(configuration)?;
         self.room_for("the grids", plan.bytes)?;
         self.grid_bytes = self.grid_bytes.max(plan.bytes);
         self.note(match plan.unknowns {
-            0 => plan.description,
+            0 => plan.description.clone(),
             unknowns => format!(
                 "{}; {unknowns} unknowns, {}",
                 plan.description,
                 crate::text::bytes(plan.bytes)
             ),
         });
-        Ok(model)
+        Ok(plan)
     }
 
     fn doubt_the_unit(&mut self, configuration: &Configuration) {

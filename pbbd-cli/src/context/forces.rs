@@ -81,11 +81,26 @@ impl Forces {
         configuration: &Configuration,
         forces: &mut [Vector],
     ) -> Result<SolveReport> {
-        let report = self.model.solve(configuration, forces)?;
-        lock(&self.tally).add(&report);
+        let report = self.solve_without_warning(configuration, forces)?;
         for warning in &report.warnings {
             self.messages.warn(warning);
         }
+        Ok(report)
+    }
+
+    /// [`solve`](Self::solve) for a caller that judges the report's warnings itself.
+    pub(crate) fn solve_without_warning(
+        &mut self,
+        configuration: &Configuration,
+        forces: &mut [Vector],
+    ) -> Result<SolveReport> {
+        let report = self.model.solve(configuration, forces)?;
+        let mut tally = lock(&self.tally);
+        if self.model.chooses_method() && !tally.solves.contains_key(report.method) {
+            self.messages
+                .say(format_args!("  auto chose {}", report.method));
+        }
+        tally.add(&report);
         match forces
             .iter()
             .position(|force| !(force.x + force.y + force.z).is_finite())
@@ -103,6 +118,7 @@ impl Forces {
         &mut self,
         configuration: &Configuration,
     ) -> Result<(&dyn Field, &Medium, f64)> {
+        self.model.expect(pb_force::Need::Field);
         self.solve(
             configuration,
             &mut vec![Vector::zeros(); configuration.spheres.len()],

@@ -21,10 +21,7 @@ impl FieldModel {
     pub fn new(liquid: &Liquid, accuracy: Accuracy, method: Box<dyn Method>) -> Self {
         Self {
             liquid: liquid.clone(),
-            method: match liquid.is_closed() {
-                true => Box::new(ClosedBox::new(accuracy, method)),
-                false => method,
-            },
+            method: in_box(liquid.is_closed(), accuracy, method),
             solved: None,
         }
     }
@@ -88,44 +85,14 @@ impl ForceModel for FieldModel {
     }
 
     fn charges(&self, configuration: &Configuration) -> Result<Vec<f64>> {
-        let mut charges = self.solution()?.charges();
-        // A charge that was given comes back to the last bit.
-        for (index, charge) in charges.iter_mut().enumerate() {
-            if !configuration.responds(index) {
-                *charge = configuration.charges[index];
-            }
-        }
-        Ok(charges)
+        Ok(keep_given_charges(
+            self.solution()?.charges(),
+            configuration,
+        ))
     }
 
     fn findings(&self, _configuration: &Configuration) -> Result<Vec<Finding>> {
-        let solution = self.solution()?;
-        let mut findings = Vec::new();
-        let mut add =
-            |name, value: f64, dimension| findings.push(Finding::new(name, value, dimension));
-        if let Some(kappa) = solution.medium().kappa() {
-            add(
-                "donnan_potential",
-                solution.donnan_potential(),
-                Dimension::Potential,
-            );
-            add(
-                "salt_inside",
-                solution.salt_inside(),
-                Dimension::Concentration,
-            );
-            if self.liquid.is_closed() {
-                let medium = solution.medium();
-                let pressure = medium.electrolyte.reservoir_pressure() / medium.coupling();
-                add("reservoir_kappa", kappa, Dimension::InverseLength);
-                add("reservoir_pressure", pressure, Dimension::Pressure);
-            }
-        }
-        if let Some([lower, upper]) = solution.wall_charge_densities() {
-            add("lower_wall_charge_density", lower, Dimension::ChargeDensity);
-            add("upper_wall_charge_density", upper, Dimension::ChargeDensity);
-        }
-        Ok(findings)
+        Ok(field_findings(&self.solution()?, &self.liquid))
     }
 
     fn has_field(&self) -> bool {
@@ -147,4 +114,55 @@ impl ForceModel for FieldModel {
         self.solved = Some(problem);
         Ok(())
     }
+}
+
+/// `method`, made to keep the amounts of the ions if the box is `closed`.
+pub(super) fn in_box(closed: bool, accuracy: Accuracy, method: Box<dyn Method>) -> Box<dyn Method> {
+    if closed {
+        Box::new(ClosedBox::new(accuracy, method))
+    } else {
+        method
+    }
+}
+
+/// The charges that were `found`, where those that were given come back to the last bit.
+pub(super) fn keep_given_charges(mut found: Vec<f64>, configuration: &Configuration) -> Vec<f64> {
+    for (index, charge) in found.iter_mut().enumerate() {
+        if !configuration.responds(index) {
+            *charge = configuration.charges[index];
+        }
+    }
+    found
+}
+
+pub(super) fn field_findings(solution: &Solution, liquid: &Liquid) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    let mut add = |name, value: f64, dimension| findings.push(Finding::new(name, value, dimension));
+    if let Some(kappa) = solution.medium().kappa() {
+        add(
+            "donnan_potential",
+            solution.donnan_potential(),
+            Dimension::Potential,
+        );
+        add(
+            "salt_inside",
+            solution.salt_inside(),
+            Dimension::Concentration,
+        );
+        if liquid.is_closed() {
+            let medium = solution.medium();
+            let pressure = medium.electrolyte.reservoir_pressure() / medium.coupling();
+            add("reservoir_kappa", kappa, Dimension::InverseLength);
+            add("reservoir_pressure", pressure, Dimension::Pressure);
+        }
+    }
+    findings.extend(wall_charge_findings(solution.wall_charge_densities()));
+    findings
+}
+
+pub(super) fn wall_charge_findings(densities: Option<[f64; 2]>) -> Vec<Finding> {
+    let names = ["lower_wall_charge_density", "upper_wall_charge_density"];
+    (densities.into_iter().flatten().zip(names))
+        .map(|(density, name)| Finding::new(name, density, Dimension::ChargeDensity))
+        .collect()
 }

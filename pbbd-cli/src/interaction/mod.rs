@@ -1,10 +1,13 @@
 //! Where the forces between spheres come from.
 
+mod auto;
 mod field_model;
 mod overset;
+mod pair_sum;
 mod spectral;
 mod yukawa;
 
+use pb_force::Need;
 use pb_grid::Vector;
 use pb_solve::{Accuracy, Field, Medium, Plan, SolveReport};
 
@@ -32,6 +35,22 @@ pub trait Interaction: std::fmt::Debug + Send + Sync {
     fn with_accuracy(&self, _accuracy: Accuracy) -> Option<Box<dyn Interaction>> {
         None
     }
+
+    /// Whether a stage that wants an isolated pair should solve it in two dimensions, without a box.
+    fn uses_pair_solver(&self) -> bool {
+        false
+    }
+
+    /// Words that name a far cheaper way to solve `configuration`, if there is one. `plan` is that
+    /// of its own model, unless that refused.
+    fn advice(
+        &self,
+        _liquid: &Liquid,
+        _configuration: &Configuration,
+        _plan: Option<&Plan>,
+    ) -> Option<String> {
+        None
+    }
 }
 
 crate::family!(Interaction, "interaction");
@@ -40,6 +59,15 @@ crate::family!(Interaction, "interaction");
 ///
 /// The methods that take a configuration beside `&self` need that of the last solve.
 pub trait ForceModel: Send {
+    /// Says what will be wanted of every solve. A model that chooses its method must give right
+    /// results without this, but can give them sooner with it.
+    fn expect(&mut self, _need: Need) {}
+
+    /// Whether the method may change from solve to solve, so that the user is told which it is.
+    fn chooses_method(&self) -> bool {
+        false
+    }
+
     /// Refuses what it cannot solve, and says what a solve would need. It is quick.
     fn plan(&self, configuration: &Configuration) -> Result<Plan>;
 

@@ -63,7 +63,7 @@ fn settings(accuracy: Accuracy) -> overset::Settings {
 }
 
 /// The method to which another hands a solve that it cannot do.
-pub(super) fn fallback(accuracy: Accuracy) -> Result<Box<dyn Method>> {
+pub(super) fn fallback(accuracy: Accuracy) -> Result<Box<dyn Method>, pb_solve::SolveError> {
     let solver = Box::new(NewtonMultigrid::new());
     Ok(Box::new(overset::Overset::new(settings(accuracy), solver)?))
 }

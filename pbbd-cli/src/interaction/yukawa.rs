@@ -11,8 +11,8 @@ use crate::{At, Configuration, Error, Finding, ForceModel, Interaction, Liquid, 
 
 /// The DLVO pair force, with the spheres' charges and radii and the medium's κ. It needs no grid.
 ///
-/// It knows nothing of many-body effects, nor of a wall's charge. Uncharged spheres need no
-/// `medium`.
+/// It knows nothing of many-body effects. A charged wall acts with its linear field. Uncharged
+/// spheres need no `medium`.
 ///
 /// ```yaml
 /// {type: yukawa, renormalize: true}
@@ -91,15 +91,6 @@ impl Model {
         };
         let radii = present(configuration.spheres.iter().map(|s| s.radius).collect());
         let charges = present(configuration.charges.clone());
-        let charged_wall = (configuration.walls.iter()).any(|wall| {
-            wall.charge_density != 0.0 || wall.surface.as_ref().is_some_and(|s| !s.takes_charge())
-        });
-        if configuration.cell.is_slit() && charged_wall {
-            return Err(Error::input(
-                "`yukawa` cannot be combined with charged walls, since it is a force between \
-                 spheres; use `overset`",
-            ));
-        }
         let (mut renormalization, mut warnings) = (None, Vec::new());
         let mut force = if self.settings.renormalize {
             let liquid = self.liquid.as_ref().map_err(Clone::clone)?;
@@ -110,10 +101,19 @@ impl Model {
                 problem.medium.bjerrum_length,
                 present(cells.effective_charges()),
             );
+            let mut walls = [0.0; 2];
+            if configuration.cell.is_slit() {
+                for (potential, wall) in walls.iter_mut().zip(&problem.walls) {
+                    *potential = cells.effective_wall_potential(wall)?;
+                }
+            }
             pb_force::Yukawa::new(length, cells.effective_kappa(), &charges, &radii)?
+                .with_wall_potentials(walls)?
         } else {
             let (length, kappa) = self.bare_medium(configuration)?;
-            pb_force::Yukawa::new(length, kappa, &charges, &radii)?
+            let walls = (configuration.walls.each_ref())
+                .map(|wall| 4.0 * std::f64::consts::PI * length * wall.charge_density / kappa);
+            pb_force::Yukawa::new(length, kappa, &charges, &radii)?.with_wall_potentials(walls)?
         };
         if let Some(cutoff) = &self.settings.cutoff {
             force = force.with_cutoff(cutoff.get()).at("cutoff")?;
@@ -137,7 +137,13 @@ impl Model {
                  beforehand; add `renormalize: true` to take it from the cell model"
             )))
         };
-        if (0..configuration.spheres.len()).any(|sphere| configuration.responds(sphere)) {
+        let mut wall_laws = configuration
+            .walls
+            .iter()
+            .filter_map(|wall| wall.surface.as_ref());
+        if (0..configuration.spheres.len()).any(|sphere| configuration.responds(sphere))
+            || configuration.cell.is_slit() && wall_laws.any(|law| !law.takes_charge())
+        {
             return refuse("a constant potential or charge regulation", "charge");
         }
         if configuration.charges.iter().all(|&charge| charge == 0.0) {
@@ -191,6 +197,10 @@ impl ForceModel for Model {
 
     fn pressure(&self, _configuration: &Configuration) -> Result<f64> {
         Ok(self.sums.virial_pressure)
+    }
+
+    fn wall_pressures(&self, configuration: &Configuration) -> Result<Option<[f64; 2]>> {
+        Ok((configuration.cell.is_slit()).then_some(self.sums.wall_pressures))
     }
 
     fn free_energy(&self, _configuration: &Configuration) -> Result<f64> {

@@ -152,8 +152,8 @@ impl Write {
     }
 
     fn check_field(&self, check: &mut Check, format: VolumeFormat) -> Result<()> {
-        let model = check.forces(self.interaction.as_deref())?;
-        let message = "pair forces have no field; give the stage an `interaction` of the type overset or spectral";
+        let model = check.forces_for(self.interaction.as_deref(), pb_force::Need::Field)?;
+        let message = "pair forces have no field; give the stage an `interaction` of the type auto";
         require::that("file", model.has_field(), message)?;
         let count = self.quantities(format, check.liquid()?.medium())?.len();
         let points: usize = self.grid(&*check.configuration()?)?.shape.iter().product();

@@ -9,6 +9,7 @@ mod dynamics;
 mod files;
 mod loading;
 mod manual;
+mod pairs;
 mod results;
 mod resume;
 mod stored;

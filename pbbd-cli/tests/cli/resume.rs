@@ -109,6 +109,12 @@ fn a_killed_sor_run_resumes_to_the_same_bytes() {
 }
 
 #[test]
+fn killed_auto_runs_resume_to_the_same_bytes() {
+    assert_survives_kills(&pipeline("{type: auto}", 100, 3));
+    assert_survives_kills(&pipeline("{type: auto}", 2000, 31).replace("kappa: 1.3", "kappa: 3.3"));
+}
+
+#[test]
 fn a_killed_spectral_run_resumes_to_the_same_bytes() {
     assert_survives_kills(&pipeline("{type: spectral}", 100, 3));
 }

@@ -119,6 +119,11 @@ fn runs_with_a_field_go_on_within_the_accuracy() {
 }
 
 #[test]
+fn a_run_with_auto_goes_on() {
+    assert_continues("auto", 12, 2, 1e-2);
+}
+
+#[test]
 fn a_sweep_goes_on_without_its_finished_runs() {
     let sandbox = Sandbox::new();
     let outcomes = resumed_and_fresh(&sandbox, "sweep", "sweep.medium.kappa=[0.7, 1.2, 2]");

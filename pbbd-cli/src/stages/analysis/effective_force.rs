@@ -188,20 +188,25 @@ impl Stage for EffectiveForce {
         for distance in self.distances.iter().map(Length::get) {
             let moved = line.at(distance)?;
             let estimate = ProbedForce::new(law.force(distance), &forces);
-            let (found, error) = probe.measure(context, estimate, |mut model, asked| {
-                let baseline = match baselines.iter().find(|known| known.0 == asked) {
-                    Some(known) => known.1,
-                    None => {
-                        model.leave_out(&moved, line.partner)?;
-                        model.solve(&rest, &mut forces[1..])?;
-                        baselines.push((asked, forces[1 + index]));
-                        forces[1 + index]
-                    }
-                };
-                model.solve(&moved, &mut forces)?;
-                let repulsion = (baseline - forces[line.sphere]).dot(&line.direction);
-                Ok(ProbedForce::new(repulsion, &forces))
-            })?;
+            let (found, error) =
+                probe.measure(context, estimate, None, |mut model, asked, warnings| {
+                    let baseline = match baselines.iter().find(|known| known.0 == asked) {
+                        Some(known) => known.1,
+                        None => {
+                            model.leave_out(&moved, line.partner)?;
+                            warnings.extend(
+                                model
+                                    .solve_without_warning(&rest, &mut forces[1..])?
+                                    .warnings,
+                            );
+                            baselines.push((asked, forces[1 + index]));
+                            forces[1 + index]
+                        }
+                    };
+                    warnings.extend(model.solve_without_warning(&moved, &mut forces)?.warnings);
+                    let repulsion = (baseline - forces[line.sphere]).dot(&line.direction);
+                    Ok(ProbedForce::new(repulsion, &forces))
+                })?;
             curve.points.push((distance, found.force));
             curve.errors.push(error);
             progress.advance();

@@ -74,10 +74,10 @@ fn steps(length: f64, count: usize) -> Vec<f64> {
 }
 
 fn check_field(check: &mut Check, own: Option<&dyn Interaction>) -> Result<()> {
-    match check.forces(own)?.has_field() {
+    match check.forces_for(own, pb_force::Need::Field)?.has_field() {
         true => Ok(()),
         false => Err(Error::input(
-            "this interaction has no field to show; use `overset` or `spectral` in this stage",
+            "this interaction has no field to show; use `auto` in this stage",
         )),
     }
 }

@@ -10,8 +10,10 @@ use crate::text::number;
 use crate::units::{Dimension, Force, Length};
 use crate::{Context, Forces, Interaction, Result, require};
 
-/// A force enters the fit if it is so many times the bound on its error.
+/// A force enters the fit if it is so many times its error.
 const RESOLVED: f64 = 5.0;
+/// A force is checked against a solve that may be so many times less accurate.
+const COARSENING: f64 = 4.0;
 
 /// The distances that enter the Yukawa fit.
 #[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -77,6 +79,11 @@ impl<'a> Probe<'a> {
         Ok(Self { own, wanted })
     }
 
+    /// The accuracy of each force, or `None` for an interaction that is exact.
+    pub fn wanted(&self) -> Option<Accuracy> {
+        self.wanted
+    }
+
     /// The relative accuracy of each force.
     pub fn relative(&self) -> f64 {
         self.wanted.unwrap_or_default().relative
@@ -100,29 +107,64 @@ impl<'a> Probe<'a> {
             .map(drop)
     }
 
-    /// The force that `solve` finds, and a bound on its error. `solve` gets a new model and the
-    /// accuracy that this was made for.
+    /// The force that `solve` finds, and the error of that one force. `solve` gets a new model, the
+    /// accuracy that this was made for, and a list for its warnings.
+    ///
+    /// The error is the distance from the `exact` force, where that is known, plus that one's own
+    /// error. Otherwise it is what the force differs by from that of a coarser solve, but no less
+    /// than the rms error that the method promises, since both solves may be on the same grids.
     pub fn measure(
         &self,
         context: &Context,
         estimate: ProbedForce,
-        mut solve: impl FnMut(Forces, Option<Accuracy>) -> Result<ProbedForce>,
+        exact: Option<(f64, f64)>,
+        mut solve: impl FnMut(Forces, Option<Accuracy>, &mut Vec<String>) -> Result<ProbedForce>,
     ) -> Result<(ProbedForce, f64)> {
         context.stop_if_asked()?;
+        let mut warnings = Vec::new();
         let Some(wanted) = self.wanted else {
-            return Ok((solve(context.forces(self.own)?, None)?, 0.0));
+            let found = solve(context.forces(self.own)?, None, &mut warnings)?;
+            warnings
+                .into_iter()
+                .for_each(|warning| context.warn(warning));
+            return Ok((found, 0.0));
         };
-        let (found, asked) = estimate.resolve(wanted, |asked| {
+        let mut solve_at = |asked: Accuracy, warnings: &mut Vec<String>| {
             let finer = context.interaction(self.own).with_accuracy(asked);
-            solve(context.forces(finer.as_deref().or(self.own))?, Some(asked))
-        })?;
-        if found.error(asked) > wanted.allowed_error(found.force.abs()) {
+            solve(
+                context.forces(finer.as_deref().or(self.own))?,
+                Some(asked),
+                warnings,
+            )
+        };
+        let (found, asked) = estimate.resolve(wanted, |asked| solve_at(asked, &mut warnings))?;
+        let error = match exact {
+            Some((force, error)) => (found.force - force).abs() + error,
+            None => {
+                let relative = (COARSENING * asked.relative).min(0.5);
+                let coarser =
+                    solve_at(Accuracy::new(relative, asked.force_floor)?, &mut Vec::new())?;
+                // The coarser solve has the greater part of the difference.
+                (0.5 * (found.force - coarser.force).abs()).max(found.error(asked))
+            }
+        };
+        let holds = error <= wanted.allowed_error(found.force.abs());
+        if !holds {
             context.warn(
-                "some forces of the curve are too weak beside those on the other spheres for \
-                 `accuracy` to be promised; the column `force_error` has the bound for each",
+                "some forces of the curve could not be brought within `accuracy`, being too close \
+                 to contact or too weak beside those on other spheres; the column `force_error` \
+                 has the error of each",
             );
         }
-        Ok((found, found.error(asked)))
+        // The method was asked for more than the user was promised, so the exact force overrules its doubts.
+        let is_doubt =
+            |warning: &str| warning.contains("`accuracy`") && !warning.contains("handed");
+        for warning in warnings {
+            if !(holds && exact.is_some() && is_doubt(&warning)) {
+                context.warn(warning);
+            }
+        }
+        Ok((found, error))
     }
 }
 
@@ -199,7 +241,7 @@ impl ForceCurve<'_> {
             force,
             Content::Curves(curves),
         )
-        .with_caption("The error bars are the bounds that the method promises.")
+        .with_caption("The error bars are the estimated errors of the single forces.")
     }
 
     fn publish_fit(

@@ -45,6 +45,7 @@ impl Stage for Forces {
 
     fn run(&self, context: &mut Context) -> Result<()> {
         let mut model = context.forces(self.interaction.as_deref())?;
+        model.expect(pb_force::Need::Thermodynamics);
         let mut configuration = context.configuration()?.clone();
         let count = configuration.spheres.len();
         let mut forces = vec![Vector::zeros(); count];

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use pb_force::{Dlvo, ProbedForce, isolated_pair};
 use pb_grid::Vector;
-use pb_solve::CellModel;
+use pb_solve::pair::{self, Body, SMALLEST_GAP};
+use pb_solve::{Accuracy, SolveError};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -16,10 +17,14 @@ use crate::{
     Stage, SurfaceModel, require,
 };
 
+/// The share of the allowed error that the pair solver gets. It costs a few milliseconds.
+const EXACT_SHARE: f64 = 0.05;
+
 /// The force between two spheres alone in the liquid, against their distance, with a Yukawa fit.
 ///
-/// It needs no configuration, and makes boxes so large that the images do not count. The
-/// interaction's `accuracy` holds for each force by itself. The fit is written for LAMMPS too.
+/// It needs no configuration. Under `auto` and `pair-sum` it solves the pair in two dimensions, and
+/// otherwise makes boxes so large that the images do not count. The interaction's `accuracy` holds
+/// for each force by itself. The fit is written for LAMMPS too.
 ///
 /// ```yaml
 /// {type: pair-force, charge: 400, distances: [3, 4, 5, 6, 8]}
@@ -74,7 +79,7 @@ struct Pair {
 
 impl PairForce {
     fn pair(&self, liquid: &Liquid, probe: &Probe) -> Result<Pair> {
-        if liquid.is_salt_free() || liquid.is_closed() {
+        if !liquid.has_reservoir() {
             return Err(Error::input(
                 "`pair-force` cannot be combined with `salt_free` or `closed`, where the screening \
                  depends on the size of the box; use `effective-force` in a box of your choice",
@@ -147,34 +152,97 @@ impl Pair {
         Ok(configuration)
     }
 
-    /// The DLVO law with the bare, and with the effective, charges of the spheres when far apart.
-    fn laws(&self, liquid: &Liquid) -> Result<[Dlvo; 2]> {
-        let apart = self.at(self.radii[0] + self.radii[1])?;
-        let (medium, surfaces) = (
-            liquid.medium(),
-            apart.problem(liquid.medium()).at("surface")?.surfaces,
-        );
-        let lone = |index: usize| {
-            let fraction = (1.0 + 30.0 / (self.kappa * self.radii[index])).powi(-3);
-            CellModel::solve(
-                medium,
-                surfaces[index].as_ref(),
-                self.radii[index],
-                fraction,
-            )
+    /// Each sphere with the double layer that it has alone.
+    fn bodies(&self, liquid: &Liquid) -> Result<[Body; 2]> {
+        let surfaces = self.in_contact(liquid)?.surfaces;
+        let body = |index: usize| {
+            Body::sphere(liquid.medium(), surfaces[index].clone(), self.radii[index])
         };
-        let cells = [lone(0)?, lone(1)?];
-        Ok(
-            [CellModel::charge, CellModel::effective_charge].map(|charge| {
-                Dlvo::new(
-                    medium.bjerrum_length,
-                    self.kappa,
-                    cells.each_ref().map(charge),
-                    self.radii,
-                )
-            }),
-        )
+        Ok([body(0)?, body(1)?])
     }
+
+    fn in_contact(&self, liquid: &Liquid) -> Result<pb_solve::Problem> {
+        self.at(self.radii[0] + self.radii[1])?
+            .problem(liquid.medium())
+            .at("surface")
+    }
+
+    /// The DLVO law with the bare, and with the effective, charges of the spheres when far apart.
+    fn laws(&self, liquid: &Liquid, bodies: &[Body; 2]) -> [Dlvo; 2] {
+        let length = liquid.medium().bjerrum_length;
+        let effective = [0, 1].map(|index| {
+            let radius = self.radii[index];
+            bodies[index].effective_potential() * radius * (1.0 + self.kappa * radius) / length
+        });
+        [bodies.each_ref().map(Body::charge), effective]
+            .map(|charges| Dlvo::new(length, self.kappa, charges, self.radii))
+    }
+
+    fn gap(&self, distance: f64) -> f64 {
+        distance - self.radii[0] - self.radii[1]
+    }
+
+    /// The pair solved in two dimensions.
+    fn exact(
+        &self,
+        bodies: &[Body; 2],
+        distance: f64,
+        wanted: Accuracy,
+    ) -> Result<Point, SolveError> {
+        let solve = |share: f64| {
+            let asked = Accuracy::new(share * wanted.relative, wanted.force_floor)?;
+            pair::solve(&bodies[0], &bodies[1], self.gap(distance), asked)
+        };
+        let found = solve(EXACT_SHARE).or_else(|_| solve(1.0))?;
+        Ok(Point {
+            force: found.force,
+            error: found.force_error,
+            charges: [0, 1].map(|index| bodies[index].charge() + found.induced_charges[index]),
+        })
+    }
+
+    /// The pair solved in a box by the stage's interaction, and checked by the pair solver.
+    fn in_box(
+        &self,
+        context: &Context,
+        probe: &Probe,
+        bodies: &[Body; 2],
+        distance: f64,
+    ) -> Result<Point> {
+        let (configuration, mut charges) = (self.at(distance)?, [0.0; 2]);
+        let estimate =
+            ProbedForce::new(self.laws(context.liquid()?, bodies)[1].force(distance), &[]);
+        let exact = (probe
+            .wanted()
+            .filter(|_| self.gap(distance) >= SMALLEST_GAP))
+        .and_then(|wanted| self.exact(bodies, distance, wanted).ok())
+        .map(|exact| (exact.force, exact.error));
+        let (found, error) =
+            probe.measure(context, estimate, exact, |mut model, _, warnings| {
+                let mut forces = [Vector::zeros(); 2];
+                warnings.extend(
+                    model
+                        .solve_without_warning(&configuration, &mut forces)?
+                        .warnings,
+                );
+                let found = model.charges(&configuration)?;
+                charges = [found[0], found[1]];
+                let repulsion = 0.5 * (forces[1] - forces[0]).dot(&self.direction);
+                Ok(ProbedForce::new(repulsion, &forces))
+            })?;
+        Ok(Point {
+            force: found.force,
+            error,
+            charges,
+        })
+    }
+}
+
+/// What is found at one distance.
+struct Point {
+    force: f64,
+    error: f64,
+    charges: [f64; 2],
 }
 
 #[typetag::serde(name = "pair-force")]
@@ -184,7 +252,21 @@ impl Stage for PairForce {
         let pair = self.pair(check.liquid()?, &probe)?;
         self.fit
             .check(&self.distances, pair.radii[0] + pair.radii[1])?;
-        let [_, far] = pair.laws(check.liquid()?)?;
+        let [_, far] = pair.laws(check.liquid()?, &pair.bodies(check.liquid()?)?);
+        let interaction = check.interaction(self.interaction.as_deref());
+        if interaction.uses_pair_solver() {
+            let built = interaction
+                .build(check.liquid())
+                .map(drop)
+                .at("interaction");
+            check.note("the pair is solved in two dimensions");
+            if pair.gap(self.distances[0].get()) < 0.999 * SMALLEST_GAP {
+                check.warn(format!(
+                    "below a gap of {SMALLEST_GAP} the force is taken to be that at this gap"
+                ));
+            }
+            return built;
+        }
         for distance in [
             &self.distances[0],
             &self.distances[self.distances.len() - 1],
@@ -197,7 +279,18 @@ impl Stage for PairForce {
     fn run(&self, context: &mut Context) -> Result<()> {
         let probe = Probe::new(context, self.interaction.as_deref(), &self.force_floor)?;
         let pair = self.pair(context.liquid()?, &probe)?;
-        let [bare, far] = pair.laws(context.liquid()?)?;
+        let bodies = pair.bodies(context.liquid()?)?;
+        let [bare, far] = pair.laws(context.liquid()?, &bodies);
+        let interaction = context.interaction(self.interaction.as_deref());
+        let in_two_dimensions = probe.wanted().filter(|_| interaction.uses_pair_solver());
+        if in_two_dimensions.is_some() {
+            context.result("method", pb_force::PairSum::NAME, Dimension::None);
+            for warning in crate::medium::coupling_warnings(
+                pair.in_contact(context.liquid()?)?.strong_coupling(),
+            ) {
+                context.warn(warning);
+            }
+        }
         let mut curve = ForceCurve {
             name: "pair_force",
             title: "Force between an isolated pair",
@@ -218,18 +311,14 @@ impl Stage for PairForce {
         let mut charges = Vec::new();
         let progress = context.progress(0, self.distances.len() as u64);
         for distance in self.distances.iter().map(Length::get) {
-            let (configuration, mut found_charges) = (pair.at(distance)?, Vec::new());
-            let estimate = ProbedForce::new(far.force(distance), &[]);
-            let (found, error) = probe.measure(context, estimate, |mut model, _| {
-                let mut forces = [Vector::zeros(); 2];
-                model.solve(&configuration, &mut forces)?;
-                found_charges = model.charges(&configuration)?;
-                let repulsion = 0.5 * (forces[1] - forces[0]).dot(&pair.direction);
-                Ok(ProbedForce::new(repulsion, &forces))
-            })?;
-            curve.points.push((distance, found.force));
-            curve.errors.push(error);
-            charges.push((distance, found_charges));
+            context.stop_if_asked()?;
+            let point = match in_two_dimensions {
+                Some(wanted) => pair.exact(&bodies, distance, wanted)?,
+                None => pair.in_box(context, &probe, &bodies, distance)?,
+            };
+            curve.points.push((distance, point.force));
+            curve.errors.push(point.error);
+            charges.push((distance, point.charges));
             progress.advance();
         }
         drop(progress);
