@@ -123,7 +123,7 @@ impl Case {
 }
 
 /// The forces in extended XYZ whose rows begin with a name, a position, a radius and a charge.
-fn xyz_forces(text: &str) -> Outcome<Vec<[f64; 3]>> {
+pub fn xyz_forces(text: &str) -> Outcome<Vec<[f64; 3]>> {
     let force = |row: &str| -> Outcome<[f64; 3]> {
         let words = row.split_whitespace().skip(6).take(3);
         Ok(words.map(str::parse).collect::<Result<Vec<f64>, _>>()?[..].try_into()?)

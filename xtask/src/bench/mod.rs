@@ -12,6 +12,7 @@ mod solvers;
 mod step;
 mod structure_factor;
 mod sweep;
+mod systems;
 mod table;
 
 use std::fs;
@@ -35,6 +36,18 @@ const SECTIONS: &[Section] = &[
     Section {
         name: "scaling",
         run: step::scaling,
+    },
+    Section {
+        name: "systems",
+        run: systems::table,
+    },
+    Section {
+        name: "systems-scaling",
+        run: systems::scaling,
+    },
+    Section {
+        name: "held-pair",
+        run: systems::held_pair,
     },
     Section {
         name: "solvers",
@@ -93,6 +106,16 @@ pub struct Options {
     /// Measure this binary, such as your own build of pbbd with more registered types
     #[arg(long, value_name = "PATH")]
     program: Option<PathBuf>,
+    /// The systems that the section `systems` runs, with commas between them; all by default
+    #[arg(long, value_name = "NAMES", value_delimiter = ',',
+        value_parser = clap::builder::PossibleValuesParser::new(systems::SYSTEMS.map(|system| system.0)))]
+    only: Vec<String>,
+    /// The binary whose step is the unit of the section `systems`, such as an earlier release
+    #[arg(long, value_name = "PATH")]
+    unit_program: Option<PathBuf>,
+    /// The interleaved runs of each laboratory system, of which the fastest counts
+    #[arg(long, default_value_t = 3)]
+    trials: usize,
     /// One more interaction for the sections `solvers` and `apbs`, such as
     /// '{type: overset, solver: {type: mine}}'. It must take `accuracy`
     #[arg(long, value_name = "YAML", value_parser = parse_interaction)]
