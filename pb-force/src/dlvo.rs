@@ -44,6 +44,12 @@ impl Dlvo {
         self.energy(distance) * (self.kappa + 1.0 / distance)
     }
 
+    /// The derivative of the [`force`](Self::force) by the distance.
+    pub fn force_slope(&self, distance: f64) -> f64 {
+        -self.energy(distance)
+            * ((self.kappa + 1.0 / distance).powi(2) + 1.0 / (distance * distance))
+    }
+
     /// The distance, to 1%, at which the force has fallen to `share` of that at `distance`.
     pub fn range(&self, distance: f64, share: f64) -> f64 {
         let log_shape = |r: f64| (self.kappa * r).ln_1p() - 2.0 * r.ln() - self.kappa * r;

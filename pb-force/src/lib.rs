@@ -1,6 +1,26 @@
 //! Forces, pressure and free energy of charged spheres, from the field or from pair potentials.
 //!
 //! Forces are in kT/a, pressures in kT/a³ above the reservoir's, and energies in kT.
+//!
+//! ```
+//! use pb_force::pb_grid::{SimulationBox, Sphere};
+//! use pb_force::pb_solve::overset::Overset;
+//! use pb_force::pb_solve::spectral::Spectral;
+//! use pb_force::pb_solve::{Accuracy, Medium, Method, Problem};
+//! use pb_force::{Dlvo, Solution};
+//!
+//! let mut problem = Problem::new(SimulationBox::periodic([14.0; 3])?, Medium::with_salt(0.012, 1.5)?);
+//! problem.push_charged(Sphere::new([5.0, 7.0, 7.0], 1.0), 100.0);
+//! problem.push_charged(Sphere::new([9.0, 7.0, 7.0], 1.0), 100.0);
+//! let mut method = Spectral::new(Accuracy::new(1e-2, 0.1)?, Box::new(Overset::default()));
+//! method.solve(&problem)?;
+//! let force = Solution::new(&problem, &method).ok_or("no field")?.forces()[1].x;
+//!
+//! // At so low a charge DLVO theory holds.
+//! let dlvo = Dlvo::new(0.012, 1.5, [100.0; 2], [1.0; 2]).force(4.0);
+//! assert!((force / dlvo - 1.0).abs() < 0.05);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod auto;
 mod dlvo;

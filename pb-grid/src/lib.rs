@@ -1,6 +1,19 @@
 //! Boxes, spheres, neighbour search, and Cartesian and spherical grids.
 //!
 //! Lengths are in a reference radius `a`.
+//!
+//! ```
+//! use pb_grid::{CellList, Lattice};
+//!
+//! // A site of fcc has twelve nearest neighbours, and the search also finds the site itself.
+//! let (cell, spheres) = Lattice::Fcc.crystal([3; 3], 0.2, 1.5)?;
+//! let range = 1.1 * Lattice::Fcc.constant(0.2, 1.5) * Lattice::Fcc.neighbour_distance();
+//! let list = CellList::new(&cell, spheres.iter().map(|sphere| sphere.position), range);
+//! let mut found = 0;
+//! list.for_each_within(spheres[0].position, range, |_| found += 1);
+//! assert_eq!(found, 13);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod blocks;
 mod cartesian;

@@ -11,6 +11,33 @@
 //!   this works down to contact.
 //!
 //! The crate knows no physics.
+//!
+//! ```
+//! use pb_grid::{CartesianGrid, RadialGrid, ShellGrid, SimulationBox, SurfaceMesh, Vector};
+//! use pb_overset::{Body, Composite, HoleCutting, Patch};
+//!
+//! let mesh = SurfaceMesh::sphere(24).into();
+//! let grid = ShellGrid { mesh, radial: RadialGrid::inverse(1.0, 1.5, 16) };
+//! let shell = Patch { body: Body::Sphere(Vector::new(3.1, 3.0, 2.9)), grid };
+//! let cartesian = CartesianGrid::new(Vector::zeros(), [6.0; 3], [40; 3]);
+//! let grids = Composite::new(SimulationBox::periodic([6.0; 3])?, cartesian, vec![shell])?;
+//! let holes = HoleCutting::new(&grids)?;
+//!
+//! let mut field = vec![0.0; grids.blocks().nodes()];
+//! grids.blocks().for_each([&mut field], |block, [field]| {
+//!     for (node, value) in field.iter_mut().enumerate() {
+//!         *value = grids.position(block, node).x.sin();
+//!     }
+//! });
+//!
+//! // The shell is the last block. Its fringe takes values from the Cartesian grid.
+//! let (block, own) = (grids.blocks().count() - 1, &field[grids.patch_nodes(0)]);
+//! let mut donated = vec![0.0; own.len()];
+//! holes.gather(block, &field, &mut donated);
+//! let fringe = (0..own.len()).find(|&node| holes.is_receiver(block, node)).ok_or("no fringe")?;
+//! assert!((donated[fringe] - own[fringe]).abs() < 1e-2);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod blending;
 mod composite;

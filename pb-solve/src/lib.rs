@@ -8,6 +8,18 @@
 //! ```
 //!
 //! Lengths are in a reference radius `a`, energies in kT, charges in e and ψ in kT/e.
+//!
+//! ```
+//! use pb_solve::surface::ConstantCharge;
+//! use pb_solve::{CellModel, Medium};
+//!
+//! // Far from a highly charged sphere, only part of its charge is seen.
+//! let medium = Medium::with_salt(0.012, 1.5)?;
+//! let surface = ConstantCharge::per_area(3000.0 / (4.0 * std::f64::consts::PI));
+//! let cell = CellModel::solve(&medium, &surface, 1.0, 0.03)?;
+//! assert!((800.0..1200.0).contains(&cell.effective_charge()));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod cell_model;
 mod closed_box;

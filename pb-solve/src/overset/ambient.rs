@@ -7,7 +7,16 @@ use rayon::prelude::*;
 
 use super::lone_body::LoneBody;
 use crate::radial::Effort;
+use crate::root::Search;
 use crate::{Kinds, Problem, SolveError, Surface};
+
+/// The steps are small at first, since an exponential soon overflows.
+const THREE_DIGITS: Search = Search {
+    stride: |walked| 0.25 * walked,
+    reach: 1e9,
+    tolerance: 0.0,
+    has_settled: |next, last| (next - last).abs() <= 1e-3 * next.abs().min(1.0) + 1e-12,
+};
 
 /// Bodies that are alike, so that they share a one-body solution.
 #[derive(Clone, Debug)]
@@ -54,8 +63,22 @@ impl Ambient {
             kind_of,
         };
         let thickness = ambient.cell_thickness();
-        let root =
-            increasing_root(|potential| ambient.excess_charge(problem, thickness, potential))?;
+        // A fault of the problem itself shows at the start, and later ones only say that ψ overflows.
+        let start = ambient.excess_charge(problem, thickness, 0.0)?;
+        let excess = |potential: f64| {
+            if potential == 0.0 {
+                start
+            } else {
+                (ambient.excess_charge(problem, thickness, potential)).unwrap_or(f64::NAN)
+            }
+        };
+        let root = THREE_DIGITS.root(0.0, excess).ok_or_else(|| {
+            SolveError::Invalid(
+                "the ions cannot neutralize the surfaces; add salt, or check the signs and sizes \
+                 of the charges"
+                    .into(),
+            )
+        })?;
         ambient.excess_charge(problem, thickness, root)?;
         Ok(ambient)
     }
@@ -157,43 +180,4 @@ fn sort_bodies(problem: &Problem) -> (Vec<Kind>, Vec<usize>) {
         }
     });
     (kinds.collect(), sorted.kind_of)
-}
-
-/// The zero of an increasing function to three digits, by the Illinois form of false position.
-fn increasing_root(
-    mut function: impl FnMut(f64) -> Result<f64, SolveError>,
-) -> Result<f64, SolveError> {
-    let mut old = (0.0_f64, function(0.0)?);
-    if old.1 == 0.0 {
-        return Ok(0.0);
-    }
-    let (direction, mut new) = (-old.1.signum(), old);
-    while new.1 * direction < 0.0 {
-        // Small steps at first, since an exponential soon overflows.
-        let next = new.0 + direction * (0.25 * new.0.abs()).max(1.0);
-        match function(next) {
-            Ok(value) if value.is_finite() && next.abs() < 1e9 => (old, new) = (new, (next, value)),
-            _ => {
-                return Err(SolveError::Invalid(
-                    "the ions cannot neutralize the surfaces; add salt, or check the signs and \
-                     sizes of the charges"
-                        .into(),
-                ));
-            }
-        }
-    }
-    for _ in 0..40 {
-        let next = (old.0 * new.1 - new.0 * old.1) / (new.1 - old.1);
-        if (next - new.0).abs() <= 1e-3 * next.abs().min(1.0) + 1e-12 {
-            return Ok(next);
-        }
-        let value = function(next)?;
-        old = if value * new.1 < 0.0 {
-            new
-        } else {
-            (old.0, 0.5 * old.1)
-        };
-        new = (next, value);
-    }
-    Ok(new.0)
 }
