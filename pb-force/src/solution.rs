@@ -81,6 +81,17 @@ impl<'a> Solution<'a> {
         })
     }
 
+    /// Estimates of the errors of the [`wall_pressures`](Self::wall_pressures), if the method has
+    /// a coarser field. The promise on forces does not cover a wall that is far from all spheres.
+    pub fn wall_pressure_errors(&self) -> Option<[f64; 2]> {
+        let field = self.coarser_field?;
+        let (fine, coarse) = (
+            self.wall_pressures()?,
+            Self { field, ..*self }.wall_pressures()?,
+        );
+        Some([0, 1].map(|wall| (fine[wall] - coarse[wall]).abs()))
+    }
+
     /// The osmotic pressure. In a slit it is the pressure along z.
     pub fn pressure(&self) -> f64 {
         crate::pressure::pressure(self.problem, self.medium(), self.field) + self.closing_pressure()

@@ -34,9 +34,11 @@ pub(crate) fn pressures(
     forces: &[Vector],
 ) -> [f64; 2] {
     let [x, y, height] = problem.cell.lengths();
-    let [lower, upper] = [0.0, height].map(|wall| {
-        let z = weakest_height(problem, medium, field, wall);
-        stress_through(problem, medium, field, z)
+    let [lower, upper] = [0, 1].map(|wall| {
+        let z = weakest_height(problem, medium, field, wall as f64 * height);
+        let mut stress = stress_through(problem, medium, field, z);
+        stress.mean += field.unresolved().wall_forces[wall] / (x * y);
+        stress
     });
     let borne = forces.iter().map(|force| force.z).sum::<f64>() / (x * y);
     let doubt = forces.iter().map(Vector::norm).sum::<f64>() / (x * y);

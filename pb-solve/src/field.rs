@@ -84,6 +84,8 @@ pub struct Unresolved {
     /// Σ r ⊗ F, with F the force that is missing from the stress on the radical plane between two
     /// spheres, and r the vector between their centres.
     pub virial: nalgebra::Matrix3<f64>,
+    /// The forces that are missing from the stress next to the lower and the upper wall.
+    pub wall_forces: [f64; 2],
 }
 
 /// The solution of a [`Problem`](crate::Problem).

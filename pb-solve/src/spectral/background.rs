@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use super::numerics::polynomial::evaluate;
 use super::numerics::radial::{Element, Stretch};
+use super::walls::{Surroundings, occupied_volume};
 use crate::surface::Condition;
 use crate::{Electrolyte, Medium, Problem, Surface};
 
@@ -70,6 +71,7 @@ pub struct Background {
     pub origin: f64,
     /// The potential between the spheres.
     pub ambient: f64,
+    pub surroundings: Surroundings,
     pub kinds: Vec<Kind>,
     pub kind_of: Vec<usize>,
     /// The smallest and the largest.
@@ -95,9 +97,9 @@ impl Background {
             })
             .collect();
         let electrolyte = &*problem.medium.electrolyte;
-        let depth = cell_depth(problem);
+        let (depth, surroundings) = (cell_depth(problem), Surroundings::of(problem));
         let mut cells: Vec<_> = (members.iter())
-            .map(|&(sphere, count)| Cell::new(problem, sphere, count, depth))
+            .map(|&(sphere, count)| Cell::new(problem, sphere, count, depth, surroundings.source))
             .collect();
         let mut ambient = 0.0;
         // The first pass finds the charge of responsive surfaces, and so how to space the nodes.
@@ -132,6 +134,7 @@ impl Background {
             ambient,
             kinds: kinds.collect(),
             kind_of,
+            surroundings,
             coupling: problem.medium.coupling(),
             lengths: problem.cell.lengths(),
         })
@@ -144,6 +147,7 @@ impl Background {
         };
         self.kind_of.len() == problem.spheres.len()
             && self.lengths == problem.cell.lengths()
+            && self.surroundings.suit(problem)
             && self.coupling == problem.medium.coupling()
             && self.kind_of.iter().enumerate().all(same_kind)
     }
@@ -188,7 +192,7 @@ impl Background {
 
 /// The thickness of liquid round each sphere that makes the cells as large as the box.
 fn cell_depth(problem: &Problem) -> f64 {
-    let wanted = problem.cell.volume() * 0.75 / std::f64::consts::PI;
+    let wanted = occupied_volume(problem) * 0.75 / std::f64::consts::PI;
     let depth = (0..40).fold(
         (wanted / problem.spheres.len() as f64).cbrt(),
         |depth, _| {
@@ -213,6 +217,8 @@ fn cell_depth(problem: &Problem) -> f64 {
 struct Cell<'a> {
     surface: &'a dyn Surface,
     count: f64,
+    /// The part of g whose ions balance the walls, and not the sphere.
+    foreign: f64,
     stretch: Stretch,
     element: Element,
     potentials: DVector<f64>,
@@ -229,12 +235,13 @@ struct Step {
 }
 
 impl<'a> Cell<'a> {
-    fn new(problem: &'a Problem, sphere: usize, count: f64, depth: f64) -> Self {
+    fn new(problem: &'a Problem, sphere: usize, count: f64, depth: f64, foreign: f64) -> Self {
         let (surface, radius) = (&*problem.surfaces[sphere], problem.spheres[sphere].radius);
         let stretch = Stretch::new(radius, radius + depth, radius);
         Self {
             surface,
             count,
+            foreign,
             stretch,
             element: Element::stretched(&stretch, CELL_NODES),
             potentials: DVector::zeros(CELL_NODES),
@@ -269,7 +276,7 @@ impl<'a> Cell<'a> {
         let mut residual = &jacobian * &self.potentials;
         for (i, volume) in self.element.volumes.iter().enumerate() {
             let (source, slope) = medium.electrolyte.source(self.potentials[i]);
-            residual[i] += volume * source;
+            residual[i] += volume * (source - self.foreign);
             jacobian[(i, i)] += volume * slope;
         }
         self.surface_field = residual[0] / area;

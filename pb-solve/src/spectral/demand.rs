@@ -1,10 +1,13 @@
 //! The work and memory of a solve, and the width of shell that makes the work least.
 
+use pb_grid::Sphere;
+
 use super::background::Background;
 use super::neighbourhood::{Neighbour, neighbours};
 use super::numerics::angular::AngularGrid;
 use super::numerics::harmonics::count;
 use super::resolution::{Detail, Resolution, Rungs, WIDEST};
+use super::walls::occupied_volume;
 use crate::Problem;
 
 /// What one solve takes.
@@ -20,15 +23,31 @@ impl Demand {
     /// `near` must list all gaps below two shell widths.
     pub fn new(
         problem: &Problem,
+        background: &Background,
         resolution: &Resolution,
         near: &[Vec<Neighbour>],
         details: &[Detail],
     ) -> Self {
         let points: f64 = resolution.shape.iter().map(|&n| n as f64).product();
+        let walls = background.surroundings.walls;
+        let is_at_a_wall = |sphere: &Sphere| walls.gap(sphere) < resolution.width;
+        let mut stored = points;
+        if problem.cell.is_slit() {
+            stored *=
+                resolution.strata(problem, background).count() as f64 / resolution.shape[2] as f64;
+        }
+        // A slit's modes cost more than a transform, and the walls' own field takes two more.
+        let (work, bytes) = if problem.spheres.iter().any(is_at_a_wall) {
+            (0.15, 190.0)
+        } else if problem.cell.is_slit() {
+            (0.075, 120.0)
+        } else {
+            (0.05, 120.0)
+        };
         let mut demand = Self {
-            work: 0.05 * points,
-            bytes: 120.0 * points,
-            unknowns: points,
+            work: work * stored,
+            bytes: bytes * stored,
+            unknowns: stored,
         };
         let (grid_terms, width) = (count(resolution.degree) as f64, resolution.width);
         let slots = (2 * resolution.orders() + 1) as f64;
@@ -49,6 +68,10 @@ impl Demand {
                     + terms * 36.0
                     + links * degrees * (10.0 * lanes + 16.0 * degrees)
                     + 3.0 * degrees * lanes * lanes);
+            if is_at_a_wall(sphere) {
+                demand.work += 0.1 * nodes;
+                demand.bytes += 230.0 * nodes;
+            }
             demand.unknowns += terms;
         }
         demand
@@ -63,7 +86,7 @@ pub fn cheapest(
     rungs: Rungs,
     present: Option<f64>,
 ) -> Resolution {
-    let spacing = (problem.cell.volume() / problem.spheres.len() as f64).cbrt();
+    let spacing = (occupied_volume(problem) / problem.spheres.len() as f64).cbrt();
     let widest = (0.5 * spacing)
         .min(WIDEST / background.k)
         .min(12.0 * background.radii[1]);
@@ -71,7 +94,7 @@ pub fn cheapest(
     let rate = |width: f64, discount: f64| {
         let resolution = Resolution::new(problem.cell.lengths(), background, rungs, width);
         let details = resolution.details(background, &near);
-        let work = Demand::new(problem, &resolution, &near, &details).work;
+        let work = Demand::new(problem, background, &resolution, &near, &details).work;
         (resolution, discount * work)
     };
     let candidates = (1..20).map(|narrowing| rate(widest * 0.92f64.powi(narrowing), 1.0));

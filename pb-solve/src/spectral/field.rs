@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use pb_grid::{CellList, SimulationBox, Vector};
 use rayon::prelude::*;
 
-use super::grid::liquid_potential;
+use super::grid::{Grid, liquid_potential};
 use super::numerics::lanes::{vectorized, workspace};
 use super::numerics::spline::Spline;
 use super::partition::own_base;
@@ -14,6 +14,8 @@ use super::probe::Probe;
 use super::scratch::{Scratch, with_scratch};
 use super::shell::{Equation, Shell};
 use super::system::System;
+use super::walls::{Interpolant, images};
+use crate::surface::Condition;
 use crate::{Boundary, Field, FieldSample, Medium, Problem, SurfaceElement, Unresolved};
 
 /// A converged system with the problem that it solves.
@@ -26,8 +28,37 @@ pub struct Solution {
     sampler: OnceLock<Sampler>,
 }
 
+/// u between the points of the grid.
+enum Smooth {
+    Periodic(Spline<12, 16>),
+    Slit(Box<Interpolant<12, 16>>),
+}
+
+impl Smooth {
+    fn through(grid: &Grid, lengths: [f64; 3]) -> Self {
+        let Some(slab) = grid.slab() else {
+            return Self::Periodic(Spline::through(&grid.planes.smooth, grid.shape, lengths));
+        };
+        let ([nx, ny, _], [x, y, _]) = (grid.shape, lengths);
+        let mut interpolant = Interpolant::new(&slab.heights, [nx, ny], [x, y]);
+        interpolant.pass_through(&mut grid.planes.smooth.clone());
+        Self::Slit(Box::new(interpolant))
+    }
+
+    /// `None` inside a wall.
+    fn at(&self, grid: &Grid, point: Vector) -> Option<(f64, Vector)> {
+        match self {
+            Self::Periodic(spline) => Some(spline.at(point)),
+            Self::Slit(interpolant) => {
+                let heights = &grid.slab()?.heights;
+                (heights.spans(point.z)).then(|| interpolant.at(point, heights.theta(point.z)))
+            }
+        }
+    }
+}
+
 struct Sampler {
-    smooth: Spline,
+    smooth: Smooth,
     centres: CellList,
     reach: f64,
     series: Vec<Vec<f64>>,
@@ -63,7 +94,7 @@ impl Solution {
             });
             // The FFT's parallel loops get a thread of their own. On the caller's they could
             // pick up another task that samples, and that would wait here for ever.
-            let spline = || Spline::through(&grid.smooth, grid.shape, self.cell.lengths());
+            let spline = || Smooth::through(grid, self.cell.lengths());
             let alone = rayon::ThreadPoolBuilder::new().num_threads(1).build();
             let smooth = match &alone {
                 Ok(pool) => {
@@ -79,6 +110,42 @@ impl Solution {
             }
         })
     }
+
+    /// Visits the points of the grid that lie in the lower or the upper wall.
+    fn visit_wall(&self, wall: usize, visit: &mut dyn FnMut(SurfaceElement)) {
+        let grid = &self.system.grid;
+        let Some(slab) = grid.slab() else { return };
+        let (end, normal) = (slab.heights.ends()[wall], Vector::z() * [1.0, -1.0][wall]);
+        let element = |column: usize| {
+            let (i, j) = (
+                (column / grid.shape[1]) as f64,
+                (column % grid.shape[1]) as f64,
+            );
+            let point = Vector::new(
+                i * grid.steps[0],
+                j * grid.steps[1],
+                slab.heights.nodes[end],
+            );
+            let mut field = self.sample(point).unwrap_or_default();
+            let at = column * grid.shape[2];
+            field.potential = self.system.background.origin + grid.planes.total[at + end];
+            field.gradient.z = match slab.surfaces[wall].condition(field.potential) {
+                Condition::Charge { density, .. } => -normal.z * self.medium.coupling() * density,
+                // The shells and their images add no slope.
+                Condition::Potential(_) => (slab.heights.derivative.row(end).iter())
+                    .zip(&grid.planes.smooth[at..])
+                    .map(|(factor, value)| factor * value)
+                    .sum(),
+            };
+            SurfaceElement::new(normal, grid.steps[0] * grid.steps[1], field)
+        };
+        let columns = (0..grid.shape[0] * grid.shape[1]).into_par_iter();
+        columns
+            .map(element)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(visit);
+    }
 }
 
 /// What the grid lacks of a shell's field at `offset` from its centre, by central differences.
@@ -87,15 +154,8 @@ fn short_range(shell: &Shell, series: &[f64], offset: Vector) -> (f64, Vector) {
     let step = 0.5 * template.stretch.margin();
     let sides = (0..6).map(|side| offset + Vector::ith(side / 2, [step, -step][side % 2]));
     let mut patch = Patch::at(template, sides.chain([offset]));
-    patch.emit(template, series, shell.strengths(&mut Vec::new()));
-    let (points, values) = (patch.probe.len(), &mut patch.outgoing[1]);
-    if template.detail.degree > template.window.degree() {
-        let mut factors = vec![1.0; (template.detail.degree + 1) * points];
-        factors[..(template.window.degree() + 1) * points].fill(0.0);
-        patch
-            .probe
-            .add_field(template.lanes(), series, &factors, values);
-    }
+    patch.emit(template, series, shell.strengths(&mut Vec::new()), true);
+    let values = &patch.outgoing[1];
     (
         values[6],
         Vector::from_fn(|axis, _| (values[2 * axis] - values[2 * axis + 1]) / (2.0 * step)),
@@ -108,20 +168,21 @@ impl Field for Solution {
             return None;
         }
         let sampler = self.sampler();
-        let (mut potential, mut gradient) = sampler.smooth.at(self.cell.wrap(point));
+        let (mut potential, mut gradient) =
+            (sampler.smooth).at(&self.system.grid, self.cell.wrap(point))?;
         let mut in_liquid = true;
-        sampler
-            .centres
-            .for_each_within(point, sampler.reach, |found| {
+        for (image, from) in images(&self.cell, point, sampler.reach) {
+            (sampler.centres).for_each_within(from, sampler.reach, |found| {
                 let (shell, distance) = (&self.system.shells[found.index], found.offset.norm());
                 in_liquid &= distance >= shell.template.stretch.inner * (1.0 - 1e-9);
                 if in_liquid && distance < shell.template.stretch.outer {
                     let (value, slope) =
                         short_range(shell, &sampler.series[found.index], -found.offset);
                     potential += value;
-                    gradient += slope;
+                    gradient += image.turn(slope);
                 }
             });
+        }
         in_liquid.then_some(FieldSample {
             potential: self.system.background.origin + potential,
             gradient,
@@ -140,12 +201,21 @@ impl Field for Solution {
     }
 
     fn unresolved(&self) -> Unresolved {
-        self.system.correction.unresolved
+        let mut unresolved = self.system.correction.unresolved;
+        if let Some(slab) = self.system.grid.slab() {
+            // Green's identity needs the true ∇²ψ. With g in its place, the little that the sweeps
+            // leave undone would count times the whole charge of the walls.
+            let [x, y, _] = self.cell.lengths();
+            unresolved.free_energy += 0.5 * x * y * slab.stray / self.medium.coupling();
+        }
+        unresolved
     }
 
     fn boundary(&self, boundary: Boundary, visit: &mut dyn FnMut(SurfaceElement)) {
-        if let Boundary::Sphere(sphere) = boundary {
-            self.enclosing_surface(sphere, visit);
+        match boundary {
+            Boundary::Sphere(sphere) => self.enclosing_surface(sphere, visit),
+            Boundary::LowerWall => self.visit_wall(0, visit),
+            Boundary::UpperWall => self.visit_wall(1, visit),
         }
     }
 
@@ -193,26 +263,29 @@ impl Field for Solution {
                         spare
                     ));
                     let taken = shell.patch.grid_indices(grid.area()).zip(&*base);
-                    own - grid.point_volume()
-                        * taken.map(|(at, base)| grid.share[at] * base).sum::<f64>()
+                    own - (taken
+                        .map(|(at, base)| grid.volume_at(at) * grid.planes.share[at] * base))
+                    .sum::<f64>()
                 },
             )
         };
         let in_plane = |(totals, shares): (&[f64], &[f64])| {
-            let points = totals.iter().zip(shares).map(|(total, &share)| {
-                share
+            let points = (totals.iter().zip(shares).enumerate()).map(|(at, (total, &share))| {
+                grid.volume_at(at)
+                    * share
                     * excess(liquid_potential(
                         background.origin + total,
                         share,
                         background.ambient,
                     ))
             });
-            grid.point_volume() * points.sum::<f64>()
+            points.sum::<f64>()
         };
         let planes = grid
+            .planes
             .total
             .par_chunks(grid.area())
-            .zip(grid.share.par_chunks(grid.area()));
+            .zip(grid.planes.share.par_chunks(grid.area()));
         let parts: Vec<f64> = shells
             .par_iter()
             .map(in_shell)

@@ -1,24 +1,39 @@
-//! The periodic grid, which carries the smooth field u and the source that no shell has taken.
+//! The grid, which carries the smooth field u and the source that no shell has taken.
 
 use rayon::prelude::*;
 
+use super::background::Background;
 use super::numerics::fourier::Fourier;
 use super::numerics::lanes::{Simd, vectorized, workspace};
 use super::patch::deposit;
+use super::resolution::Resolution;
 use super::scratch::with_scratch;
 use super::shell::{Equation, Shell};
+use super::walls::{Slab, SlabState};
+use crate::Problem;
 
 pub struct Grid {
     pub shape: [usize; 3],
+    /// In a slit the last is that among the spheres.
     pub steps: [f64; 3],
-    fourier: Fourier,
+    solver: Solver,
     /// For each plane of x, the shells that touch it and which of their planes that is.
     visitors: Vec<Vec<(u32, u32)>>,
+    pub planes: Planes,
+}
+
+enum Solver {
+    Periodic(Box<Fourier>),
+    Slit(Box<Slab>),
+}
+
+/// The values at the points, as `[x][y][z]`.
+pub struct Planes {
     /// The grid's share of the excess source.
     pub share: Vec<f64>,
     /// What the shells have taken back of it.
-    base: Vec<f64>,
-    /// `share` × (s − `base`).
+    pub base: Vec<f64>,
+    /// `share` × (s − `base`), or in a slit the part of that which its [`Slab`] lags.
     pub source: Vec<f64>,
     /// u.
     pub smooth: Vec<f64>,
@@ -27,19 +42,80 @@ pub struct Grid {
 }
 
 impl Grid {
-    pub fn new(shape: [usize; 3], lengths: [f64; 3]) -> Self {
+    /// A grid with a first guess of its source, or in a slit with the planes of an `earlier` one.
+    pub fn new(
+        problem: &Problem,
+        background: &Background,
+        resolution: Resolution,
+        earlier: Option<SlabState>,
+    ) -> Self {
+        let (lengths, [nx, ny, _], width) =
+            (problem.cell.lengths(), resolution.shape, resolution.width);
+        if !problem.cell.is_slit() {
+            return Self::periodic(resolution.shape, lengths);
+        } else if let Some(state) = earlier {
+            return Self::slit(
+                [nx, ny],
+                lengths,
+                Slab::new(problem, [nx, ny], width, state),
+            );
+        }
+        let equation = Equation {
+            background,
+            medium: &problem.medium,
+        };
+        let strata = resolution.strata(problem, background);
+        let (slab, column) = Slab::guess(problem, equation, [nx, ny], width, strata);
+        let mut grid = Self::slit([nx, ny], lengths, slab);
+        grid.planes.source = column.repeat(nx * ny);
+        grid
+    }
+
+    fn periodic(shape: [usize; 3], lengths: [f64; 3]) -> Self {
+        let steps = [0, 1, 2].map(|axis| lengths[axis] / shape[axis] as f64);
+        Self::blank(
+            shape,
+            steps,
+            Solver::Periodic(Box::new(Fourier::new(shape, lengths))),
+        )
+    }
+
+    fn slit([nx, ny]: [usize; 2], [x, y, _]: [f64; 3], slab: Slab) -> Self {
+        let steps = [x / nx as f64, y / ny as f64, slab.heights.strata.step];
+        Self::blank(
+            [nx, ny, slab.heights.len()],
+            steps,
+            Solver::Slit(Box::new(slab)),
+        )
+    }
+
+    fn blank(shape: [usize; 3], steps: [f64; 3], solver: Solver) -> Self {
         let zeros = || vec![0.0; shape.iter().product()];
         Self {
             shape,
-            steps: [0, 1, 2].map(|axis| lengths[axis] / shape[axis] as f64),
-            fourier: Fourier::new(shape, lengths),
+            steps,
+            solver,
             visitors: vec![Vec::new(); shape[0]],
-            share: zeros(),
-            base: zeros(),
-            source: zeros(),
-            smooth: zeros(),
-            total: zeros(),
+            planes: Planes {
+                share: zeros(),
+                base: zeros(),
+                source: zeros(),
+                smooth: zeros(),
+                total: zeros(),
+            },
         }
+    }
+
+    pub fn slab(&self) -> Option<&Slab> {
+        match &self.solver {
+            Solver::Periodic(_) => None,
+            Solver::Slit(slab) => Some(slab),
+        }
+    }
+
+    /// Whether the planes are still dense wherever `problem` has shells.
+    pub fn covers(&self, problem: &Problem) -> bool {
+        (self.slab()).is_none_or(|slab| slab.heights.strata.covers(problem, slab.width))
     }
 
     /// The number of points in a plane of x.
@@ -47,8 +123,40 @@ impl Grid {
         self.shape[1] * self.shape[2]
     }
 
+    /// The volume of a point among the spheres.
     pub fn point_volume(&self) -> f64 {
         self.steps.iter().product()
+    }
+
+    /// The volume of the point at `index`.
+    pub fn volume_at(&self, index: usize) -> f64 {
+        self.point_volume()
+            * self
+                .slab()
+                .map_or(1.0, |slab| slab.volumes[index % self.shape[2]])
+    }
+
+    /// What a shell reads of ψ − origin. One that is linked to the walls takes their field directly.
+    pub fn seen_by(&self, is_linked_to_walls: bool) -> &[f64] {
+        let field = self.slab().and_then(|slab| slab.wall_field.as_ref());
+        (field.filter(|_| is_linked_to_walls)).map_or(&self.planes.total, |field| &field.rest)
+    }
+
+    /// Begins a solve, before the shells are placed.
+    pub fn begin(&mut self, problem: &Problem, k: f64) {
+        if let Solver::Slit(slab) = &mut self.solver {
+            let has_links =
+                (problem.spheres.iter()).any(|sphere| slab.links(slab.walls.gap(sphere)));
+            slab.begin(problem, k, has_links);
+        }
+    }
+
+    /// Linearizes a slit's source anew if it has drifted. Returns whether `source` was rewritten.
+    pub fn follow_drift(&mut self, k: f64) -> bool {
+        match &mut self.solver {
+            Solver::Periodic(_) => false,
+            Solver::Slit(slab) => slab.follow_drift(k, &self.planes.total, &mut self.planes.source),
+        }
     }
 
     /// Takes the odds and the cells' sources from patches that were just placed.
@@ -60,46 +168,49 @@ impl Grid {
             }
         }
         let area = self.area();
-        let planes = self
-            .share
-            .par_chunks_mut(area)
-            .zip(self.base.par_chunks_mut(area));
+        let own_odds =
+            (self.slab()).map_or_else(|| vec![1.0; area], |slab| slab.odds.repeat(self.shape[1]));
+        let Planes { share, base, .. } = &mut self.planes;
+        let planes = share.par_chunks_mut(area).zip(base.par_chunks_mut(area));
         planes
             .zip(&self.visitors)
             .for_each(|((share, base), visitors)| {
-                share.fill(1.0);
+                share.copy_from_slice(&own_odds);
                 base.fill(0.0);
                 collect(shells, visitors, share, base);
-                share.iter_mut().for_each(|odds| *odds = odds.recip());
+                (share.iter_mut().zip(&own_odds)).for_each(|(all, own)| *all = own / *all);
             });
     }
 
     /// Solves for u from what the patches have emitted, and renews the grid's own source.
     pub fn solve(&mut self, shells: &[Shell], equation: Equation) {
-        let area = self.area();
-        let planes = self
-            .smooth
-            .par_chunks_mut(area)
-            .zip(self.total.par_chunks_mut(area));
-        (planes.zip(self.source.par_chunks(area)).zip(&self.visitors)).for_each(
+        let (area, is_periodic) = (self.area(), self.slab().is_none());
+        let Planes {
+            share,
+            base,
+            source,
+            smooth,
+            total,
+        } = &mut self.planes;
+        let planes = smooth.par_chunks_mut(area).zip(total.par_chunks_mut(area));
+        (planes.zip(source.par_chunks(area)).zip(&self.visitors)).for_each(
             |(((smooth, total), source), visitors)| {
-                smooth
-                    .iter_mut()
-                    .zip(source)
-                    .for_each(|(value, source)| *value = -source);
+                if is_periodic {
+                    (smooth.iter_mut().zip(source)).for_each(|(value, source)| *value = -source);
+                } else {
+                    smooth.fill(0.0);
+                }
                 total.fill(0.0);
                 collect(shells, visitors, smooth, total);
             },
         );
-        self.fourier
-            .solve_screened(&mut self.smooth, equation.background.k);
-        let planes = self
-            .total
-            .par_chunks_mut(area)
-            .zip(self.source.par_chunks_mut(area));
+        match &mut self.solver {
+            Solver::Periodic(fourier) => fourier.solve_screened(smooth, equation.background.k),
+            Solver::Slit(slab) => return slab.solve(&mut self.planes, equation),
+        }
+        let planes = total.par_chunks_mut(area).zip(source.par_chunks_mut(area));
         planes.enumerate().for_each(|(x, (total, source))| {
-            let inputs =
-                [&self.smooth, &self.share, &self.base].map(|values| &values[x * area..][..area]);
+            let inputs = [&*smooth, share, base].map(|values| &values[x * area..][..area]);
             with_scratch(|scratch| {
                 let spare = workspace(&mut scratch.values, 2 * area);
                 vectorized!(renew_source(equation, inputs, total, source, spare));

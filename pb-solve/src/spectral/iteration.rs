@@ -16,7 +16,7 @@ pub fn converge(
     goal: Goal,
 ) -> Option<Vec<f64>> {
     // A long memory pays for itself only where many sweeps are needed, and it is large.
-    let depth = if system.grid.total.len() > 2_000_000 {
+    let depth = if system.grid.planes.total.len() > 2_000_000 {
         4
     } else {
         DEEPEST
@@ -25,6 +25,10 @@ pub fn converge(
     mixer.start(&unknowns, depth);
     let mut settling = Settling::new(accuracy, goal);
     loop {
+        if system.grid.follow_drift(system.background.k) {
+            let (mixer, unknowns) = system.unknowns();
+            mixer.start(&unknowns, depth);
+        }
         let before = system.forces.clone();
         let relaxation = system.sweep(problem);
         let moved = rms_difference(&before, &system.forces);

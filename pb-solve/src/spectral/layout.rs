@@ -22,7 +22,7 @@ impl Layout {
         let near = neighbours(problem, 2.0 * resolution.width);
         let details = resolution.details(background, &near);
         Self {
-            demand: Demand::new(problem, &resolution, &near, &details),
+            demand: Demand::new(problem, background, &resolution, &near, &details),
             resolution,
             near,
             details,

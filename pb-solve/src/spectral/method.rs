@@ -15,6 +15,7 @@ use super::resolution::Resolution;
 use super::snapshot::Snapshot;
 use super::system::System;
 use super::trust::{Drift, Evidence, Goal};
+use super::walls::EmptySlit;
 use crate::rms::rms;
 use crate::{Accuracy, Field, Method, Plan, Problem, SolveError, SolveReport};
 
@@ -28,7 +29,7 @@ const LONGEST_PAUSE: usize = 16;
 ///
 /// It chooses its resolution by solving at two and comparing the forces: at the first solve, then
 /// every so often, and whenever the gaps or the forces have changed much. What it cannot solve to
-/// the promised accuracy, a slit for example, it hands to another method.
+/// the promised accuracy it hands to another method.
 pub struct Spectral {
     accuracy: Accuracy,
     memory_limit: f64,
@@ -36,6 +37,8 @@ pub struct Spectral {
     /// The fallback's state before its first solve.
     fallback_at_rest: Vec<u8>,
     solution: Option<Solution>,
+    /// In its place, if the last solve was of walls alone.
+    empty_slit: Option<EmptySlit>,
     /// Where the next solve starts, if not from `solution`.
     set_aside: Option<Snapshot>,
     evidence: Option<Evidence>,
@@ -80,6 +83,7 @@ impl Spectral {
             fallback_at_rest: fallback.save(),
             fallback,
             solution: None,
+            empty_slit: None,
             set_aside: None,
             evidence: None,
             contacts: Contacts::new(accuracy, Basis::default()),
@@ -110,15 +114,19 @@ impl Spectral {
             }
             None => last.filter(|system| system.background.suits(problem)),
         }?;
-        let mismatch = system.background.mismatch(problem);
+        let (mismatch, is_covered) = (
+            system.background.mismatch(problem),
+            system.grid.covers(problem),
+        );
         match Drift::of(mismatch, self.accuracy) {
-            Drift::Negligible => Some((system, Goal::AfterAMove)),
-            Drift::Slight => {
+            Drift::Negligible if is_covered => Some((system, Goal::AfterAMove)),
+            Drift::Negligible | Drift::Slight => {
                 self.evidence.as_mut()?.wear(mismatch);
-                let snapshot = Snapshot {
+                let mut snapshot = Snapshot {
                     background: Background::new(problem)?,
                     ..system.snapshot()
                 };
+                snapshot.slab.take_if(|_| !is_covered);
                 drop(system);
                 self.contacts.follow(problem, &snapshot.background);
                 Some((System::revive(problem, snapshot), Goal::InANewMedium))
@@ -168,7 +176,12 @@ impl Spectral {
                 }
                 Warm::Failed => {}
             }
-            system.background
+            if problem.cell.is_slit() {
+                // The spheres may have settled, or come nearer to a wall.
+                Arc::new(Background::new(problem).ok_or(Obstacle::Diverged)?)
+            } else {
+                system.background
+            }
         } else {
             self.evidence = None;
             self.contacts = Contacts::new(self.accuracy, Basis::default());
@@ -196,7 +209,7 @@ impl Spectral {
         let report = SolveReport {
             method: "spectral",
             iterations: residuals.len(),
-            unknowns: system.grid.total.len()
+            unknowns: system.grid.planes.total.len()
                 + system
                     .shells
                     .iter()
@@ -211,8 +224,10 @@ impl Spectral {
 
     /// The report of a spectral solve, or the reason to give for a hand-over.
     fn attempt(&mut self, problem: &Problem) -> Result<SolveReport, &'static str> {
-        if problem.cell.is_slit() {
-            return Err("it cannot treat walls");
+        if problem.spheres.is_empty() && problem.cell.is_slit() {
+            (self.solution, self.set_aside, self.evidence) = (None, None, None);
+            let slit = EmptySlit::solve(problem).ok_or("it could not resolve the walls' layers")?;
+            return Ok(self.empty_slit.insert(slit).report());
         } else if problem.spheres.is_empty() {
             return Err("it needs at least one sphere");
         }
@@ -248,7 +263,7 @@ impl Spectral {
 impl Method for Spectral {
     fn plan(&self, problem: &Problem) -> Result<Plan, SolveError> {
         self.check(problem)?;
-        let is_native = !problem.cell.is_slit() && !problem.spheres.is_empty();
+        let is_native = !problem.spheres.is_empty();
         let Some(background) = is_native.then(|| Background::new(problem)).flatten() else {
             return self.fallback.plan(problem);
         };
@@ -268,7 +283,10 @@ impl Method for Spectral {
                 other => other,
             });
         }
-        let [x, y, z] = resolution.shape;
+        let [x, y, mut z] = resolution.shape;
+        if problem.cell.is_slit() {
+            z = resolution.strata(problem, &background).count();
+        }
         Ok(Plan {
             description: format!(
                 "spectral: a {x} × {y} × {z} grid, and shells {:.3} thick of degree {} or more",
@@ -280,6 +298,7 @@ impl Method for Spectral {
     }
 
     fn solve(&mut self, problem: &Problem) -> Result<SolveReport, SolveError> {
+        self.empty_slit = None;
         let was_handed_over = std::mem::take(&mut self.handed_over);
         let reason = match self.check(problem).map(|()| self.attempt(problem)) {
             Ok(Ok(report)) => return Ok(report),
@@ -302,9 +321,10 @@ impl Method for Spectral {
     }
 
     fn field(&self) -> Option<&dyn Field> {
-        match &self.solution {
-            Some(solution) => Some(solution),
-            None => self.fallback.field().filter(|_| self.handed_over),
+        match (&self.solution, &self.empty_slit) {
+            (Some(solution), _) => Some(solution),
+            (None, Some(slit)) => Some(slit),
+            (None, None) => self.fallback.field().filter(|_| self.handed_over),
         }
     }
 
@@ -335,7 +355,9 @@ impl Method for Spectral {
             _ => return Err(SolveError::BadState),
         };
         let fits = |snapshot: &Snapshot| {
-            snapshot.is_whole() && snapshot.shells.len() == problem.spheres.len()
+            snapshot.is_whole()
+                && snapshot.slab.is_some() == problem.cell.is_slit()
+                && snapshot.shells.len() == problem.spheres.len()
         };
         if !state.snapshot.as_ref().is_none_or(fits) {
             return Err(SolveError::BadState);
@@ -345,6 +367,7 @@ impl Method for Spectral {
         }
         (self.solution, self.set_aside, self.handed_over) =
             (None, state.snapshot, state.fallback.is_some());
+        self.empty_slit = None;
         self.contacts = Contacts::new(self.accuracy, state.contacts);
         (self.evidence, self.pause) = (state.evidence, state.pause);
         Ok(())

@@ -40,6 +40,7 @@ mod snapshot;
 mod system;
 mod template;
 mod trust;
+mod walls;
 mod window;
 
 pub use method::Spectral;

@@ -3,6 +3,7 @@
 use pb_grid::{CellList, Vector};
 use rayon::prelude::*;
 
+use super::walls::{Image, images};
 use crate::Problem;
 
 #[derive(Clone, Copy)]
@@ -11,6 +12,8 @@ pub struct Neighbour {
     pub offset: Vector,
     /// Between the surfaces.
     pub gap: f64,
+    /// In a slit, the copy in which it lies.
+    pub image: Image,
 }
 
 /// For each sphere, every image of a sphere with a gap below `reach`.
@@ -28,17 +31,21 @@ pub fn neighbours(problem: &Problem, reach: f64) -> Vec<Vec<Neighbour>> {
     (spheres.par_iter().enumerate())
         .map(|(index, this)| {
             let mut found = Vec::new();
-            cells.for_each_within(this.position, this.radius + largest + reach, |other| {
-                let distance = other.offset.norm();
-                let gap = (distance - this.radius - spheres[other.index].radius).max(0.0);
-                if gap < reach && (other.index != index || distance > this.radius) {
-                    found.push(Neighbour {
-                        sphere: other.index,
-                        offset: other.offset,
-                        gap,
-                    });
-                }
-            });
+            let range = this.radius + largest + reach;
+            for (image, from) in images(&problem.cell, this.position, range) {
+                cells.for_each_within(from, range, |other| {
+                    let distance = other.offset.norm();
+                    let gap = (distance - this.radius - spheres[other.index].radius).max(0.0);
+                    if gap < reach && (other.index != index || distance > this.radius) {
+                        found.push(Neighbour {
+                            sphere: other.index,
+                            offset: image.turn(other.offset),
+                            image,
+                            gap,
+                        });
+                    }
+                });
+            }
             found
         })
         .collect()

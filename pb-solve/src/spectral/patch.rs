@@ -2,11 +2,13 @@
 
 use pb_grid::Vector;
 
+use super::grid::Grid;
 use super::numerics::harmonics::{self, count};
 use super::numerics::lanes::{BLOCK, Pack, Simd, vectorized, workspace};
 use super::numerics::polynomial::{MOST_NODES, chebyshev, combine};
 use super::probe::{Probe, field_value};
 use super::template::Template;
+use super::walls::{Image, Slab};
 
 /// Points that follow each other along z, in a plane of the grid and in the patch.
 #[derive(Clone, Copy)]
@@ -67,10 +69,14 @@ pub struct Patch {
     extent: Span,
     rows: Vec<Span>,
     columns: Vec<Span>,
+    /// In a slit a column spans copies of the slit, and these are its points in each.
+    folds: Vec<Span>,
     pub probe: Probe,
     pub runs: Vec<Run>,
     /// The index along x of each plane that is touched, with its runs.
     pub planes: Vec<(usize, std::ops::Range<usize>)>,
+    /// The volume of each point, over that of a point among the spheres. Empty without walls.
+    volumes: Vec<f64>,
     /// ω₀.
     window: Vec<f64>,
     /// `[degree][point]`: f_l.
@@ -92,26 +98,24 @@ impl Patch {
     }
 
     /// Finds the points round `centre`, and leaves the shell's odds in `outgoing[0]`.
-    pub fn place(
-        &mut self,
-        template: &Template,
-        centre: Vector,
-        shape: [usize; 3],
-        steps: [f64; 3],
-    ) {
+    pub fn place(&mut self, template: &Template, centre: Vector, grid: &Grid) {
         self.probe.clear();
+        self.volumes.clear();
         self.runs.clear();
         self.planes.clear();
         self.rows.clear();
         self.columns.clear();
+        self.folds.clear();
         vectorized!(Self::list_points(
             self,
             template.stretch.outer,
             centre,
-            shape,
-            steps
+            grid
         ));
         self.prepare(template);
+        if !self.volumes.is_empty() {
+            self.volumes.resize(self.probe.len(), 0.0);
+        }
     }
 
     fn prepare(&mut self, template: &Template) {
@@ -128,14 +132,8 @@ impl Patch {
     }
 
     #[inline(always)]
-    fn list_points(
-        _: impl Simd,
-        this: &mut Self,
-        reach: f64,
-        centre: Vector,
-        shape: [usize; 3],
-        steps: [f64; 3],
-    ) {
+    fn list_points(_: impl Simd, this: &mut Self, reach: f64, centre: Vector, grid: &Grid) {
+        let (shape, steps, slab) = (grid.shape, grid.steps, grid.slab());
         let inverse = steps.map(f64::recip);
         let span = |axis: usize, square: f64| {
             let half = square.max(0.0).sqrt();
@@ -154,6 +152,11 @@ impl Patch {
             this.rows.push(Span::new(&row, this.columns.len()));
             for j in row {
                 let y = offset(1, j);
+                if let Some(slab) = slab {
+                    let half = (reach * reach - x * x - y * y).max(0.0).sqrt();
+                    this.list_column(slab, wrapped(1, j) * shape[2], [x, y], centre.z, half);
+                    continue;
+                }
                 let mut column = span(2, reach * reach - x * x - y * y);
                 (this.columns).push(Span::new(&column, this.probe.directions[0].len()));
                 while !column.is_empty() {
@@ -188,6 +191,33 @@ impl Patch {
         }
     }
 
+    /// Lists the points within `half` of the height `middle` in the column of a slit that begins at
+    /// `start` in its plane. What reaches through a wall folds back.
+    fn list_column(&mut self, slab: &Slab, start: usize, [x, y]: [f64; 2], middle: f64, half: f64) {
+        let (nodes, height) = (&slab.heights.nodes, slab.walls.height);
+        let [lowest, highest] = [middle - half, middle + half].map(|z| Image::holding(z, height).0);
+        (self.columns).push(Span::new(&(lowest..highest + 1), self.folds.len()));
+        for image in (lowest..=highest).map(Image) {
+            let from = image.fold(middle, height);
+            let [first, end] =
+                [from - half, from + half].map(|z| nodes.partition_point(|&node| node < z));
+            (self.folds).push(Span::new(&(first as i32..end as i32), self.volumes.len()));
+            if first == end {
+                continue;
+            }
+            self.runs.push(Run {
+                in_plane: (start + first) as u32,
+                in_patch: self.volumes.len() as u32,
+                len: (end - first) as u32,
+            });
+            self.volumes.extend_from_slice(&slab.volumes[first..end]);
+            let [xs, ys, zs] = &mut self.probe.directions;
+            xs.resize(self.volumes.len(), x);
+            ys.resize(self.volumes.len(), y);
+            zs.extend(nodes[first..end].iter().map(|z| image.sign() * (z - from)));
+        }
+    }
+
     #[inline(always)]
     fn tabulate<S: Simd>(simd: S, this: &mut Self, template: &Template) {
         Probe::locate(simd, &mut this.probe, template);
@@ -214,13 +244,31 @@ impl Patch {
     }
 
     /// Lists the points that it shares with the image of `other` that lies `shift` grid steps on.
-    pub fn share_with(&self, other: &Self, shift: [i32; 3], shared: &mut Vec<SharedRun>) {
+    /// In a slit, `image` takes the place of the shift along z.
+    pub fn share_with(
+        &self,
+        other: &Self,
+        shift: [i32; 3],
+        image: Image,
+        shared: &mut Vec<SharedRun>,
+    ) {
         shared.clear();
         for (here, there) in self.extent.meet(other.extent, shift[0]).pairs() {
             for (here, there) in self.rows[here].meet(other.rows[there], shift[1]).pairs() {
-                let run = self.columns[here].meet(other.columns[there], shift[2]);
-                if run.len > 0 {
-                    shared.push(run);
+                let (here, there) = (self.columns[here], other.columns[there]);
+                let mut keep = |run: SharedRun| shared.extend((run.len > 0).then_some(run));
+                if self.folds.is_empty() {
+                    keep(here.meet(there, shift[2]));
+                    continue;
+                }
+                for (copy, fold) in (here.first..here.end).zip(&self.folds[here.start as usize..]) {
+                    let Image(seen) = image.relative(Image(copy));
+                    if (there.first..there.end).contains(&seen) {
+                        keep(fold.meet(
+                            other.folds[there.start as usize + (seen - there.first) as usize],
+                            0,
+                        ));
+                    }
                 }
             }
         }
@@ -232,8 +280,11 @@ impl Patch {
     }
 
     /// Leaves the smooth source in `outgoing[0]`, and what its field lacks of Φ in `outgoing[1]`.
-    pub fn emit(&mut self, template: &Template, series: &[f64], strengths: &[f64]) {
-        vectorized!(Self::emit_kernel(self, template, series, strengths));
+    /// Unless Φ `is_whole`, it ends at the degree of the window.
+    pub fn emit(&mut self, template: &Template, series: &[f64], strengths: &[f64], is_whole: bool) {
+        vectorized!(Self::emit_kernel(
+            self, template, series, strengths, is_whole
+        ));
     }
 
     #[inline(always)]
@@ -243,15 +294,21 @@ impl Patch {
         template: &Template,
         series: &[f64],
         strengths: &[f64],
+        is_whole: bool,
     ) {
         let (degree, len) = (template.window.degree(), this.probe.len());
+        let highest = if is_whole {
+            template.detail.degree
+        } else {
+            degree
+        };
         let zero = Pack::splat(simd, 0.0);
-        let mut packs = vec![zero; template.lanes() + count(degree)];
+        let mut packs = vec![zero; template.lanes() + count(highest)];
         let (basis, angular) = packs.split_at_mut(template.lanes());
         let inverse_outer = 1.0 / template.window.outer;
         for at in (0..len).step_by(Pack::<S>::WIDTH) {
             chebyshev(Pack::load(simd, &this.probe.coordinates, at), basis);
-            harmonics::evaluate(degree, this.probe.direction(simd, at), angular);
+            harmonics::evaluate(highest, this.probe.direction(simd, at), angular);
             let rise = Pack::load(simd, &this.probe.radii, at) * inverse_outer;
             let mut window = Pack::load(simd, &this.window, at);
             let (own, mut source, mut smooth) = (field_value(series, basis, angular), zero, zero);
@@ -313,6 +370,9 @@ impl Patch {
             let rise = Pack::load(simd, &this.probe.radii, at) * inverse_outer;
             let outside = Pack::load(simd, values, at) - Pack::load(simd, &this.own, at);
             let mut weighted = outside * Pack::load(simd, &this.window, at);
+            if !this.volumes.is_empty() {
+                weighted = weighted * Pack::load(simd, &this.volumes, at);
+            }
             for l in 0..degree + 1 {
                 for harmonic in harmonics::rows(l, 1) {
                     sums[harmonic] = sums[harmonic].plus(weighted, angular[harmonic]);

@@ -2,9 +2,8 @@
 
 use pb_grid::Vector;
 
-use super::numerics::harmonics::{self, count};
-use super::numerics::lanes::{BLOCK, Pack, Simd, vectorized, workspace};
-use super::numerics::polynomial::{MOST_NODES, chebyshev, combine_rows};
+use super::numerics::lanes::{BLOCK, Pack, Simd, workspace};
+use super::numerics::polynomial::combine_rows;
 use super::template::Template;
 
 /// A function of ψ over slices: potentials, results, and room for whatever else it computes.
@@ -64,37 +63,6 @@ impl Probe {
             Pack::load(simd, y, at),
             Pack::load(simd, z, at),
         ]
-    }
-
-    /// Adds the field with the Chebyshev `series`, times `factors[degree][point]`, to `values`.
-    pub fn add_field(&self, lanes: usize, series: &[f64], factors: &[f64], values: &mut [f64]) {
-        vectorized!(Self::field_kernel(self, lanes, series, factors, values));
-    }
-
-    #[inline(always)]
-    fn field_kernel<S: Simd>(
-        simd: S,
-        this: &Self,
-        lanes: usize,
-        series: &[f64],
-        factors: &[f64],
-        values: &mut [f64],
-    ) {
-        let degree = factors.len() / this.len() - 1;
-        let zero = Pack::splat(simd, 0.0);
-        let (mut basis, mut angular) = ([zero; MOST_NODES], vec![zero; count(degree)]);
-        for at in (0..this.len()).step_by(Pack::<S>::WIDTH) {
-            chebyshev(Pack::load(simd, &this.coordinates, at), &mut basis[..lanes]);
-            harmonics::evaluate(degree, this.direction(simd, at), &mut angular);
-            for l in 0..degree + 1 {
-                let factor = Pack::load(simd, factors, l * this.len() + at);
-                for value in &mut angular[harmonics::rows(l, 1)] {
-                    *value = *value * factor;
-                }
-            }
-            (Pack::load(simd, values, at) + field_value(series, &basis[..lanes], &angular))
-                .store(values, at);
-        }
     }
 
     /// `of`(ψ of the shell's cell), tapered to nothing at the shell's edge.

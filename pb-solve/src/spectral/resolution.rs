@@ -9,6 +9,8 @@ use super::numerics::fourier::fast_size;
 use super::numerics::harmonics::HIGHEST_DEGREE;
 use super::numerics::lanes::BLOCK;
 use super::numerics::polynomial::MOST_NODES;
+use super::walls::Strata;
+use crate::Problem;
 
 pub const HIGHEST_GRID_DEGREE: usize = 20;
 /// No shell or window is wider than this many screening lengths.
@@ -31,6 +33,9 @@ pub enum Control {
 const RUNGS: usize = 6;
 /// Grid steps in the half width of a window.
 const STEPS: [f64; RUNGS] = [3.8, 4.9, 6.3, 8.1, 10.4, 13.3];
+/// The grading of a slit's planes for each of those steps. At 0.55 the forces on spheres were as
+/// good, but that on a wall 8 screening lengths from them was 20% off, and here it is within 1%.
+const GRADING: f64 = 0.8;
 const GRID_DEGREES: [usize; RUNGS] = [3, 5, 7, 9, 11, 13];
 /// The factor on the degree of linked shells.
 const LINK_FACTORS: [f64; RUNGS] = [1.0, 1.4, 2.0, 2.8, 4.0, 5.6];
@@ -92,6 +97,7 @@ pub struct Resolution {
     pub width: f64,
     /// The degree of the multipoles that pass through the grid, and of shells without links.
     pub degree: usize,
+    /// In a slit the last is that of an even grid with the step that it has among the spheres.
     pub shape: [usize; 3],
 }
 
@@ -104,6 +110,7 @@ impl Resolution {
             .min(2.0 * width)
             .min(WIDEST / background.k);
         let step = half_width / STEPS[rungs.of(Control::Spacing)];
+        let across = step * (STEPS[0] * background.surroundings.spot_step / half_width).min(1.0);
         // Thin shells mean close neighbours, whose fields vary quickly with the angle.
         let thinness = (0.4 + 0.8 * largest / width).clamp(1.0, 3.0);
         let rung = rungs.of(Control::Degree);
@@ -112,7 +119,7 @@ impl Resolution {
             width,
             degree: ((GRID_DEGREES[rung] as f64 * thinness).round() as usize)
                 .min(HIGHEST_GRID_DEGREE + 1 + rung - RUNGS),
-            shape: lengths.map(|side| fast_size(side / step)),
+            shape: [0, 1, 2].map(|axis| fast_size(lengths[axis] / [across, across, step][axis])),
         }
     }
 
@@ -136,6 +143,19 @@ impl Resolution {
         1.3 * STEPS[self.rungs.of(Control::Spacing)] * self.step(lengths)
     }
 
+    /// How the planes of a slit lie, for its spheres where they are now.
+    pub fn strata(&self, problem: &Problem, background: &Background) -> Strata {
+        let step = problem.cell.lengths()[2] / self.shape[2] as f64;
+        let grading = GRADING * STEPS[self.rungs.of(Control::Spacing)];
+        Strata::new(
+            problem,
+            self.width,
+            step,
+            grading,
+            background.surroundings.layers,
+        )
+    }
+
     /// The highest order that a link passes on.
     pub fn orders(&self) -> usize {
         (2 + self.rungs.of(Control::Links)).min(HIGHEST_ORDER)
@@ -151,8 +171,15 @@ impl Resolution {
     pub fn details(&self, background: &Background, near: &[Vec<Neighbour>]) -> Vec<Detail> {
         let kind = |sphere: usize| &background.kinds[background.kind_of[sphere]];
         let detail = |(sphere, near): (usize, &Vec<Neighbour>)| {
-            let linked = near.iter().filter(|other| other.gap < self.width);
-            let needs = linked.map(|other| self.need(kind(sphere), kind(other.sphere), other.gap));
+            let needs = near.iter().filter_map(|other| {
+                // A charged wall is linked from twice as far as the image in it, and asks the same.
+                let surroundings = &background.surroundings;
+                let wall =
+                    (surroundings.walls.behind(other.image)).filter(|_| other.sphere == sphere);
+                let (reach, drop) = wall.map_or((1.0, 0.0), |wall| (2.0, surroundings.drops[wall]));
+                (other.gap < reach * self.width)
+                    .then(|| self.need(kind(sphere), kind(other.sphere), other.gap, drop))
+            });
             let degree = needs.reduce(f64::max).map_or(self.degree, |need| {
                 let wanted = need * LINK_FACTORS[self.rungs.of(Control::Links)];
                 let offered = LINK_DEGREES.into_iter().find(|&l| l as f64 >= wanted);
@@ -170,14 +197,19 @@ impl Resolution {
 
     /// The degree that a neighbour asks of `this` sphere on the first rung. The two constants give
     /// about 0.2% in crowded fluids and crystals whose layers hold from 1 to 6 kT/e.
-    fn need(&self, this: &Kind, that: &Kind, gap: f64) -> f64 {
+    fn need(&self, this: &Kind, that: &Kind, gap: f64, wall_drop: f64) -> f64 {
         let contact = self.contact_gap([this.radius, that.radius]);
         let gap = gap.max(contact.min(0.5 * this.radius));
         let curvature = this.radius.recip() + that.radius.recip();
         // The gap doubles within this angle from the line of centres.
         let angle = (2.0 * gap / curvature).sqrt().min(2.0 * that.radius + gap) / this.radius;
         // Strong double layers have sharper features than their geometry alone.
-        let strength = this.layer_drop.abs().max(that.layer_drop.abs()).min(6.0);
+        let strength = (this
+            .layer_drop
+            .abs()
+            .max(that.layer_drop.abs())
+            .max(wall_drop.abs()))
+        .min(6.0);
         ((3.2 + 0.7 * strength) / angle + 0.5).min(HIGHEST_FIRST_DEGREE)
     }
 }

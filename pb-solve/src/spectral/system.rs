@@ -22,6 +22,7 @@ use super::scratch::with_scratch;
 use super::shell::{Equation, Relaxation, Shell, ShellState};
 use super::snapshot::Snapshot;
 use super::template::Template;
+use super::walls::Slab;
 use super::window::Window;
 use crate::Problem;
 
@@ -55,6 +56,16 @@ pub struct System {
 impl System {
     /// A system without shells. [`Self::place`] adds them.
     pub fn new(problem: &Problem, background: Arc<Background>, resolution: Resolution) -> Self {
+        let grid = Grid::new(problem, &background, resolution, None);
+        Self::on(grid, problem, background, resolution)
+    }
+
+    fn on(
+        grid: Grid,
+        problem: &Problem,
+        background: Arc<Background>,
+        resolution: Resolution,
+    ) -> Self {
         let (lengths, spheres) = (problem.cell.lengths(), problem.spheres.len());
         let windows = background.kinds.par_iter().map(|kind| {
             Arc::new(Window::new(
@@ -69,7 +80,7 @@ impl System {
             windows: windows.collect(),
             background,
             resolution,
-            grid: Grid::new(resolution.shape, lengths),
+            grid,
             shells: Vec::new(),
             mixer: Mixer::default(),
             forces: vec![Vector::zeros(); spheres],
@@ -88,15 +99,23 @@ impl System {
     pub fn start_from(&mut self, snapshot: Snapshot) {
         self.start = snapshot.shells;
         let before = snapshot.resolution;
-        if (before.shape, before.width) == (self.resolution.shape, self.resolution.width) {
-            self.grid.source = snapshot.grid_source;
+        if (before.shape, before.width) == (self.resolution.shape, self.resolution.width)
+            && snapshot.slab == self.grid.slab().map(Slab::state)
+        {
+            self.grid.planes.source = snapshot.grid_source;
         }
     }
 
     /// The system that `snapshot` was taken of. Its background must suit `problem`.
     pub fn revive(problem: &Problem, snapshot: Snapshot) -> Self {
         let background = Arc::new(snapshot.background.clone());
-        let mut system = Self::new(problem, background, snapshot.resolution);
+        let grid = Grid::new(
+            problem,
+            &background,
+            snapshot.resolution,
+            snapshot.slab.clone(),
+        );
+        let mut system = Self::on(grid, problem, background, snapshot.resolution);
         system.start_from(snapshot);
         system
     }
@@ -108,7 +127,8 @@ impl System {
             background: Background::clone(&self.background),
             resolution: self.resolution,
             shells: self.start.iter().chain(placed).cloned().collect(),
-            grid_source: self.grid.source.clone(),
+            grid_source: self.grid.planes.source.clone(),
+            slab: self.grid.slab().map(Slab::state),
         }
     }
 
@@ -118,7 +138,7 @@ impl System {
     }
 
     pub fn has_links(&self) -> bool {
-        self.links.iter().any(|links| !links.is_empty())
+        self.shells.iter().any(Shell::is_linked)
     }
 
     pub fn has_contacts(&self) -> bool {
@@ -168,7 +188,8 @@ impl System {
         let excess = |potentials: &[f64], values: &mut [f64], spare: &mut [f64]| {
             equation.excesses(potentials, values, spare)
         };
-        let (shape, steps) = (self.grid.shape, self.grid.steps);
+        self.grid.begin(problem, background.k);
+        let grid = &self.grid;
         let profiles = (self.shells.par_iter_mut().enumerate()).map(|(sphere, shell)| {
             let (template, surface) = (&templates[sphere], &problem.surfaces[sphere]);
             if shell.state.detail != template.detail {
@@ -181,7 +202,7 @@ impl System {
             shell.frame = (layout.closest_contact(problem, sphere)).map(Frame::along);
             shell.partition.own_base = own_base(template, &excess);
             let patch = &mut shell.patch;
-            patch.place(template, shell.centre, shape, steps);
+            patch.place(template, shell.centre, grid);
             with_scratch(|scratch| {
                 vectorized!(Probe::tapered_base(
                     &patch.probe,
@@ -203,7 +224,10 @@ impl System {
                 profile: (profiles[other.sphere].as_ref())
                     .filter(|_| other.gap < layout.resolution.width),
             });
-            shell.partition.divide(&shell.template, overlaps);
+            shell.partition.divide(&shell.template, overlaps.clone());
+            shell.wall = grid
+                .slab()
+                .and_then(|slab| slab.meet(shell, overlaps, &excess));
         });
         self.grid.divide(&self.shells);
         self.link(layout, &profiles);
@@ -215,18 +239,22 @@ impl System {
         (self.links.par_iter_mut().enumerate()).for_each(|(sphere, links)| {
             let shell = &shells[sphere];
             let linked = || {
-                (layout.linked(sphere))
-                    .filter_map(|other| Some((other.offset, profiles[other.sphere].as_ref()?)))
+                (layout.linked(sphere)).filter_map(|other| {
+                    Some((other.offset, other.image, profiles[other.sphere].as_ref()?))
+                })
             };
             links.resize_with(linked().count(), || Link::blank(&shell.template));
-            for (link, (offset, profile)) in links.iter_mut().zip(linked()) {
+            for (link, (offset, image, profile)) in links.iter_mut().zip(linked()) {
                 with_scratch(|scratch| {
                     link.aim(&shell.template, profile, offset, orders, &mut scratch.spare);
                 });
+                if image.is_mirrored() {
+                    link.reflect();
+                }
                 let sender = &shells[profile.sphere];
                 let shift = shell.centre + offset - sender.centre;
                 let shift = [0, 1, 2].map(|axis| (shift[axis] / steps[axis]).round() as i32);
-                (shell.patch).share_with(&sender.patch, shift, &mut link.shared);
+                (shell.patch).share_with(&sender.patch, shift, image, &mut link.shared);
             }
         });
     }
@@ -244,6 +272,7 @@ impl System {
         );
         let mut planes = self
             .grid
+            .planes
             .source
             .chunks_mut(area)
             .map(|plane| (plane, weight));
@@ -272,10 +301,14 @@ impl System {
         (self.shells.par_iter_mut().zip(outgoing)).for_each(|(shell, (series, strengths))| {
             shell.publish(series);
             let strengths = shell.strengths(strengths);
-            shell.patch.emit(&shell.template, series, strengths);
+            // A charged wall is on the grid, and answers to the highest degrees too.
+            shell
+                .patch
+                .emit(&shell.template, series, strengths, shell.wall.is_some());
         });
         self.grid.solve(&self.shells, equation);
         self.take_moments();
+        self.read_walls();
 
         let linked = self.links.iter().filter(|links| !links.is_empty()).count();
         let are_few = linked as f64 <= FEW_LINKED * self.shells.len() as f64;
@@ -301,7 +334,11 @@ impl System {
         each.for_each(|((moments, shell), links)| {
             with_scratch(|scratch| {
                 let patch = &shell.patch;
-                let others = patch.read(&grid.total, grid.area(), &mut scratch.values);
+                let others = patch.read(
+                    grid.seen_by(shell.wall.is_some()),
+                    grid.area(),
+                    &mut scratch.values,
+                );
                 for link in links {
                     shells[link.sender].patch.take_off(&link.shared, others);
                 }
@@ -310,6 +347,17 @@ impl System {
             (moments.iter_mut()).for_each(|moment| *moment *= grid.point_volume());
             if !links.is_empty() {
                 vectorized!(hide_smooth_fields(links, strengths, moments));
+            }
+        });
+    }
+
+    fn read_walls(&mut self) {
+        let Some(field) = self.grid.slab().and_then(|slab| slab.wall_field.as_ref()) else {
+            return;
+        };
+        self.shells.par_iter_mut().for_each(|shell| {
+            if let Some(wall) = &mut shell.wall {
+                with_scratch(|scratch| wall.read(&shell.template, field, scratch));
             }
         });
     }
@@ -332,8 +380,11 @@ impl System {
                     shell.receive(&self.moments[*sphere]);
                 }
                 with_scratch(|scratch| {
-                    if !links.is_empty() {
+                    if !links.is_empty() || shell.wall.is_some() {
                         (shell.near).gather(&shell.template, links, &self.series, scratch);
+                    }
+                    if let Some(wall) = &shell.wall {
+                        wall.add_to(&mut shell.near);
                     }
                     let relaxation = shell.relax(equation, scratch);
                     if is_last {
@@ -348,7 +399,10 @@ impl System {
                     relaxation
                 })
             }));
-            for (sphere, (shell, _)) in set.iter_mut().filter(|(_, (s, _))| s.is_linked()) {
+            for (sphere, (shell, _)) in set
+                .iter_mut()
+                .filter(|(sphere, _)| !self.links[*sphere].is_empty())
+            {
                 std::mem::swap(&mut self.series[*sphere], &mut shell.series);
             }
         }

@@ -19,6 +19,12 @@ const BASE_TERMS: usize = 12;
 const ODDS: f64 = 6.0;
 const LEAST_DEPTH: f64 = 1e-8;
 
+/// The claim on the source at the share `depth` of a shell's width from its surface.
+#[inline(always)]
+pub fn odds_at_depth(depth: f64) -> f64 {
+    ODDS * (1.0 / depth - 1.0).powi(3)
+}
+
 /// The radial operators of one degree.
 pub struct Radial {
     /// The weak form of k² − ∇², for a field that decays beyond the shell.
@@ -126,7 +132,7 @@ impl Template {
     /// change across their gap in the same way however narrow that is.
     #[inline(always)]
     pub fn odds(&self, r: f64) -> f64 {
-        ODDS * (1.0 / self.depth(r) - 1.0).powi(3)
+        odds_at_depth(self.depth(r))
     }
 
     #[inline(always)]

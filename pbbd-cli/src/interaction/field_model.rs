@@ -156,6 +156,10 @@ pub(super) fn field_findings(solution: &Solution, liquid: &Liquid) -> Vec<Findin
             add("reservoir_pressure", pressure, Dimension::Pressure);
         }
     }
+    if let Some([lower, upper]) = solution.wall_pressure_errors() {
+        add("lower_wall_pressure_error", lower, Dimension::Pressure);
+        add("upper_wall_pressure_error", upper, Dimension::Pressure);
+    }
     findings.extend(wall_charge_findings(solution.wall_charge_densities()));
     findings
 }

@@ -391,6 +391,8 @@ stages:
     assert_near(30.0 * (lower - upper), lift, 0.01);
     for (name, pressure) in names.into_iter().zip([lower, upper]) {
         assert_near(result(&outcome, 2, name), pressure, 0.01);
+        let error = result(&outcome, 1, &format!("{name}_error"));
+        assert!(error > 0.0 && error < 0.05 * pressure, "{error}");
         assert_eq!(outcome.column("wall_pressure.csv", name).len(), 2);
     }
 }

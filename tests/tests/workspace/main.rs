@@ -5,3 +5,4 @@ mod contact;
 mod extension;
 mod overset;
 mod spectral;
+mod spectral_slit;

@@ -2,7 +2,8 @@
 //!
 //! No affordable degree resolves a narrow gap. But what a low degree misses there depends on the
 //! two surfaces and hardly on anything else. So, as for lubrication in Stokesian dynamics, each
-//! such pair gets its exact force alone, less the force that these same shells give it alone.
+//! such pair gets its exact force alone, less the force that these same shells give it alone. A
+//! sphere on a wall is such a pair with its own image, and a charged wall is solved with them.
 
 mod pair;
 mod surroundings;
@@ -51,6 +52,8 @@ pub struct Basis {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Knot {
     kinds: [usize; 2],
+    /// The charged wall between the two, if the second is the first one's image.
+    wall: Option<usize>,
     width: u64,
     index: usize,
 }
@@ -61,6 +64,8 @@ struct Entry {
     knot: Knot,
     details: [Detail; 2],
     rungs: [usize; 2],
+    /// The degree that passes through the grid, where a charged wall is.
+    grid_degree: Option<usize>,
 }
 
 /// One contact, as a sum over entries.
@@ -69,6 +74,8 @@ struct Contact {
     /// Which of the pair in the tables it is.
     side: usize,
     offset: Vector,
+    /// The wall between the two, if the second is an image.
+    wall: Option<usize>,
     terms: Vec<(Entry, f64)>,
     /// The entry at the gap of contact, from which the free energy is counted.
     top: Entry,
@@ -136,6 +143,9 @@ impl Contacts {
             // Each of the two spheres lists the contact, and takes half of what they share.
             correction.unresolved.free_energy += 0.5 * (energy + contact.below * force);
             correction.unresolved.virial += 0.5 * across * contact.offset * axis.transpose();
+            if let Some(wall) = contact.wall {
+                correction.unresolved.wall_forces[wall] += across;
+            }
         }
         Some(correction)
     }
@@ -175,9 +185,12 @@ impl Contacts {
                     continue;
                 }
                 let (intervals, spacing) = self.spacing(top);
+                let wall = background.surroundings.walls.behind(other.image);
                 let entry = |index| Entry {
+                    grid_degree: wall.map(|_| resolution.degree),
                     knot: Knot {
                         kinds,
+                        wall,
                         width: resolution.width.to_bits(),
                         index,
                     },
@@ -196,6 +209,7 @@ impl Contacts {
                     sphere,
                     side,
                     offset: other.offset,
+                    wall: other.image.wall(),
                     terms: (first..)
                         .map(entry)
                         .zip(weights.map(|w| scale * w))
@@ -228,7 +242,13 @@ impl Contacts {
             let gap = SMALLEST_GAP * (knot.index as f64 * spacing).exp();
             let first = |kind| background.kind_of.iter().position(|&k| k == kind);
             let spheres = [first(knot.kinds[0])?, first(knot.kinds[1])?];
-            Some(Pair::new(problem, spheres, gap, &self.basis, resolution))
+            Some(Pair::new(
+                problem,
+                (spheres, knot.wall),
+                gap,
+                &self.basis,
+                resolution,
+            ))
         };
         let knots: HashSet<_> = (entries.iter().map(|entry| entry.knot))
             .filter(|knot| !self.exact.contains_key(knot))

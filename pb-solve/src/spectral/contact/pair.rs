@@ -50,6 +50,8 @@ pub struct Pair {
     medium: Medium,
     radii: [f64; 2],
     surfaces: [Arc<dyn Surface>; 2],
+    /// The charged wall half-way between the two, if they are a sphere and its image.
+    wall: Option<Arc<dyn Surface>>,
     gap: f64,
     resolution: Resolution,
 }
@@ -58,7 +60,7 @@ impl Pair {
     /// Two `spheres` of `problem`, `gap` apart.
     pub fn new(
         problem: &Problem,
-        spheres: [usize; 2],
+        (spheres, wall): ([usize; 2], Option<usize>),
         gap: f64,
         basis: &Basis,
         resolution: Resolution,
@@ -66,16 +68,18 @@ impl Pair {
         let (present, ambient) = (&problem.medium.electrolyte, basis.ambient);
         let ions = (present.with_activities(&basis.activities)).unwrap_or_else(|| present.clone());
         let least = (SCREENING_LENGTH * resolution.width).recip();
+        let in_ambient = |surface: &Arc<dyn Surface>| -> Arc<dyn Surface> {
+            let surface = surface.clone();
+            Arc::new(AmbientSurface { surface, ambient })
+        };
         Self {
             medium: Medium {
                 electrolyte: Arc::new(AmbientIons::new(ions, ambient, least)),
                 ..problem.medium
             },
             radii: spheres.map(|sphere| problem.spheres[sphere].radius),
-            surfaces: spheres.map(|sphere| -> Arc<dyn Surface> {
-                let surface = problem.surfaces[sphere].clone();
-                Arc::new(AmbientSurface { surface, ambient })
-            }),
+            surfaces: spheres.map(|sphere| in_ambient(&problem.surfaces[sphere])),
+            wall: wall.map(|wall| in_ambient(&problem.walls[wall])),
             gap,
             resolution,
         }
@@ -84,11 +88,15 @@ impl Pair {
     pub fn exact(&self, accuracy: Accuracy) -> Option<Terms> {
         let body = |i: usize| Body::sphere(&self.medium, self.surfaces[i].clone(), self.radii[i]);
         let accuracy = Accuracy::new(PAIR_SHARE * accuracy.relative, accuracy.force_floor).ok()?;
-        let found = pair::solve(&body(0).ok()?, &body(1).ok()?, self.gap, accuracy).ok()?;
+        let (other, halves) = match &self.wall {
+            Some(wall) => (Body::wall(&self.medium, wall.clone()), 2.0),
+            None => (body(1), 1.0),
+        };
+        let found = pair::solve(&body(0).ok()?, &other.ok()?, self.gap / halves, accuracy).ok()?;
         Some(Terms {
             forces: [found.force; 2],
             across: found.force,
-            energy: found.energy,
+            energy: halves * found.energy,
         })
     }
 
@@ -101,6 +109,9 @@ impl Pair {
         let rungs = (rungs.with(Control::Spacing, spacing)).with(Control::Degree, 0);
         let lengths = problem.cell.lengths();
         let mut resolution = Resolution::new(lengths, &background, rungs, self.resolution.width);
+        if self.wall.is_some() {
+            resolution.degree = self.resolution.degree;
+        }
         resolution.degree = (resolution.degree.min(details[0].degree)).min(details[1].degree);
         let layout = Layout {
             details: details.to_vec(),
@@ -109,6 +120,15 @@ impl Pair {
         let mut system = System::new(&problem, background, resolution);
         system.place(&problem, &layout, Correction::default());
         converge(&mut system, &problem, accuracy, Goal::Comparison)?;
+        if self.wall.is_some() {
+            let force = system.forces[0].z;
+            let field = Solution::new(system, &problem);
+            return Some(Terms {
+                forces: [force; 2],
+                across: force,
+                energy: 2.0 * grand_potential(&problem, &self.medium, &field),
+            });
+        }
         let forces = [-system.forces[0], system.forces[1]].map(|force| force.dot(&self.axis()));
         let field = Solution::new(system, &problem);
         Some(Terms {
@@ -132,6 +152,15 @@ impl Pair {
             .max(2.0 * self.resolution.width);
         let across = 2.0 * self.radii[0].max(self.radii[1]) + 0.85 * clear;
         let along = 2.0 * (self.radii[0] + self.radii[1]) + self.resolution.contact_gap(self.radii);
+        if let Some(wall) = &self.wall {
+            let side = 2.0 * self.radii[0] + clear;
+            let cell = SimulationBox::slit([side, side, 0.5 * (along + clear)]).ok()?;
+            let mut problem = Problem::new(cell, self.medium.clone());
+            let sphere = Sphere::new(0.5 * self.distance() * Vector::z(), self.radii[0]);
+            problem.push(sphere, self.surfaces[0].clone());
+            problem.walls[0] = wall.clone();
+            return Some(problem);
+        }
         let cell = SimulationBox::periodic([along + clear, across, across]).ok()?;
         let mut problem = Problem::new(cell, self.medium.clone());
         for (index, side) in [-0.5, 0.5].into_iter().enumerate() {

@@ -24,6 +24,8 @@ pub struct Axis {
     pub width: usize,
     /// `[harmonic][slot]`: the frame's harmonics in terms of the box's of the same degree.
     matrix: Vec<f64>,
+    /// The same for a sender that is a mirror image. Empty for any other.
+    reflected: Vec<f64>,
 }
 
 impl Axis {
@@ -40,12 +42,35 @@ impl Axis {
             }
         }
         Frame::along(offset).leave(matrix, degree, spare);
+        self.reflected.clear();
+    }
+
+    /// Makes the sender the image of its shell under z → −z, after [`Self::point`].
+    pub fn reflect_sender(&mut self) {
+        self.reflected.clone_from(&self.matrix);
+        for (harmonic, row) in self.reflected.chunks_exact_mut(self.width).enumerate() {
+            // Y_lm is odd in z where l + m is.
+            if (harmonic - harmonic.isqrt().pow(2)) % 2 == 1 {
+                row.iter_mut().for_each(|share| *share = -*share);
+            }
+        }
     }
 
     /// For each harmonic of degree `l` in the box, its share in each slot.
     #[inline(always)]
     pub fn shares(&self, l: usize) -> impl Iterator<Item = &[f64]> {
         self.matrix[l * l * self.width..count(l) * self.width].chunks_exact(self.width)
+    }
+
+    /// The same for the harmonics of the sender.
+    #[inline(always)]
+    pub fn sent_shares(&self, l: usize) -> impl Iterator<Item = &[f64]> {
+        let matrix = if self.reflected.is_empty() {
+            &self.matrix
+        } else {
+            &self.reflected
+        };
+        matrix[l * l * self.width..count(l) * self.width].chunks_exact(self.width)
     }
 
     /// The number of slots, in whole groups.

@@ -156,6 +156,11 @@ impl Link {
         vectorized!(Self::place(self, receiver, neighbour, offset.norm(), spare));
     }
 
+    /// Makes the neighbour that it was just aimed at a mirror image.
+    pub fn reflect(&mut self) {
+        self.axis.reflect_sender();
+    }
+
     #[inline(always)]
     fn place<S: Simd>(
         simd: S,

@@ -93,7 +93,9 @@ impl SmoothCoupling {
         for slot in (0..2 * axis.orders + 1).step_by(Pack::<S>::WIDTH) {
             for (l, turned) in turned.iter_mut().enumerate() {
                 let mut sum = Pack::splat(simd, 0.0);
-                for (shares, &strength) in axis.shares(l).zip(&strengths[harmonics::rows(l, 1)]) {
+                for (shares, &strength) in
+                    axis.sent_shares(l).zip(&strengths[harmonics::rows(l, 1)])
+                {
                     sum = sum.plus_scaled(strength, Pack::load(simd, shares, slot));
                 }
                 *turned = sum;

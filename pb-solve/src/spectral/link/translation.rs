@@ -207,7 +207,7 @@ fn turn<S: Simd>(
             for lane in (0..lanes).step_by(Pack::<S>::WIDTH) {
                 let mut sums = [zero; GROUP];
                 let rows = series[harmonics::rows(l, lanes)].chunks_exact(lanes);
-                for (shares, row) in axis.shares(l).zip(rows) {
+                for (shares, row) in axis.sent_shares(l).zip(rows) {
                     let (shares, terms) =
                         (&shares[group..group + GROUP], Pack::load(simd, row, lane));
                     for slot in 0..GROUP {

@@ -51,7 +51,7 @@ impl Lobatto {
         RULES[count].get_or_init(|| Self::new(count))
     }
 
-    fn new(count: usize) -> Self {
+    pub fn new(count: usize) -> Self {
         let degree = count - 1;
         let newton = |x: f64| {
             let (last, before) = legendre(degree, x);

@@ -6,77 +6,163 @@ use std::f64::consts::TAU;
 use pb_grid::Vector;
 
 use super::fourier::Fourier;
-use super::lanes::{BLOCK, Pack, Simd, vectorized};
+use super::lanes::{Pack, Simd, vectorized};
 
-const ORDER: usize = 12;
-/// The order, rounded up to whole blocks.
-const SPAN: usize = ORDER.next_multiple_of(BLOCK);
-
-/// The splines that cover a point `fraction` of a step beyond a node, and their derivatives.
-fn basis(fraction: f64) -> [[f64; SPAN]; 2] {
-    let (mut values, mut slopes) = ([0.0; SPAN], [0.0; SPAN]);
-    values[0] = 1.0;
-    for degree in 1..ORDER {
-        let (inverse, mut below) = (1.0 / degree as f64, 0.0);
-        for (i, (value, slope)) in values
-            .iter_mut()
-            .zip(&mut slopes)
-            .enumerate()
-            .take(degree + 1)
-        {
-            *slope = below - *value;
-            let share = (i as f64 + 1.0 - fraction) * inverse;
-            (*value, below) = ((1.0 + inverse - share) * below + share * *value, *value);
-        }
-    }
-    [values, slopes]
-}
-
-/// The spline through the values on a grid.
-pub struct Spline {
+/// The spline through the values on a grid. `SPAN` is the even `ORDER` rounded up to whole blocks.
+pub struct Spline<const ORDER: usize, const SPAN: usize> {
     shape: [usize; 3],
     steps: [f64; 3],
-    /// Each row along z goes on periodically for another `SPAN` values.
-    coefficients: Vec<f64>,
+    /// The length of a row along z. It begins with the first spline that reaches z = 0, and has
+    /// `SPAN` more than the grid.
+    row: usize,
+    pub coefficients: Vec<f64>,
 }
 
-impl Spline {
+/// The splines that cover one point.
+pub struct Stencil<const ORDER: usize, const SPAN: usize> {
+    /// Where they begin in the coefficients, and their weights, along x and y.
+    starts: [[u32; ORDER]; 2],
+    across: [[f64; ORDER]; 2],
+    along: [f64; SPAN],
+}
+
+impl<const ORDER: usize, const SPAN: usize> Spline<ORDER, SPAN> {
+    /// The splines that cover a point `fraction` of a step beyond a node, and their derivatives.
+    #[inline(always)]
+    fn basis(fraction: f64) -> [[f64; SPAN]; 2] {
+        let (mut values, mut slopes) = ([0.0; SPAN], [0.0; SPAN]);
+        values[0] = 1.0;
+        for degree in 1..ORDER {
+            let (inverse, mut below) = (1.0 / degree as f64, 0.0);
+            for i in 0..degree + 1 {
+                let (value, share) = (values[i], (i as f64 + 1.0 - fraction) * inverse);
+                slopes[i] = below - value;
+                (values[i], below) = ((1.0 + inverse - share) * below + share * value, value);
+            }
+        }
+        [values, slopes]
+    }
+
+    /// The values at the nodes over the coefficients, for a wave that turns by `phase` a step.
+    pub fn response(phase: f64) -> f64 {
+        let at_nodes = Self::basis(0.0)[0];
+        (0..ORDER)
+            .map(|i| at_nodes[i] * (phase * (i as f64 + 1.0 - (ORDER / 2) as f64)).cos())
+            .sum()
+    }
+
+    /// That of each wave along a periodic axis.
+    pub fn responses(size: usize) -> Vec<f64> {
+        (0..size)
+            .map(|wave| Self::response(TAU * wave as f64 / size as f64))
+            .collect()
+    }
+
+    /// A spline that is zero until its coefficients are set.
+    pub fn empty(shape: [usize; 3], steps: [f64; 3], row: usize) -> Self {
+        Self {
+            shape,
+            steps,
+            row,
+            coefficients: vec![0.0; shape[0] * shape[1] * row],
+        }
+    }
+
+    /// Through `values` that are periodic along all axes.
     pub fn through(values: &[f64], shape: [usize; 3], lengths: [f64; 3]) -> Self {
-        let at_nodes = basis(0.0)[0];
-        let response = shape.map(|size| -> Vec<f64> {
-            let phase = |wave: usize, i: usize| {
-                TAU * wave as f64 * (i as f64 + 1.0 - (ORDER / 2) as f64) / size as f64
-            };
-            (0..size)
-                .map(|wave| (0..ORDER).map(|i| at_nodes[i] * phase(wave, i).cos()).sum())
-                .collect()
-        });
+        let response = shape.map(Self::responses);
         let mut coefficients = values.to_vec();
         Fourier::new(shape, lengths).filter(&mut coefficients, |y, z, norm, line| {
             for (value, along) in line.iter_mut().zip(&response[0]) {
                 *value *= norm / (along * response[1][y] * response[2][z]);
             }
         });
+        let first = (1 - (ORDER / 2) as isize).rem_euclid(shape[2] as isize) as usize;
         Self {
             shape,
             steps: [0, 1, 2].map(|axis| lengths[axis] / shape[axis] as f64),
+            row: shape[2] + SPAN,
             coefficients: (coefficients.chunks_exact(shape[2]))
-                .flat_map(|row| row.iter().cycle().take(shape[2] + SPAN))
+                .flat_map(|row| row.iter().cycle().skip(first).take(shape[2] + SPAN))
                 .copied()
                 .collect(),
         }
     }
 
-    /// The value and the gradient at `point`.
-    pub fn at(&self, point: Vector) -> (f64, Vector) {
+    /// The first spline along each axis that covers `point`, and the [`basis`](Self::basis) there.
+    #[inline(always)]
+    fn locate(&self, point: Vector) -> ([usize; 3], [[[f64; SPAN]; 2]; 3]) {
         let position = point.component_div(&Vector::from(self.steps));
         let first = [0, 1, 2].map(|axis| {
-            let node = position[axis].floor() as i64 + 1 - (ORDER / 2) as i64;
-            node.rem_euclid(self.shape[axis] as i64) as usize
+            let lead = if axis == 2 { 0 } else { ORDER as i64 / 2 - 1 };
+            (position[axis].floor() as i64 - lead).rem_euclid(self.shape[axis] as i64) as usize
         });
-        let weights = [0, 1, 2].map(|axis| basis(position[axis] - position[axis].floor()));
+        (
+            first,
+            [0, 1, 2].map(|axis| Self::basis(position[axis] - position[axis].floor())),
+        )
+    }
+
+    /// The value and the gradient at `point`.
+    pub fn at(&self, point: Vector) -> (f64, Vector) {
+        let (first, weights) = self.locate(point);
         let (value, slopes) = vectorized!(Self::sum(self, first, &weights));
         (value, slopes.component_div(&Vector::from(self.steps)))
+    }
+
+    /// For a point at which the value is needed again and again.
+    pub fn stencil(&self, point: Vector) -> Stencil<ORDER, SPAN> {
+        let (first, weights) = self.locate(point);
+        let starts = |axis: usize, stride: usize, offset: usize| {
+            let mut node = first[axis];
+            [0; ORDER].map(|_| {
+                let start = node * stride + offset;
+                node = if node + 1 == self.shape[axis] {
+                    0
+                } else {
+                    node + 1
+                };
+                start as u32
+            })
+        };
+        Stencil {
+            starts: [
+                starts(0, self.shape[1] * self.row, 0),
+                starts(1, self.row, first[2]),
+            ],
+            across: [0, 1].map(|axis| std::array::from_fn(|i| weights[axis][0][i])),
+            along: weights[2][0],
+        }
+    }
+
+    /// Adds the value at each of the `stencils` to `values`.
+    pub fn add_values(&self, stencils: &[Stencil<ORDER, SPAN>], values: &mut [f64]) {
+        vectorized!(Self::value_kernel(self, stencils, values));
+    }
+
+    #[inline(always)]
+    fn value_kernel<S: Simd>(
+        simd: S,
+        this: &Self,
+        stencils: &[Stencil<ORDER, SPAN>],
+        values: &mut [f64],
+    ) {
+        let zero = Pack::splat(simd, 0.0);
+        for (stencil, value) in stencils.iter().zip(values) {
+            let mut total = zero;
+            for lane in (0..ORDER).step_by(Pack::<S>::WIDTH) {
+                let mut level = zero;
+                for (&plane, &weight) in stencil.starts[0].iter().zip(&stencil.across[0]) {
+                    let (plane, mut line) = (&this.coefficients[plane as usize + lane..], zero);
+                    for (&row, &weight) in stencil.starts[1].iter().zip(&stencil.across[1]) {
+                        line = line.plus_scaled(weight, Pack::load(simd, plane, row as usize));
+                    }
+                    level = level.plus_scaled(weight, line);
+                }
+                total = total.plus(level, Pack::load(simd, &stencil.along, lane));
+            }
+            *value += total.sum();
+        }
     }
 
     #[inline(always)]
@@ -86,17 +172,17 @@ impl Spline {
         first: [usize; 3],
         [x, y, z]: &[[[f64; SPAN]; 2]; 3],
     ) -> (f64, Vector) {
-        let [nx, ny, nz] = this.shape;
+        let [nx, ny, _] = this.shape;
         let mut rows = [0; ORDER];
         for (j, row) in rows.iter_mut().enumerate() {
-            *row = (first[1] + j) % ny * (nz + SPAN) + first[2];
+            *row = (first[1] + j) % ny * this.row + first[2];
         }
         let zero = Pack::splat(simd, 0.0);
         let (mut value, mut gradient) = (0.0, Vector::zeros());
         for lane in (0..ORDER).step_by(Pack::<S>::WIDTH) {
             let (mut level, mut along_x, mut along_y) = (zero, zero, zero);
             for (i, (&weight, &slope)) in x[0].iter().zip(&x[1]).enumerate().take(ORDER) {
-                let plane = (first[0] + i) % nx * ny * (nz + SPAN) + lane;
+                let plane = (first[0] + i) % nx * ny * this.row + lane;
                 let (mut line, mut line_slope) = (zero, zero);
                 for (j, row) in rows.iter().enumerate() {
                     let values = Pack::load(simd, &this.coefficients, plane + row);
@@ -138,7 +224,7 @@ mod tests {
             .map(|node| wave.dot(&node).sin())
             .collect();
         let point = Vector::new(0.13, 2.91, -1.37);
-        let (value, gradient) = Spline::through(&values, shape, lengths).at(point);
+        let (value, gradient) = Spline::<12, 16>::through(&values, shape, lengths).at(point);
         assert!((value - wave.dot(&point).sin()).abs() < 1e-5);
         assert!((gradient - wave * wave.dot(&point).cos()).norm() < 1e-4);
     }

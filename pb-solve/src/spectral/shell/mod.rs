@@ -23,6 +23,7 @@ use super::partition::Partition;
 use super::patch::Patch;
 use super::scratch::Scratch;
 use super::template::Template;
+use super::walls::WallLink;
 use crate::{Medium, Surface};
 
 /// The coefficient of Y₀₀ in a field that is 1 everywhere.
@@ -56,6 +57,8 @@ pub struct Shell {
     pub environment: Vec<f64>,
     /// N. Empty without links.
     pub near: NearField,
+    /// If it reaches a charged wall.
+    pub wall: Option<WallLink>,
     pub partition: Partition,
     pub patch: Patch,
     /// The inverse Jacobian of each degree, which acts on rows from the right.
@@ -78,6 +81,7 @@ impl Shell {
             near: NearField::default(),
             partition: Partition::default(),
             patch: Patch::default(),
+            wall: None,
             newton: Vec::new(),
             excess: vec![0.0; template.node_count()],
             surface_slopes: vec![0.0; count(template.detail.degree)],
@@ -162,6 +166,9 @@ impl Shell {
             .iter_mut()
             .zip(&self.partition.profiles)
             .for_each(|(sum, near)| *sum += near);
+        if let Some(wall) = &self.wall {
+            (values.iter_mut().zip(&wall.at_nodes)).for_each(|(sum, near)| *sum += near);
+        }
         values
     }
 
