@@ -15,8 +15,8 @@ const FEWEST_ADVISED: usize = 10;
 
 /// Spherical harmonics round each sphere and Fourier modes between them: the method for dynamics.
 ///
-/// A solve for which it cannot keep `accuracy`, and any slit, goes to `overset` with
-/// `newton-multigrid`, and the run says so.
+/// A solve for which it cannot keep `accuracy` goes to `overset` with `newton-multigrid`, and the
+/// run says so.
 ///
 /// ```yaml
 /// {type: spectral, accuracy: 1.0e-3}

@@ -14,6 +14,7 @@ mod structure_factor;
 mod sweep;
 mod systems;
 mod table;
+mod walls;
 
 use std::fs;
 use std::path::PathBuf;
@@ -48,6 +49,10 @@ const SECTIONS: &[Section] = &[
     Section {
         name: "held-pair",
         run: systems::held_pair,
+    },
+    Section {
+        name: "walls",
+        run: walls::run,
     },
     Section {
         name: "solvers",

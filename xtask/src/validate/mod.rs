@@ -7,6 +7,7 @@ mod paper;
 mod references;
 mod rows;
 mod trace;
+mod walls;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -38,6 +39,8 @@ const SECTIONS: &[Section] = &[
     ("yukawa", true, dynamics::yukawa),
     ("hard-spheres", true, dynamics::hard_spheres),
     ("hydrodynamics", true, dynamics::hydrodynamics),
+    ("monolayer", true, walls::monolayer),
+    ("sediment", true, walls::sediment),
     ("melting-line", false, melting::line),
 ];
 

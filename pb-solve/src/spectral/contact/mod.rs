@@ -185,7 +185,11 @@ impl Contacts {
                     continue;
                 }
                 let (intervals, spacing) = self.spacing(top);
-                let wall = background.surroundings.walls.behind(other.image);
+                let wall = background
+                    .surroundings
+                    .walls
+                    .behind(other.image)
+                    .filter(|_| other.sphere == sphere);
                 let entry = |index| Entry {
                     grid_degree: wall.map(|_| resolution.degree),
                     knot: Knot {
@@ -209,7 +213,7 @@ impl Contacts {
                     sphere,
                     side,
                     offset: other.offset,
-                    wall: other.image.wall(),
+                    wall: other.image.wall().filter(|_| other.sphere == sphere),
                     terms: (first..)
                         .map(entry)
                         .zip(weights.map(|w| scale * w))
