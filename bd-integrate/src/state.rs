@@ -65,6 +65,21 @@ impl Ratio {
 }
 
 impl State {
+    /// The frame with the number `steps` of a recorded trajectory, whose frames are `dt` apart, for
+    /// observers to look at. It knows of no collisions, and no dynamics can go on from it.
+    pub fn recorded(positions: Vec<Vector>, forces: Vec<Vector>, dt: f64, steps: u64) -> Self {
+        Self {
+            dt,
+            steps,
+            point: Point {
+                positions,
+                forces,
+                ..Point::default()
+            },
+            tally: Tally::default(),
+        }
+    }
+
     /// The unwrapped positions.
     pub fn positions(&self) -> &[Vector] {
         &self.point.positions

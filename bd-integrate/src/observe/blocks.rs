@@ -102,12 +102,49 @@ impl BlockAverages {
             .collect()
     }
 
+    /// The mean of a sum of quantities, each with its weight.
+    pub(super) fn combination(&self, terms: &[(usize, f64)]) -> Option<Estimate> {
+        let sum = |sums: &[f64]| terms.iter().map(|&(at, weight)| weight * sums[at]).sum();
+        self.estimate_of(&self.blocks, sum)
+    }
+
+    /// The mean of every quantity, if there are any samples.
+    pub(super) fn means(&self) -> Option<Vec<f64>> {
+        let all = self.blocks.iter().chain([&self.open]);
+        (self.samples() > 0).then(|| self.mean_of(all, self.samples()))
+    }
+
+    /// The means over each of `parts` stretches of the samples, or over fewer if there are few.
+    pub(super) fn part_means(&self, parts: usize) -> Vec<Vec<f64>> {
+        let (count, parts) = (self.blocks.len(), parts.min(self.blocks.len()));
+        (0..parts)
+            .map(|part| &self.blocks[part * count / parts..(part + 1) * count / parts])
+            .map(|blocks| self.mean_of(blocks.iter(), blocks.len() as u64 * self.block_length))
+            .collect()
+    }
+
+    fn mean_of<'a>(&self, blocks: impl Iterator<Item = &'a Vec<f64>>, samples: u64) -> Vec<f64> {
+        let mut means = vec![0.0; self.open.len()];
+        for block in blocks {
+            for (mean, sum) in means.iter_mut().zip(block) {
+                *mean += sum / samples as f64;
+            }
+        }
+        means
+    }
+
     fn estimate_over(&self, blocks: &[Vec<f64>], quantity: usize) -> Option<Estimate> {
-        let open = *self.open.get(quantity).filter(|_| !blocks.is_empty())?;
+        self.open.get(quantity)?;
+        self.estimate_of(blocks, |sums| sums[quantity])
+    }
+
+    /// `value` must be linear in the sums of a block.
+    fn estimate_of(&self, blocks: &[Vec<f64>], value: impl Fn(&[f64]) -> f64) -> Option<Estimate> {
+        let open = (!blocks.is_empty()).then(|| value(&self.open))?;
         let (count, length) = (blocks.len() as f64, self.block_length as f64);
-        let total: f64 = blocks.iter().map(|block| block[quantity]).sum();
+        let total: f64 = blocks.iter().map(|block| value(block)).sum();
         let deviations: Vec<f64> = (blocks.iter())
-            .map(|block| (block[quantity] - total / count) / length)
+            .map(|block| (value(block) - total / count) / length)
             .collect();
         let squares: f64 = deviations.iter().map(|d| d * d).sum();
         let neighbours: f64 = deviations.windows(2).map(|d| d[0] * d[1]).sum();

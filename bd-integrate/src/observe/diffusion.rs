@@ -4,7 +4,9 @@ use pb_grid::Vector;
 use serde::{Deserialize, Serialize};
 
 use super::origins::{LAGS, Origins};
-use super::{BlockAverages, Estimate, in_plane_mean_square_displacement, mean_square_displacement};
+use super::{
+    BlockAverages, Estimate, Selection, in_plane_mean_square_displacement, mean_square_displacement,
+};
 
 /// The long-time constant comes from the longest lags that have this many time origins.
 const FEWEST_ORIGINS: u64 = 48;
@@ -22,6 +24,8 @@ pub struct Diffusion {
     remove_drift: bool,
     #[serde(default)]
     in_plane: bool,
+    #[serde(default)]
+    selection: Option<Selection>,
     /// N/(N − 1), which undoes what removing the drift takes from a diffusion constant.
     correction: f64,
     origins: Origins<Vec<Vector>>,
@@ -47,6 +51,7 @@ impl Diffusion {
             interval,
             remove_drift,
             in_plane: false,
+            selection: None,
             correction: 1.0,
             origins: Origins::new(1),
             shortest_rise: BlockAverages::new(1),
@@ -58,6 +63,13 @@ impl Diffusion {
     #[must_use]
     pub fn in_plane(mut self) -> Self {
         self.in_plane = true;
+        self
+    }
+
+    /// Follows these spheres alone. The drift is still that of all. Call it before the first sample.
+    #[must_use]
+    pub fn of(mut self, selection: Selection) -> Self {
+        self.selection = Some(selection);
         self
     }
 
@@ -76,9 +88,13 @@ impl Diffusion {
         } else {
             mean_square_displacement
         };
+        let (positions, remove_drift) = match &self.selection {
+            Some(selection) => (selection.positions(positions, self.remove_drift), false),
+            None => (positions.to_vec(), self.remove_drift),
+        };
         let mut squares = [0.0; LAGS + 1];
-        (self.origins).push(&positions.to_vec(), |level, lag, earlier, values| {
-            squares[lag] = mean_square(earlier, positions, self.remove_drift);
+        (self.origins).push(&positions, |level, lag, earlier, values| {
+            squares[lag] = mean_square(earlier, &positions, remove_drift);
             values[0] = squares[lag];
             let rise = [squares[lag] - squares[lag / 2]];
             if level == 0 && lag == 2 {

@@ -9,9 +9,11 @@ mod density_profile;
 mod diffusion;
 mod displacement;
 mod hexatic_order;
+mod intensity;
 mod origins;
 mod pair_distribution;
 mod scattering;
+mod selection;
 mod structure_factor;
 mod transform;
 mod waves;
@@ -22,8 +24,13 @@ pub use density_profile::DensityProfile;
 pub use diffusion::{Diffusion, DiffusionConstant};
 pub use displacement::{in_plane_mean_square_displacement, mean_square_displacement};
 pub use hexatic_order::{HexaticOrder, hexatic_order, triangular_spacing};
+pub use intensity::{
+    BestValue, Fitted, FittedPoint, Intensity, IntensityFit, IntensityPoint, MeasuredPoint, Trial,
+    best_value,
+};
 pub use pair_distribution::PairDistribution;
 pub use scattering::{Scattering, ScatteringCurve};
+pub use selection::Selection;
 pub use structure_factor::StructureFactor;
 
 use crate::DynamicsError;

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use pb_grid::{PairSearch, Vector};
 use serde::{Deserialize, Serialize};
 
-use super::{BlockAverages, Estimate, require_bins};
+use super::{BlockAverages, Estimate, Selection, require_bins};
 use crate::error::require_positive;
 use crate::{DynamicsError, System};
 
@@ -41,23 +41,61 @@ impl PairDistribution {
 
     /// Adds a configuration.
     pub fn sample(&mut self, system: &System, positions: &[Vector]) -> Result<(), DynamicsError> {
+        let radii = system.radii();
+        self.add(
+            system,
+            positions,
+            random_pairs(system, [radii; 2], 1.0),
+            |_, _| true,
+        )
+    }
+
+    /// Adds a configuration to the partial g(r) of two species, which are the same or share no
+    /// sphere. It too tends to 1. Without spheres of both there is no sample.
+    pub fn sample_between(
+        &mut self,
+        system: &System,
+        positions: &[Vector],
+        [first, second]: [&Selection; 2],
+    ) -> Result<(), DynamicsError> {
+        let radii = [first, second].map(|species| species.pick(system.radii()));
+        if radii.iter().any(Vec::is_empty) {
+            return Ok(());
+        }
+        let orders = if first == second { 1.0 } else { 2.0 };
+        let random_pairs = random_pairs(system, [&radii[0], &radii[1]], orders);
+        let joins = |i, j| first.contains(i) && second.contains(j);
+        self.add(system, positions, random_pairs, |i, j| {
+            joins(i, j) || joins(j, i)
+        })
+    }
+
+    fn add(
+        &mut self,
+        system: &System,
+        positions: &[Vector],
+        random_pairs: impl Fn(f64) -> f64,
+        counts: impl Fn(usize, usize) -> bool,
+    ) -> Result<(), DynamicsError> {
         system.check_count(positions)?;
         let (radii, width) = (system.radii(), self.range / self.bins as f64);
-        let random_pairs = random_pairs(system);
         let mut values = vec![0.0; self.bins + 1];
         let mut search = PairSearch::default();
         let near = 2.0 * system.largest_radius() * (1.0 + CONTACT_WINDOW);
         search.sort(system.cell(), positions, self.range.max(near))?;
         search.for_each(|pair| {
+            if pair.first == pair.second || !counts(pair.first as usize, pair.second as usize) {
+                return;
+            }
             let distance = pair.offset.norm();
             let bin = (distance / width) as usize;
-            if pair.first != pair.second && bin < self.bins {
+            if bin < self.bins {
                 values[bin] += 1.0;
             }
             let contact = radii[pair.first as usize] + radii[pair.second as usize];
             let window = CONTACT_WINDOW * contact;
             let u = (distance - contact) / window;
-            if pair.first != pair.second && (-1e-6..1.0).contains(&u) {
+            if (-1e-6..1.0).contains(&u) {
                 // This weight gives the value at u = 0 of the parabola that fits g best.
                 let weight = 9.0 - 36.0 * u + 30.0 * u * u;
                 values[self.bins] += weight / (window * random_pairs(distance));
@@ -84,21 +122,30 @@ impl PairDistribution {
     }
 }
 
-/// The number of random pairs per unit of distance.
-fn random_pairs(system: &System) -> impl Fn(f64) -> f64 {
-    let (cell, count) = (*system.cell(), system.count() as f64);
+/// The number of random pairs per unit of distance, between two sets of spheres with these `radii`.
+/// `orders` is 1 if the sets are the same, and else 2.
+fn random_pairs(system: &System, radii: [&[f64]; 2], orders: f64) -> impl Fn(f64) -> f64 + use<> {
+    let (cell, [first, second]) = (*system.cell(), radii.map(|set| set.len() as f64));
     let [width, depth, height] = cell.lengths();
-    let mean_radius = system.radii().iter().sum::<f64>() / count;
-    let height = match cell.is_slit() {
-        true => (height - 2.0 * mean_radius).max(1e-9 * height),
-        false => height,
-    };
+    let reached = radii.map(|set| {
+        let mean_radius = set.iter().sum::<f64>() / set.len() as f64;
+        if cell.is_slit() {
+            (height - 2.0 * mean_radius).max(1e-9 * height)
+        } else {
+            height
+        }
+    });
+    let (thinner, height) = (reached[0].min(reached[1]), reached[0].max(reached[1]));
     move |distance| {
-        let inside = match (cell.is_slit(), distance < height) {
-            (false, _) => 1.0,
-            (true, true) => 1.0 - 0.5 * distance / height,
-            (true, false) => 0.5 * height / distance,
+        // How far a sphere of that radius, round a centre in the thinner layer, can leave the other.
+        let beyond = distance - 0.5 * (height - thinner);
+        let inside = if !cell.is_slit() || beyond <= 0.0 {
+            1.0
+        } else if beyond < thinner {
+            1.0 - 0.5 * beyond / thinner * (beyond / distance)
+        } else {
+            0.5 * height / distance
         };
-        2.0 * PI * distance * distance * inside * count * count / (width * depth * height)
+        2.0 * PI * distance * distance * inside * first * second * orders / (width * depth * height)
     }
 }

@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use pb_grid::{SimulationBox, Vector};
 use serde::{Deserialize, Serialize};
 
-use super::transform::{highest_orders, is_affordable, map_planes};
+use super::transform::{even_weight, highest_orders, is_affordable, map_planes};
 use super::waves::{Waves, is_quickly_summed};
-use super::{BlockAverages, Estimate};
+use super::{BlockAverages, Estimate, Selection};
 use crate::{DynamicsError, System};
 
 const MOST_SHELLS: f64 = 200.0;
@@ -80,10 +80,38 @@ impl StructureFactor {
 
     /// Adds a configuration.
     pub fn sample(&mut self, positions: &[Vector]) {
+        self.averages.push(&self.values(positions));
+    }
+
+    /// Adds a configuration to the partial structure factor of Ashcroft and Langreth,
+    /// ⟨Re ρ_A ρ_B*⟩/√(N_A N_B). The two species are the same, or share no sphere. At large k it
+    /// tends to 1 for one species, and to 0 for two. Without spheres of both there is no sample.
+    pub fn sample_between(&mut self, positions: &[Vector], species: [&Selection; 2]) {
+        let [first, second] = species.map(|selection| selection.pick(positions));
+        if first.is_empty() || second.is_empty() {
+            return;
+        }
+        if species[0] == species[1] {
+            return self.sample(&first);
+        }
+        // 2 Re ρ_A ρ_B* = |ρ_A + ρ_B|² − |ρ_A|² − |ρ_B|².
+        let scale = 0.5 / (first.len() as f64 * second.len() as f64).sqrt();
+        let both = [&first[..], &second].concat();
+        let [all, first, second] = [both, first, second].map(|spheres| {
+            let values = self.values(&spheres).into_iter();
+            values.map(move |value| scale * spheres.len() as f64 * value)
+        });
+        let cross: Vec<_> = (all.zip(first.zip(second)))
+            .map(|(all, (first, second))| all - first - second)
+            .collect();
+        self.averages.push(&cross);
+    }
+
+    fn values(&self, positions: &[Vector]) -> Vec<f64> {
         let mut values = (self.ball.as_ref()).map_or(Vec::new(), |ball| ball.means(positions));
         let densities = self.waves.densities(positions);
         values.extend(self.waves.overlaps(&densities, &densities));
-        self.averages.push(&values);
+        values
     }
 
     /// S against the mean wave number of each shell.
@@ -146,10 +174,11 @@ impl Ball {
 
     /// S in each shell that has vectors.
     fn means(&self, positions: &[Vector]) -> Vec<f64> {
+        let weight = even_weight(positions);
         let planes = map_planes(
             self.cell.lengths(),
             self.highest(),
-            positions,
+            (positions, |_| weight),
             |z, plane| {
                 let mut sums = vec![0.0; self.edges.len()];
                 self.for_each_vector(z, |[x, y], shell, _| {

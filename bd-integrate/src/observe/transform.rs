@@ -41,7 +41,12 @@ pub(super) fn is_affordable(cell: &SimulationBox, k_max: f64, count: usize) -> b
         && (plane + count) * (z + 1.0) <= (1e3 * count + count.powf(4.0 / 3.0) * 10.0).max(1e7)
 }
 
-/// Σ exp(ik·x)/√N for the wave vectors with one order along z.
+/// 1/√N, the weight with which the square of a density is the structure factor.
+pub(super) fn even_weight(positions: &[Vector]) -> f64 {
+    1.0 / (positions.len().max(1) as f64).sqrt()
+}
+
+/// Σ w exp(ik·x) for the wave vectors with one order along z.
 pub(super) struct Plane {
     highest: [usize; 2],
     values: Vec<Complex64>,
@@ -56,22 +61,22 @@ impl Plane {
 }
 
 /// What `use_plane` makes of each plane, for the orders along z from 0 to `highest[2]`.
+/// `weight` gives the w of each sphere.
 pub(super) fn map_planes<T: Send>(
     lengths: [f64; 3],
     highest: [usize; 3],
-    positions: &[Vector],
+    (positions, weight): (&[Vector], impl Fn(usize) -> f64 + Sync),
     use_plane: impl Fn(i64, &Plane) -> T + Sync,
 ) -> Vec<T> {
     let axes = [0, 1].map(|axis| Axis::new(highest[axis]));
     let footprints: Vec<_> = (positions.iter())
         .map(|position| [0, 1].map(|axis| axes[axis].footprint(position[axis] / lengths[axis])))
         .collect();
-    let scale = 1.0 / (positions.len().max(1) as f64).sqrt();
     let plane = |order: usize| {
         let k = order as f64 * TAU / lengths[2];
-        let strengths = positions.iter().map(|position| {
+        let strengths = positions.iter().enumerate().map(|(sphere, position)| {
             let (sine, cosine) = libm::sincos(k * position.z);
-            scale * Complex64::new(cosine, sine)
+            weight(sphere) * Complex64::new(cosine, sine)
         });
         let grid = spread(&axes, strengths.zip(&footprints));
         use_plane(order as i64, &transform(&axes, grid))

@@ -7,7 +7,7 @@ use nalgebra::Complex;
 use pb_grid::{SimulationBox, Vector};
 use serde::{Deserialize, Serialize};
 
-use super::transform::{highest_orders, is_affordable, map_planes};
+use super::transform::{even_weight, highest_orders, is_affordable, map_planes};
 use crate::DynamicsError;
 
 /// In a huge box only so many orders along an axis are looked at, evenly spread.
@@ -141,7 +141,11 @@ impl Waves {
         self.transformed = (is_slow && is_affordable(cell, largest, count)).then_some(*cell);
     }
 
-    fn transformed_densities(&self, cell: &SimulationBox, positions: &[Vector]) -> Vec<[f64; 2]> {
+    fn transformed_densities(
+        &self,
+        cell: &SimulationBox,
+        spheres: (&[Vector], impl Fn(usize) -> f64 + Sync),
+    ) -> Vec<[f64; 2]> {
         let lengths = cell.lengths();
         let order = |axis: usize, k: f64| (k * lengths[axis] / TAU).round() as i64;
         let highest = [0, 1, 2].map(|axis| {
@@ -153,7 +157,7 @@ impl Waves {
             let orders = [0, 1, 2].map(|axis| order(axis, self.components[axis][vector[axis]]));
             by_plane[orders[2].unsigned_abs() as usize].push((index, orders));
         }
-        let planes = map_planes(lengths, highest, positions, |z, plane| {
+        let planes = map_planes(lengths, highest, spheres, |z, plane| {
             let density = |&(index, [x, y, z]): &(usize, [i64; 3])| {
                 if z < 0 {
                     (index, plane.at(-x, -y).conj())
@@ -172,12 +176,30 @@ impl Waves {
 
     /// Σ exp(ik·x)/√N for each vector, as the real and the imaginary part.
     pub fn densities(&self, positions: &[Vector]) -> Vec<[f64; 2]> {
-        if let Some(cell) = &self.transformed {
-            return self.transformed_densities(cell, positions);
+        let weight = even_weight(positions);
+        match &self.transformed {
+            Some(cell) => self.transformed_densities(cell, (positions, |_| weight)),
+            None => self.summed_densities(positions, |_| 1.0, weight),
         }
+    }
+
+    /// Σ w exp(ik·x) for each vector.
+    pub fn weighted_densities(&self, positions: &[Vector], weights: &[f64]) -> Vec<[f64; 2]> {
+        match &self.transformed {
+            Some(cell) => self.transformed_densities(cell, (positions, |sphere| weights[sphere])),
+            None => self.summed_densities(positions, |sphere| weights[sphere], 1.0),
+        }
+    }
+
+    fn summed_densities(
+        &self,
+        positions: &[Vector],
+        weight: impl Fn(usize) -> f64,
+        scale: f64,
+    ) -> Vec<[f64; 2]> {
         let mut sums = vec![Complex::new(0.0, 0.0); self.vectors.len()];
         let mut phases: [Vec<Complex<f64>>; 3] = Default::default();
-        for position in positions {
+        for (sphere, position) in positions.iter().enumerate() {
             for (axis, phases) in phases.iter_mut().enumerate() {
                 phases.clear();
                 phases.extend(self.components[axis].iter().map(|k| {
@@ -185,11 +207,13 @@ impl Waves {
                     Complex::new(cosine, sine)
                 }));
             }
+            phases[0]
+                .iter_mut()
+                .for_each(|phase| *phase *= weight(sphere));
             for (sum, &[x, y, z]) in sums.iter_mut().zip(&self.vectors) {
                 *sum += phases[0][x] * phases[1][y] * phases[2][z];
             }
         }
-        let scale = 1.0 / (positions.len().max(1) as f64).sqrt();
         (sums.iter().map(|sum| [scale * sum.re, scale * sum.im])).collect()
     }
 
