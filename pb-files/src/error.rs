@@ -67,6 +67,15 @@ pub enum ErrorKind {
     NeedlessColumns,
     /// Both `columns` and `atom_style` were given.
     ColumnsAndAtomStyle,
+    /// The `data_set` of [`CurveOptions`](crate::CurveOptions) is missing, or is not in the file.
+    WhichCurve {
+        /// How many curves it has.
+        curves: usize,
+    },
+    /// The columns of a curve are not known; give the `columns` of its options.
+    UnclearCurveColumns,
+    /// `columns` were given for a curve in XML.
+    NeedlessCurveColumns,
 }
 
 impl ErrorKind {

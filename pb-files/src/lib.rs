@@ -2,7 +2,8 @@
 //!
 //! Readers stream: they hold one frame, whatever the length of the file, and never reserve memory
 //! on the word of a header. Lengths are those of the file, and charges are in e.
-//! [`read`] gives one frame and [`frames`] all in turn. Any file may be compressed with gzip.
+//! [`read`] gives one frame and [`frames`] all in turn, and [`read_curve`] a measured scattering
+//! curve. Any file may be compressed with gzip.
 //!
 //! ```
 //! use pb_files::pb_grid::{SimulationBox, Sphere};
@@ -23,6 +24,7 @@
 
 mod columns;
 mod comment;
+mod curve;
 mod data;
 mod dump;
 mod encoding;
@@ -47,6 +49,7 @@ mod xyz;
 #[cfg(test)]
 mod tests;
 
+pub use curve::{Curve, CurveOptions, CurvePoint, WaveUnit, read_curve};
 pub use data::AtomStyle;
 pub use encoding::decode_text;
 pub use error::{ErrorKind, FileError, Warning};

@@ -1,5 +1,6 @@
 //! Reading small files, clean, as people save them, and with faults.
 
+mod curves;
 mod dialects;
 mod tracked;
 mod written;
