@@ -40,6 +40,12 @@ pub(crate) fn explain(error: FileError, path: &Path, frame: i64) -> Error {
         ErrorKind::AmbiguousAtomStyle { example } => {
             format!("{cause}; say which with a key such as `atom_style: {example}`")
         }
+        ErrorKind::WhichCurve { curves } => {
+            format!(
+                "{cause}; `data_set` chooses a curve, from 0 to {}",
+                curves - 1
+            )
+        }
         ErrorKind::NeedlessAtomStyle => {
             "`atom_style` is for LAMMPS data files, and this is none; remove the key".into()
         }
@@ -53,6 +59,11 @@ pub(crate) fn explain(error: FileError, path: &Path, frame: i64) -> Error {
         .map(|line| format!(":{line}"))
         .unwrap_or_default();
     Error::input(format!("{}{line}: {message}", path.display()))
+}
+
+/// Whether a frame ends before it should.
+pub(crate) fn is_cut(error: &FileError) -> bool {
+    matches!(error.kind, ErrorKind::CutHeader | ErrorKind::ShortFrame)
 }
 
 fn remedy(kind: &ErrorKind) -> Option<&'static str> {
@@ -88,7 +99,10 @@ fn remedy(kind: &ErrorKind) -> Option<&'static str> {
         ErrorKind::NoAtomStyle => "mend it, or give `atom_style`",
         ErrorKind::UnspecifiedHybrid => "add a key such as `atom_style: hybrid sphere charge`",
         ErrorKind::WrongAtomStyle => "correct `atom_style`",
-        ErrorKind::NeedlessColumns => "remove `columns`",
+        ErrorKind::NeedlessColumns | ErrorKind::NeedlessCurveColumns => "remove `columns`",
+        ErrorKind::UnclearCurveColumns => {
+            "χ² needs q, I and its error, and `columns` gives their numbers, as in [1, 2, 3]"
+        }
         _ => return None,
     })
 }

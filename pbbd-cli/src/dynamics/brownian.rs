@@ -7,6 +7,7 @@ use pb_grid::Vector;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::observers::Spheres;
 use super::{
     External, Integrator, Load, Mobility, Moment, Observation, Observer, Sampling, SavedSolver,
     Setup, Solver, integrator, mobility, place, positions,
@@ -108,6 +109,7 @@ impl Stage for Brownian {
             start: &start,
             dt,
             is_anchored: dynamics.is_anchored(),
+            is_recorded: false,
         };
         for (index, observer) in self.observe.iter().enumerate() {
             (observer.sampling().check(self.steps))
@@ -200,6 +202,7 @@ impl Brownian {
             start: &start,
             dt: state.dt(),
             is_anchored: dynamics.is_anchored(),
+            is_recorded: false,
         };
         let mut observations = Vec::new();
         for (index, observer) in self.observe.iter().enumerate() {
@@ -240,7 +243,7 @@ impl Run {
             system: self.dynamics.system(),
             state: &self.state,
             origins: &self.origins,
-            solver: &self.solver,
+            spheres: Spheres::Solved(&self.solver),
         };
         for (index, (sampling, observation)) in self.observations.iter_mut().enumerate() {
             if sampling.is_due(self.state.steps()) {

@@ -6,6 +6,7 @@ mod integrator;
 mod mobility;
 mod observers;
 mod relax;
+mod replay;
 
 use bd_integrate::{DynamicsError, Force, StepError};
 pub use external::External;
@@ -13,8 +14,10 @@ use external::Load;
 pub(crate) use external::add_external;
 pub use integrator::Integrator;
 pub use mobility::Mobility;
-pub use observers::{Moment, Observation, Observer, Sampling, Setup};
+pub use observers::{Moment, Needs, Observation, Observer, Sampling, Setup};
+pub(crate) use observers::{RESIDUALS, frame_by_frame};
 use pb_grid::Vector;
+pub(crate) use replay::Replay;
 use serde::{Deserialize, Serialize};
 
 use crate::{Configuration, Context, Error, Forces, Interaction, Result, State};
@@ -53,12 +56,19 @@ struct SavedSolver {
 
 impl Solver {
     fn new(context: &Context, own: Option<&dyn Interaction>) -> Result<Self> {
-        Ok(Self {
-            model: context.forces(own)?,
-            configuration: context.configuration()?.clone(),
+        Ok(Self::of(
+            context.forces(own)?,
+            context.configuration()?.clone(),
+        ))
+    }
+
+    fn of(model: Forces, configuration: Configuration) -> Self {
+        Self {
+            model,
+            configuration,
             iterations: 0,
             restored_charges: None,
-        })
+        }
     }
 
     fn charges(&self) -> Result<Vec<f64>> {

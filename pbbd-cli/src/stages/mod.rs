@@ -4,7 +4,7 @@ mod analysis;
 mod start;
 mod write;
 
-pub(crate) use start::TypeName;
+pub(crate) use start::{PerSphere, TypeName, Types};
 
 use crate::{Check, Context, Result};
 

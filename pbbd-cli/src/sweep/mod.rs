@@ -5,6 +5,7 @@
 //! the tables are gathered from the folders in the same way for all.
 
 mod axis;
+mod best_fit;
 mod check;
 mod figures;
 pub(crate) mod launcher;
@@ -157,8 +158,11 @@ impl Job<'_> {
     fn gather(&self, mut folder: Folder) -> Result<RunRecord> {
         let gathered = tables::write(self, &mut folder)?;
         let verdict = self.request.stop.check().and(gathered.verdict(self.sweep));
-        let mut record = self.record(&self.output)?;
         let mut stage = gathered.record(self.sweep);
+        if verdict.is_ok() {
+            stage.results.extend(best_fit::findings(self));
+        }
+        let mut record = self.record(&self.output)?;
         stage.figures = figures::write(self.sweep, &gathered, &mut folder)?;
         stage.files.extend(
             stage

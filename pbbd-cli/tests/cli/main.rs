@@ -6,6 +6,7 @@ mod clusters;
 mod configurations;
 mod doubts;
 mod dynamics;
+mod experiment;
 mod files;
 mod loading;
 mod manual;

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::series::{Layout, Series};
-use super::{Moment, Observation, Observer, Sampling, Setup, ten};
+use super::{Moment, Needs, Observation, Observer, Sampling, Setup, every};
 use crate::units::{Dimension, Length};
 use crate::{At, Check, Context, Result, State, require};
 
@@ -33,7 +33,7 @@ const BOND_ORDER: Layout = Layout {
 #[serde(deny_unknown_fields)]
 struct BondOrder {
     /// The steps between samples.
-    #[serde(default = "ten")]
+    #[serde(default = "every::<10>")]
     every: u64,
     /// The steps left out at the start.
     #[serde(default)]
@@ -55,6 +55,10 @@ crate::document!(Observer, "bond-order", BondOrder);
 impl Observer for BondOrder {
     fn sampling(&self) -> Sampling {
         Sampling::new(self.every, self.skip)
+    }
+
+    fn needs(&self) -> Needs {
+        Needs::Positions
     }
 
     fn check(&self, _: &mut Check, setup: &Setup) -> Result<()> {

@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::series::{Layout, Series};
-use super::{Moment, Observation, Observer, Sampling, Setup, ten};
+use super::{Moment, Needs, Observation, Observer, Sampling, Setup, every};
 use crate::units::{Dimension, Length};
 use crate::{At, Check, Context, Result, State};
 
@@ -33,7 +33,7 @@ const LAYOUT: Layout = Layout {
 #[serde(deny_unknown_fields)]
 struct HexaticOrder {
     /// The steps between samples.
-    #[serde(default = "ten")]
+    #[serde(default = "every::<10>")]
     every: u64,
     /// The steps left out at the start.
     #[serde(default)]
@@ -56,6 +56,10 @@ crate::document!(Observer, "hexatic-order", HexaticOrder);
 impl Observer for HexaticOrder {
     fn sampling(&self) -> Sampling {
         Sampling::new(self.every, self.skip)
+    }
+
+    fn needs(&self) -> Needs {
+        Needs::Positions
     }
 
     fn check(&self, check: &mut Check, setup: &Setup) -> Result<()> {

@@ -2,20 +2,27 @@
 
 mod bond_order;
 mod hexatic_order;
+mod intensity;
+mod measured;
 mod msd;
 mod series;
+mod species;
 mod structure;
 mod thermodynamics;
 mod trajectory;
 mod transport;
 mod wall_pressure;
 
+use std::cell::Cell;
+
 use bd_integrate::System;
 use bd_integrate::observe::Estimate;
+pub(crate) use measured::RESIDUALS;
 use pb_grid::Vector;
-use serde::de::DeserializeOwned;
+use serde::de::{Deserialize, DeserializeOwned, Deserializer};
 
 use super::Solver;
+use super::replay::Unsolved;
 use crate::figure::Curve;
 use crate::units::Dimension;
 use crate::{Check, Configuration, Context, ForceModel, Result, State, require};
@@ -25,6 +32,11 @@ use crate::{Check, Configuration, Context, ForceModel, Result, State, require};
 pub trait Observer: std::fmt::Debug + Send + Sync {
     /// At which steps it looks.
     fn sampling(&self) -> Sampling;
+
+    /// What it needs of recorded frames.
+    fn needs(&self) -> Needs {
+        Needs::Forces
+    }
 
     /// Refuses what is wrong with the settings, before any long work.
     fn check(&self, _check: &mut Check, _setup: &Setup) -> Result<()> {
@@ -41,6 +53,20 @@ pub trait Observer: std::fmt::Debug + Send + Sync {
 }
 
 crate::family!(Observer, "observer");
+
+/// What an observer needs of the frames of a trajectory file. A dynamics gives all of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Needs {
+    /// The positions of whatever spheres each frame has.
+    Positions,
+    /// Those, and the interaction solved for them.
+    Forces,
+    /// The positions of the same spheres in every frame.
+    SameSpheres,
+    /// Those, unwrapped and at even intervals of time.
+    Tracks,
+}
 
 /// An [`Observer`] at work.
 pub trait Observation {
@@ -80,6 +106,11 @@ impl Sampling {
         require::that("skip", self.skip <= steps, remedy)
     }
 
+    /// The first step at which it looks.
+    pub(crate) fn first(self) -> u64 {
+        self.skip
+    }
+
     pub(super) fn is_due(self, step: u64) -> bool {
         step >= self.skip && (step - self.skip).is_multiple_of(self.every)
     }
@@ -96,6 +127,8 @@ pub struct Setup<'a> {
     pub dt: f64,
     /// Whether some spheres are trapped or pinned.
     pub is_anchored: bool,
+    /// Whether the steps are the frames of a file, which show no collisions.
+    pub is_recorded: bool,
 }
 
 impl Setup<'_> {
@@ -118,23 +151,55 @@ pub struct Moment<'a> {
     pub state: &'a bd_integrate::State,
     /// The positions at the stage's start.
     pub origins: &'a [Vector],
-    pub(super) solver: &'a Solver,
+    pub(super) spheres: Spheres<'a>,
+}
+
+pub(super) enum Spheres<'a> {
+    Solved(&'a Solver),
+    Recorded(&'a Configuration),
 }
 
 impl Moment<'_> {
     /// The interaction, and the configuration that it has just solved.
     pub fn model(&self) -> (&dyn ForceModel, &Configuration) {
-        (&*self.solver.model, &self.solver.configuration)
+        match self.spheres {
+            Spheres::Solved(solver) => (&*solver.model, &solver.configuration),
+            Spheres::Recorded(configuration) => (&Unsolved, configuration),
+        }
     }
 
     /// A copy of the spheres with their present charges and forces.
     pub fn configuration(&self) -> Result<Configuration> {
-        self.solver.solved(self.state.forces())
+        match self.spheres {
+            Spheres::Solved(solver) => solver.solved(self.state.forces()),
+            Spheres::Recorded(configuration) => Ok(configuration.clone()),
+        }
     }
 }
 
-fn ten() -> u64 {
-    10
+thread_local! {
+    /// Serde passes no context to a default, so those of `every` and `skip` look here.
+    static COUNTS_FRAMES: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Reads observers that by default look at every frame of a file.
+pub(crate) fn frame_by_frame<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Vec<Box<dyn Observer>>, D::Error> {
+    let outer = COUNTS_FRAMES.replace(true);
+    let observers = Vec::deserialize(deserializer);
+    COUNTS_FRAMES.set(outer);
+    observers
+}
+
+/// The default of `every`.
+fn every<const STEPS: u64>() -> u64 {
+    if COUNTS_FRAMES.get() { 1 } else { STEPS }
+}
+
+/// The default of a `skip` that leaves out the start of a dynamics.
+fn after_start() -> Option<u64> {
+    COUNTS_FRAMES.get().then_some(0)
 }
 
 fn yes() -> bool {

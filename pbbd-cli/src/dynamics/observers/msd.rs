@@ -5,8 +5,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::series::{Layout, Series};
-use super::{Moment, Observation, Observer, Sampling, Setup, record, ten, yes};
+use super::species::Chosen;
+use super::{Moment, Needs, Observation, Observer, Sampling, Setup, every, record, yes};
 use crate::figure::{Curve, Style};
+use crate::stages::TypeName;
 use crate::units::Dimension;
 use crate::{Check, Context, Result, State};
 
@@ -41,7 +43,7 @@ const IN_PLANE: Layout = Layout {
 #[serde(deny_unknown_fields)]
 struct Msd {
     /// The steps between samples.
-    #[serde(default = "ten")]
+    #[serde(default = "every::<10>")]
     every: u64,
     /// Takes out the drift of the centre of mass, every sphere counting alike. Switch it off with
     /// traps or pinned spheres.
@@ -51,6 +53,8 @@ struct Msd {
     /// the results are `msd_in_plane_plateau` and `in_plane_plateau_reached`.
     #[serde(default)]
     in_plane: bool,
+    /// The only species that counts. The drift is still that of all spheres.
+    species: Option<TypeName>,
 }
 
 impl Msd {
@@ -67,7 +71,12 @@ impl Observer for Msd {
         Sampling::new(self.every, 0)
     }
 
+    fn needs(&self) -> Needs {
+        Needs::Tracks
+    }
+
     fn check(&self, check: &mut Check, setup: &Setup) -> Result<()> {
+        Chosen::check(Chosen::one(&self.species), setup.start)?;
         if !self.can_move(setup) {
             check.warn("a lone sphere is its own centre of mass, so its `msd` is zero; set `remove_drift: false`");
         } else {
@@ -92,6 +101,7 @@ impl Observer for Msd {
             remove_drift: self.remove_drift,
             mean_distance: setup.system.mean_distance(),
             can_move: self.can_move(setup),
+            species: Chosen::one(&self.species),
         }))
     }
 }
@@ -102,6 +112,7 @@ struct Displacement {
     remove_drift: bool,
     mean_distance: f64,
     can_move: bool,
+    species: Option<Chosen>,
 }
 
 impl Observation for Displacement {
@@ -112,7 +123,18 @@ impl Observation for Displacement {
         } else {
             mean_square_displacement
         };
-        let square = mean_square(moment.origins, positions, self.remove_drift);
+        let square = match self
+            .species
+            .as_ref()
+            .map(|chosen| chosen.first(moment.model().1))
+        {
+            Some(own) => {
+                let [then, now] =
+                    [moment.origins, positions].map(|all| own.positions(all, self.remove_drift));
+                mean_square(&then, &now, false)
+            }
+            None => mean_square(moment.origins, positions, self.remove_drift),
+        };
         self.series.push(moment.state.time(), &[square])
     }
 
@@ -163,6 +185,8 @@ impl Displacement {
         } else {
             "Unwrapped."
         };
-        context.figure(self.series.figure(curves).with_caption(caption))
+        let mut figure = self.series.figure(curves).with_caption(caption);
+        figure.title = Chosen::title(&self.species, &figure.title);
+        context.figure(figure)
     }
 }

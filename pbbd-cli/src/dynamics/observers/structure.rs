@@ -6,18 +6,21 @@ use bd_integrate::observe;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::species::Chosen;
 use super::{
-    Moment, Observation, Observer, Sampling, Setup, curve, record, record_average, resume, ten,
+    Moment, Needs, Observation, Observer, Sampling, Setup, after_start, curve, every, record,
+    record_average, resume,
 };
 use crate::figure::{Axis, Content, Figure, Style};
+use crate::stages::TypeName;
 use crate::units::{Dimension, InverseLength, Length};
-use crate::{At, Check, Context, Result, State, require};
+use crate::{At, Check, Context, OneOrList, Result, State, require};
 
 fn default_bins() -> usize {
     120
 }
 
-/// The radial distribution function g(r), of all spheres together.
+/// The radial distribution function g(r), of all spheres together or by species.
 ///
 /// It writes `pair_distribution.csv`, and reports the highest peak. Where spheres have collided,
 /// `g_contact` is g extrapolated to contact.
@@ -29,16 +32,19 @@ fn default_bins() -> usize {
 #[serde(deny_unknown_fields)]
 struct PairDistribution {
     /// The steps between samples.
-    #[serde(default = "ten")]
+    #[serde(default = "every::<10>")]
     every: u64,
     /// The steps left out at the start. The default is `every`, since the start is often a perfect
     /// lattice. With `steps: 0` and `skip: 0` it measures the configuration as it stands.
+    #[serde(default = "after_start")]
     skip: Option<u64>,
     /// The largest distance. The default is half the box, but at most five mean distances.
     range: Option<Length>,
     /// The number of points.
     #[serde(default = "default_bins")]
     bins: usize,
+    /// One species, or a pair such as [A, B], for the partial g(r). By default all spheres count.
+    species: Option<OneOrList<TypeName>>,
 }
 
 impl PairDistribution {
@@ -67,7 +73,12 @@ impl Observer for PairDistribution {
         Sampling::new(self.every, self.skip.unwrap_or(self.every))
     }
 
+    fn needs(&self) -> Needs {
+        Needs::Positions
+    }
+
     fn check(&self, _: &mut Check, setup: &Setup) -> Result<()> {
+        Chosen::check(Chosen::pair(&self.species)?, setup.start)?;
         self.build(setup).map(drop)
     }
 
@@ -81,6 +92,7 @@ impl Observer for PairDistribution {
         Ok(Box::new(Pairs {
             distribution,
             collided,
+            species: Chosen::pair(&self.species)?,
         }))
     }
 }
@@ -88,14 +100,21 @@ impl Observer for PairDistribution {
 struct Pairs {
     distribution: observe::PairDistribution,
     collided: bool,
+    species: Option<Chosen>,
 }
 
 impl Observation for Pairs {
     fn sample(&mut self, moment: &Moment) -> Result<()> {
         self.collided = moment.state.collisions() > 0;
-        Ok(self
-            .distribution
-            .sample(moment.system, moment.state.positions())?)
+        let (system, positions) = (moment.system, moment.state.positions());
+        Ok(match self
+            .species
+            .as_ref()
+            .map(|chosen| chosen.both(moment.model().1))
+        {
+            Some(pair) => (self.distribution).sample_between(system, positions, pair.each_ref()),
+            None => self.distribution.sample(system, positions),
+        }?)
     }
 
     fn save(&self) -> Result<State> {
@@ -114,7 +133,7 @@ impl Observation for Pairs {
         record(context, "g_contact", contact, Dimension::None);
         context.figure(Figure::new(
             "pair_distribution",
-            "Radial distribution function",
+            Chosen::title(&self.species, "Radial distribution function"),
             Axis::new("r", "distance r", Dimension::Length),
             Axis::new("g", "g(r)", Dimension::None),
             Content::Curves(vec![curve("g", "g(r)", &points)]),
@@ -123,7 +142,7 @@ impl Observation for Pairs {
 }
 
 /// Records the highest value and its place.
-fn record_peak(
+pub(super) fn record_peak(
     context: &mut Context,
     [height, place]: [&str; 2],
     points: &[(f64, observe::Estimate)],
@@ -147,17 +166,17 @@ fn record_peak(
 #[serde(deny_unknown_fields)]
 struct StructureFactor {
     /// The steps between samples.
-    #[serde(default = "fifty")]
+    #[serde(default = "every::<50>")]
     every: u64,
     /// The steps left out at the start. The default is `every`, since the start is often a perfect
     /// lattice. With `steps: 0` and `skip: 0` it measures the configuration as it stands.
+    #[serde(default = "after_start")]
     skip: Option<u64>,
     /// The largest wave number. The default is three times 2π over the mean distance.
     k_max: Option<InverseLength>,
-}
-
-fn fifty() -> u64 {
-    50
+    /// One species, or a pair such as [A, B], for the partial ⟨ρ_A ρ_B*⟩/√(N_A N_B). By default all
+    /// spheres count.
+    species: Option<OneOrList<TypeName>>,
 }
 
 impl StructureFactor {
@@ -176,7 +195,12 @@ impl Observer for StructureFactor {
         Sampling::new(self.every, self.skip.unwrap_or(self.every))
     }
 
+    fn needs(&self) -> Needs {
+        Needs::Positions
+    }
+
     fn check(&self, check: &mut Check, setup: &Setup) -> Result<()> {
+        Chosen::check(Chosen::pair(&self.species)?, setup.start)?;
         if let Some(k) = self.build(setup)?.sampled_above() {
             check.warn(format!(
                 "from k = {} on, `structure-factor` has too many wave vectors to take them all, and its sample can miss Bragg peaks; lower `k_max`",
@@ -192,22 +216,38 @@ impl Observer for StructureFactor {
         setup: &Setup,
         saved: Option<&State>,
     ) -> Result<Box<dyn Observation>> {
-        Ok(Box::new(resume(saved, || self.build(setup))?))
+        Ok(Box::new(Shells {
+            factor: resume(saved, || self.build(setup))?,
+            species: Chosen::pair(&self.species)?,
+        }))
     }
 }
 
-impl Observation for observe::StructureFactor {
+struct Shells {
+    factor: observe::StructureFactor,
+    species: Option<Chosen>,
+}
+
+impl Observation for Shells {
     fn sample(&mut self, moment: &Moment) -> Result<()> {
-        Self::sample(self, moment.state.positions());
+        let positions = moment.state.positions();
+        match self
+            .species
+            .as_ref()
+            .map(|chosen| chosen.both(moment.model().1))
+        {
+            Some(pair) => self.factor.sample_between(positions, pair.each_ref()),
+            None => self.factor.sample(positions),
+        }
         Ok(())
     }
 
     fn save(&self) -> Result<State> {
-        State::of(self)
+        State::of(&self.factor)
     }
 
     fn finish(&self, context: &mut Context) -> Result<()> {
-        let points = self.curve();
+        let points = self.factor.curve();
         record_peak(
             context,
             ["s_peak", "s_peak_k"],
@@ -216,7 +256,7 @@ impl Observation for observe::StructureFactor {
         );
         context.figure(Figure::new(
             "structure_factor",
-            "Structure factor",
+            Chosen::title(&self.species, "Structure factor"),
             Axis::new("k", "wave number k", Dimension::InverseLength),
             Axis::new("s", "S(k)", Dimension::None),
             Content::Curves(vec![
@@ -237,7 +277,7 @@ impl Observation for observe::StructureFactor {
 #[serde(deny_unknown_fields)]
 struct DensityProfile {
     /// The steps between samples.
-    #[serde(default = "ten")]
+    #[serde(default = "every::<10>")]
     every: u64,
     /// The steps left out at the start.
     #[serde(default)]
@@ -248,6 +288,8 @@ struct DensityProfile {
     /// The number of slabs.
     #[serde(default = "default_bins")]
     bins: usize,
+    /// The only species that counts.
+    species: Option<TypeName>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -274,7 +316,12 @@ impl Observer for DensityProfile {
         Sampling::new(self.every, self.skip)
     }
 
+    fn needs(&self) -> Needs {
+        Needs::Positions
+    }
+
     fn check(&self, _: &mut Check, setup: &Setup) -> Result<()> {
+        Chosen::check(Chosen::one(&self.species), setup.start)?;
         self.build(setup).map(drop)
     }
 
@@ -288,6 +335,7 @@ impl Observer for DensityProfile {
             profile: resume(saved, || self.build(setup))?,
             axis: ["x", "y", "z"][self.axis as usize],
             bounded: !setup.system.cell().is_periodic(self.axis as usize),
+            species: Chosen::one(&self.species),
         }))
     }
 }
@@ -296,11 +344,16 @@ struct Slabs {
     profile: observe::DensityProfile,
     axis: &'static str,
     bounded: bool,
+    species: Option<Chosen>,
 }
 
 impl Observation for Slabs {
     fn sample(&mut self, moment: &Moment) -> Result<()> {
-        self.profile.sample(moment.state.positions());
+        let positions = moment.state.positions();
+        match &self.species {
+            Some(chosen) => (self.profile).sample(&chosen.first(moment.model().1).pick(positions)),
+            None => self.profile.sample(positions),
+        }
         Ok(())
     }
 
@@ -319,7 +372,7 @@ impl Observation for Slabs {
         }
         context.figure(Figure::new(
             "density_profile",
-            "Density profile",
+            Chosen::title(&self.species, "Density profile"),
             Axis::new(self.axis, self.axis, Dimension::Length),
             Axis::new("density", "number density of centres", Dimension::Density),
             Content::Curves(vec![curve("density", "density", &self.profile.curve())]),

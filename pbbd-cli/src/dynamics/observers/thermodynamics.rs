@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::series::{Layout, Series};
 use super::wall_pressure::WallSums;
-use super::{Moment, Observation, Observer, Sampling, Setup, ten};
+use super::{Moment, Observation, Observer, Sampling, Setup, every};
 use crate::units::Dimension;
 use crate::{Context, Result, State};
 
@@ -48,7 +48,7 @@ const ENERGY: Layout = Layout {
 #[serde(deny_unknown_fields)]
 struct Pressure {
     /// The steps between samples.
-    #[serde(default = "ten")]
+    #[serde(default = "every::<10>")]
     every: u64,
     /// The steps left out at the start.
     #[serde(default)]
@@ -74,8 +74,9 @@ impl Observer for Pressure {
         Ok(Box::new(PressureSums {
             series: Series::open(&PRESSURE, context, saved.map(|saved| &saved.0))?,
             last: saved.and_then(|saved| saved.1),
+            is_recorded: setup.is_recorded,
             walls: (setup.system.cell().is_slit())
-                .then(|| WallSums::begin(context, saved.and_then(|saved| saved.2.as_ref())))
+                .then(|| WallSums::begin(context, setup, saved.and_then(|saved| saved.2.as_ref())))
                 .transpose()?,
         }))
     }
@@ -84,6 +85,7 @@ impl Observer for Pressure {
 struct PressureSums {
     series: Series,
     last: Option<Look>,
+    is_recorded: bool,
     walls: Option<WallSums>,
 }
 
@@ -119,8 +121,8 @@ impl Observation for PressureSums {
             virial,
             pressures,
         }) {
-            Some(_) => self.series.push(time, &pressures),
-            None => Ok(()),
+            None if !self.is_recorded => Ok(()),
+            _ => self.series.push(time, &pressures),
         }
     }
 
@@ -155,7 +157,7 @@ impl Observation for PressureSums {
 #[serde(deny_unknown_fields)]
 struct Energy {
     /// The steps between samples.
-    #[serde(default = "ten")]
+    #[serde(default = "every::<10>")]
     every: u64,
     /// The steps left out at the start.
     #[serde(default)]

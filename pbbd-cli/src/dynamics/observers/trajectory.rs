@@ -6,7 +6,7 @@ use pb_files::TrajectoryWriter;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Moment, Observation, Observer, Sampling, Setup};
+use super::{Moment, Observation, Observer, Sampling, Setup, every};
 use crate::formats::frame_of;
 use crate::{At, Check, Context, Error, Result, State};
 
@@ -19,7 +19,7 @@ use crate::{At, Check, Context, Error, Result, State};
 #[serde(deny_unknown_fields)]
 struct Trajectory {
     /// The steps between frames.
-    #[serde(default = "hundred")]
+    #[serde(default = "every::<100>")]
     every: u64,
     /// The step of the first frame.
     #[serde(default)]
@@ -27,10 +27,6 @@ struct Trajectory {
     /// Its extension chooses the format: .xyz, .extxyz, .lammpstrj, .dump or .gsd. With .gz after it, a
     /// text file is compressed. The default is `trajectory.xyz`.
     file: Option<String>,
-}
-
-fn hundred() -> u64 {
-    100
 }
 
 crate::document!(Observer, "trajectory", Trajectory);

@@ -6,8 +6,12 @@ use bd_integrate::observe;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Moment, Observation, Observer, Sampling, Setup, curve, record, resume, ten, yes};
+use super::species::Chosen;
+use super::{
+    Moment, Needs, Observation, Observer, Sampling, Setup, curve, every, record, resume, yes,
+};
 use crate::figure::{Axis, Content, Figure, Style};
+use crate::stages::TypeName;
 use crate::text::number;
 use crate::units::{Dimension, InverseLength};
 use crate::{At, Check, Context, OneOrList, Result, State, require};
@@ -40,7 +44,7 @@ fn lag_axis() -> Axis {
 #[serde(deny_unknown_fields)]
 struct Diffusion {
     /// The steps between samples, and so the shortest lag.
-    #[serde(default = "ten")]
+    #[serde(default = "every::<10>")]
     every: u64,
     /// The steps left out at the start.
     #[serde(default)]
@@ -53,6 +57,8 @@ struct Diffusion {
     /// names of the file and of the results then end in `_in_plane`.
     #[serde(default)]
     in_plane: bool,
+    /// The only species that counts. The drift is still that of all spheres.
+    species: Option<TypeName>,
 }
 
 crate::document!(Observer, "diffusion", Diffusion);
@@ -63,6 +69,10 @@ impl Observer for Diffusion {
         Sampling::new(self.every, self.skip)
     }
 
+    fn needs(&self) -> Needs {
+        Needs::Tracks
+    }
+
     fn check(&self, check: &mut Check, setup: &Setup) -> Result<()> {
         let remedy = "a lone sphere is its own centre of mass; set `remove_drift: false`";
         require::that(
@@ -70,6 +80,7 @@ impl Observer for Diffusion {
             !self.remove_drift || setup.system.count() > 1,
             remedy,
         )?;
+        Chosen::check(Chosen::one(&self.species), setup.start)?;
         setup.doubt_drift(check, "diffusion", self.remove_drift);
         check_memory(check, setup, 0)
     }
@@ -81,39 +92,52 @@ impl Observer for Diffusion {
         saved: Option<&State>,
     ) -> Result<Box<dyn Observation>> {
         let interval = self.every as f64 * setup.dt;
+        let species = Chosen::one(&self.species);
         let fresh = || {
-            let diffusion = observe::Diffusion::new(interval, self.remove_drift);
+            let mut diffusion = observe::Diffusion::new(interval, self.remove_drift);
+            if let Some(chosen) = &species {
+                diffusion = diffusion.of(chosen.first(setup.start));
+            }
             Ok(if self.in_plane {
                 diffusion.in_plane()
             } else {
                 diffusion
             })
         };
-        Ok(Box::new(resume(saved, fresh)?))
+        Ok(Box::new(Lags {
+            diffusion: resume(saved, fresh)?,
+            species,
+        }))
     }
 }
 
-impl Observation for observe::Diffusion {
+struct Lags {
+    diffusion: observe::Diffusion,
+    species: Option<Chosen>,
+}
+
+impl Observation for Lags {
     fn sample(&mut self, moment: &Moment) -> Result<()> {
-        Self::sample(self, moment.state.positions());
+        self.diffusion.sample(moment.state.positions());
         Ok(())
     }
 
     fn save(&self) -> Result<State> {
-        State::of(self)
+        State::of(&self.diffusion)
     }
 
     fn finish(&self, context: &mut Context) -> Result<()> {
+        let lags = &self.diffusion;
         let [long, short] =
-            [self.long_time(), self.short_time()].map(|found| found.map(|d| d.value));
+            [lags.long_time(), lags.short_time()].map(|found| found.map(|d| d.value));
         if long.is_none() {
             context
                 .warn("`diffusion` needs at least nine samples; raise `steps`, or lower `every`");
         }
-        let suffix = if self.is_in_plane() { "_in_plane" } else { "" };
+        let suffix = if lags.is_in_plane() { "_in_plane" } else { "" };
         let name = |stem: &str| format!("{stem}{suffix}");
         record(context, &name("diffusion"), long, Dimension::Diffusivity);
-        if let Some(constant) = self.long_time() {
+        if let Some(constant) = lags.long_time() {
             context.result(&name("diffusion_lag"), constant.lag, Dimension::Time);
         }
         record(
@@ -122,10 +146,13 @@ impl Observation for observe::Diffusion {
             short,
             Dimension::Diffusivity,
         );
-        let points = curve(&name("msd"), "averaged over time origins", &self.curve());
+        let points = curve(&name("msd"), "averaged over time origins", &lags.curve());
         context.figure(Figure::new(
             name("diffusion"),
-            "Mean square displacement against the time lag",
+            Chosen::title(
+                &self.species,
+                "Mean square displacement against the time lag",
+            ),
             lag_axis(),
             Axis::new(name("msd"), "mean square displacement", Dimension::Area).logarithmic(),
             Content::Curves(vec![points.with_style(Style::LineAndPoints)]),
@@ -146,7 +173,7 @@ impl Observation for observe::Diffusion {
 #[serde(deny_unknown_fields)]
 struct Scattering {
     /// The steps between samples, and so the shortest lag.
-    #[serde(default = "ten")]
+    #[serde(default = "every::<10>")]
     every: u64,
     /// The steps left out at the start.
     #[serde(default)]
@@ -172,6 +199,10 @@ crate::document!(Observer, "scattering", Scattering);
 impl Observer for Scattering {
     fn sampling(&self) -> Sampling {
         Sampling::new(self.every, self.skip)
+    }
+
+    fn needs(&self) -> Needs {
+        Needs::Tracks
     }
 
     fn check(&self, check: &mut Check, setup: &Setup) -> Result<()> {

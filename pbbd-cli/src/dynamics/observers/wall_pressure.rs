@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::series::{Layout, Series};
-use super::{Moment, Observation};
+use super::{Moment, Observation, Setup};
 use crate::units::Dimension;
 use crate::{Context, Result, State};
 
@@ -21,6 +21,7 @@ const WALLS: Layout = Layout {
 pub(super) struct WallSums {
     series: Series,
     last: Option<Look>,
+    is_recorded: bool,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -32,12 +33,13 @@ struct Look {
 }
 
 impl WallSums {
-    pub fn begin(context: &mut Context, saved: Option<&State>) -> Result<Self> {
+    pub fn begin(context: &mut Context, setup: &Setup, saved: Option<&State>) -> Result<Self> {
         let saved: Option<(State, Option<Look>)> = saved.map(State::get).transpose()?;
         let (series, last) = saved.unzip();
         Ok(Self {
             series: Series::open(&WALLS, context, series.as_ref())?,
             last: last.flatten(),
+            is_recorded: setup.is_recorded,
         })
     }
 }
@@ -63,8 +65,8 @@ impl Observation for WallSums {
         };
         // Collisions are counted between two looks, so the first is no sample.
         match self.last.replace(look) {
-            Some(_) => self.series.push(time, &pressures),
-            None => Ok(()),
+            None if !self.is_recorded => Ok(()),
+            _ => self.series.push(time, &pressures),
         }
     }
 

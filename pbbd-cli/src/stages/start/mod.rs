@@ -14,7 +14,7 @@ mod walls;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-pub(crate) use per_sphere::TypeName;
+pub(crate) use per_sphere::{PerSphere, TypeName, Types};
 
 use crate::units::Dimension;
 use crate::{Check, Context, Result};

@@ -10,19 +10,19 @@ use serde::de::{self, Deserializer, IntoDeserializer, Visitor};
 use serde::{Deserialize, Serialize};
 
 use crate::text::excerpt;
-use crate::{At, Error, OneOrList, Result, nearest_name};
+use crate::{At, Configuration, Error, OneOrList, Result, nearest_name};
 
 /// One value for all, a list with one value a sphere, or a map with one value a type.
 #[derive(Clone, Debug, Serialize, JsonSchema)]
 #[serde(untagged)]
 #[schemars(inline)]
-pub(super) enum PerSphere<T> {
+pub(crate) enum PerSphere<T> {
     InOrder(OneOrList<T>),
     ByType(BTreeMap<String, T>),
 }
 
 /// The type of each sphere.
-pub(super) struct Types {
+pub(crate) struct Types {
     pub names: Vec<String>,
     /// The numbers that the types of a LAMMPS file have beside their labels; otherwise empty.
     pub numbers: Vec<String>,
@@ -31,6 +31,15 @@ pub(super) struct Types {
 }
 
 impl Types {
+    /// The species of a `configuration`.
+    pub fn of(configuration: &Configuration) -> Self {
+        Self {
+            names: (configuration.species.iter().map(|one| one.name.clone())).collect(),
+            numbers: Vec::new(),
+            kinds: configuration.kinds.clone(),
+        }
+    }
+
     /// The index of the type called `name`.
     pub fn find(&self, name: &str) -> Result<usize> {
         self.names

@@ -52,6 +52,21 @@ pub(super) struct Population {
 
 impl Description<'_> {
     pub fn populate(&self, types: Types, check: &mut Check) -> Result<Population> {
+        let (population, lacks_charges) =
+            self.build(types, check.seed(), super::is_only_written(check))?;
+        if lacks_charges {
+            check.warn("some spheres were given no `charge`, and get 0");
+        }
+        Ok(population)
+    }
+
+    /// The spheres, and whether some have got the charge 0 because they `may_lack_charges`.
+    pub fn build(
+        &self,
+        types: Types,
+        seed: u64,
+        may_lack_charges: bool,
+    ) -> Result<(Population, bool)> {
         // For each type, its entry under `species` and the key of that entry.
         let mut entries = vec![None; types.names.len()];
         for (index, (one, name)) in self.species.iter().zip(names(self.species)?).enumerate() {
@@ -132,9 +147,7 @@ impl Description<'_> {
             );
         }
         match uncharged {
-            Some(_) if super::is_only_written(check) => {
-                check.warn("some spheres were given no `charge`, and get 0")
-            }
+            Some(_) if may_lack_charges => {}
             Some(_) if types.names.len() == 1 => {
                 return Err(Error::input(
                     "the spheres have no charge; add `charge`, in e, which may be 0",
@@ -150,7 +163,7 @@ impl Description<'_> {
             kinds: types.kinds,
             species,
         };
-        let mut random = stream(check.seed(), 2);
+        let mut random = stream(seed, 2);
         for kind in 0..entries.len() {
             let spread = entry(kind)
                 .and_then(|one| one.polydispersity)
@@ -170,7 +183,7 @@ impl Description<'_> {
                 .build(Some(1.0), 0.0)
                 .at(own.map_or("surface".into(), |(_, key)| format!("{key}.surface")))?;
         }
-        Ok(population)
+        Ok((population, uncharged.is_some()))
     }
 }
 

@@ -1,5 +1,10 @@
 //! The stage `read`.
 
+#[macro_use]
+mod keys;
+mod analyse;
+mod recording;
+
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
@@ -10,7 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use super::overlaps;
 use super::per_sphere::{PerSphere, Types};
-use super::population::Description;
+use super::population::{Description, Population};
 use super::species::{SpeciesSettings, refuse_amounts};
 use super::walls::{self, Walls};
 use crate::formats;
@@ -21,68 +26,23 @@ use crate::{
     require,
 };
 
-/// Spheres from a file: XYZ, a LAMMPS dump or data file, GSD, or a table such as CSV.
-///
-/// The format, and compression with gzip, are recognized by the content.
-/// The lower corner of the file's box becomes the origin.
-///
-/// ```yaml
-/// {type: read, file: start.lammpstrj, radius: {1: 1.0, 2: 0.5}, charge: {1: 400, 2: -100}}
-/// ```
-#[derive(Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-struct Read {
-    /// The file, relative to the pipeline's file.
-    file: String,
-    /// The frame, counted from 0, or from the end if negative.
-    #[serde(default = "last")]
-    frame: i64,
-    /// Supplies or overrides the radius: one value, a list with one for each sphere, or a map by
-    /// type. It is not multiplied by `length_scale`.
-    radius: Option<PerSphere<Length>>,
-    /// Supplies or overrides the charge in e: one value, a list, or a map by type.
-    charge: Option<PerSphere<f64>>,
-    /// The charging law, in place of a constant charge.
-    surface: Option<Arc<dyn SurfaceModel>>,
-    /// Settings for the file's types, by their names.
-    #[serde(default)]
-    species: Vec<SpeciesSettings>,
-    /// Supplies or overrides the three sides of the box. They are not multiplied by `length_scale`.
-    r#box: Option<[Length; 3]>,
-    /// The length that 1 in the file stands for, such as `1 um`, or three for the x, y and z of a
-    /// voxel. By default it is 1 a, or the unit of a LAMMPS file that names its unit style.
-    length_scale: Option<OneOrList<Length>>,
-    /// The lower corner of the box in the file's coordinates, such as [0, 0, -4] for a slit of height
-    /// 8 round z = 0. It is not multiplied by `length_scale`.
-    origin: Option<[Length; 3]>,
-    /// The z of planar data, which have none or the same for all: above the bottom of the box, or
-    /// with `origin` in the same coordinates as that. It is not multiplied by `length_scale`.
-    plane_z: Option<Length>,
-    /// Whether spheres that overlap by more than the file's rounding are refused, or are moved
-    /// apart by the least displacement.
-    #[serde(default)]
-    overlaps: OverlapRule,
-    /// With `overlaps: separate`, the least distance between two surfaces, walls included. It is
-    /// 0.01 a by default.
-    min_gap: Option<Length>,
-    /// Makes the box a slit with these walls, whatever the file says: one wall for both, or a list
-    /// of the lower and the upper.
-    walls: Option<Walls>,
-    /// Makes the box periodic in all directions, whatever the file says.
-    #[serde(default)]
-    periodic: bool,
-    /// The format, where the content misleads.
-    #[schemars(with = "Option<FormatName>")]
-    format: Option<Format>,
-    /// A name for every column, in place of the file's own. Known are x, y, z, xs, xu, xsu and their
-    /// like, ix, iy, iz, id, type, radius, diameter, charge and frame; others are passed over.
-    columns: Option<Vec<String>>,
-    /// The atom style of a LAMMPS data file, such as `full` or `hybrid sphere charge`.
-    #[schemars(with = "Option<String>")]
-    atom_style: Option<AtomStyle>,
-    /// What the check found in the file.
-    #[serde(skip)]
-    found: OnceLock<Vec<Finding>>,
+with_reading_keys! {
+    /// Spheres from a file: XYZ, a LAMMPS dump or data file, GSD, or a table such as CSV.
+    ///
+    /// The format, and compression with gzip, are recognized by the content.
+    /// The lower corner of the file's box becomes the origin.
+    ///
+    /// ```yaml
+    /// {type: read, file: start.lammpstrj, radius: {1: 1.0, 2: 0.5}, charge: {1: 400, 2: -100}}
+    /// ```
+    struct Read {
+        /// The frame, counted from 0, or from the end if negative.
+        #[serde(default = "last")]
+        frame: i64,
+        /// What the check found in the file.
+        #[serde(skip)]
+        found: OnceLock<Vec<Finding>>,
+    }
 }
 
 /// A format of particle files.
@@ -108,13 +68,15 @@ enum OverlapRule {
 
 const DEFAULT_GAP: f64 = 0.01;
 
+const MOVED_FAR: &str = "which is more than errors of measurement explain; check `radius` and `length_scale`, and look for spheres that were found twice";
+
 fn last() -> i64 {
     -1
 }
 
 impl Read {
-    /// The frame, with lengths in the file's unit, each of which is `scale` long.
-    fn open(&self, path: &Path, scale: [f64; 3]) -> Result<Frame> {
+    /// For a file whose unit of length is `scale` long.
+    fn options(&self, scale: [f64; 3]) -> ReadOptions {
         let in_file =
             |lengths: &[Length; 3]| [0, 1, 2].map(|axis| lengths[axis].get() / scale[axis]);
         let mut options = ReadOptions::default();
@@ -125,7 +87,12 @@ impl Read {
         options.plane_z = self.plane_z.as_ref().map(|height| height.get() / scale[2]);
         options.columns = self.columns.clone();
         options.atom_style = self.atom_style.clone();
-        pb_files::read(path, &options)
+        options
+    }
+
+    /// The frame, with lengths in the file's unit, each of which is `scale` long.
+    fn open(&self, path: &Path, scale: [f64; 3]) -> Result<Frame> {
+        pb_files::read(path, &self.options(scale))
             .map_err(|error| formats::explain(error, path, self.frame).at("file"))
     }
 
@@ -170,8 +137,8 @@ impl Read {
         Ok(scale)
     }
 
-    /// The frame, with its lengths in a.
-    fn load(&self, check: &mut Check) -> Result<Frame> {
+    /// The frame, with its lengths in a, and the length that 1 in the file stands for.
+    fn load(&self, check: &mut Check) -> Result<(Frame, [f64; 3])> {
         let given = self.given_scale()?;
         let sides = (self.r#box.as_ref()).map(|sides| sides.each_ref().map(Length::get));
         sides
@@ -188,27 +155,78 @@ impl Read {
             frame = self.open(&path, scale)?;
         }
         frame.scale(scale);
-        if let Some(sides) = sides {
-            // A side that differs by rounding alone is the same. In another, images mean nothing.
-            let differs =
-                [0, 1, 2].map(|axis| (sides[axis] / frame.lengths[axis] - 1.0).abs() > 1e-5);
-            for axis in 0..3 {
-                frame.set_period(axis, if differs[axis] { 0.0 } else { sides[axis] });
-                frame.own_sides[axis] &= !differs[axis];
-            }
-            // The height of a two-dimensional box means nothing.
-            if differs[0] || differs[1] || (differs[2] && self.plane_z.is_none()) {
-                self.warn(
-                    check,
-                    format!(
-                        "`box` replaces its box of {}",
-                        frame.lengths.map(number).join(" × ")
-                    ),
-                );
-            }
-            frame.lengths = sides;
+        if let Some(own) = self.impose_box(&mut frame) {
+            let own = own.map(number).join(" × ");
+            self.warn(check, format!("`box` replaces its box of {own}"));
         }
-        Ok(frame)
+        Ok((frame, scale))
+    }
+
+    /// Applies `box`. Returns the frame's own sides if they were others.
+    fn impose_box(&self, frame: &mut Frame) -> Option<[f64; 3]> {
+        let sides = self.r#box.as_ref()?.each_ref().map(Length::get);
+        // A side that differs by rounding alone is the same. In another, images mean nothing.
+        let differs = [0, 1, 2].map(|axis| (sides[axis] / frame.lengths[axis] - 1.0).abs() > 1e-5);
+        for axis in 0..3 {
+            frame.set_period(axis, if differs[axis] { 0.0 } else { sides[axis] });
+            frame.own_sides[axis] &= !differs[axis];
+        }
+        let own = std::mem::replace(&mut frame.lengths, sides);
+        // The height of a two-dimensional box means nothing.
+        (differs[0] || differs[1] || (differs[2] && self.plane_z.is_none())).then_some(own)
+    }
+
+    /// The frame, its scale and whether it is a slit, with warnings of all that was assumed.
+    fn begin(&self, check: &mut Check) -> Result<(Frame, [f64; 3], bool)> {
+        refuse_amounts(&self.species, "the file says which sphere is of which type")?;
+        let (mut frame, scale) = self.load(check)?;
+        let is_slit = self.is_slit(check, &frame)?;
+        if is_slit {
+            frame.set_period(2, 0.0);
+        }
+        require::that(
+            "file",
+            is_slit || !frame.positions.is_empty(),
+            "the frame holds no particles; read another frame or file",
+        )?;
+        self.warn_of_doubts(check, &frame);
+        Ok((frame, scale, is_slit))
+    }
+
+    /// The spheres of a `frame` whose lengths are in a.
+    fn spheres(
+        &self,
+        frame: Frame,
+        is_slit: bool,
+        populate: impl FnOnce(&Description, Types) -> Result<Population>,
+    ) -> Result<Configuration> {
+        let cell = walls::cell(frame.lengths, is_slit).at("file")?;
+        let description = Description {
+            radius: self.radius.as_ref(),
+            charge: self.charge.as_ref(),
+            surface: self.surface.as_ref(),
+            species: &self.species,
+            file_radii: frame.radii.as_deref(),
+            file_charges: frame.charges.as_deref(),
+            ..Description::default()
+        };
+        let types = Types {
+            names: frame.type_names,
+            numbers: frame.type_numbers,
+            kinds: frame.types,
+        };
+        let mut configuration = populate(&description, types)?.place(cell, frame.positions);
+        configuration.walls = walls::build(self.walls.as_ref())?;
+        if let Some(densities) = frame
+            .remarks
+            .wall_charge_density
+            .filter(|_| is_slit && self.walls.is_none())
+        {
+            for (wall, density) in configuration.walls.iter_mut().zip(densities) {
+                wall.charge_density = density;
+            }
+        }
+        Ok(configuration)
     }
 
     fn warn(&self, check: &mut Check, warning: impl std::fmt::Display) {
@@ -246,7 +264,6 @@ impl Read {
     /// Moves the spheres apart, if that is asked for or only undoes the file's rounding.
     fn separate(
         &self,
-        check: &mut Check,
         configuration: &mut Configuration,
         resolution: f64,
     ) -> Result<Option<overlaps::Separation>> {
@@ -263,11 +280,16 @@ impl Read {
         if overlaps::has_escaped(configuration) {
             return Ok(None);
         }
-        let separation = overlaps::push_apart(configuration, gap).at("overlaps")?;
-        if separation.largest_shift > 0.5 * overlaps::smallest_radius(configuration) {
-            self.warn(check, format!("{separation}, which is more than errors of measurement explain; check `radius` and `length_scale`, and look for spheres that were found twice"));
-        }
-        Ok(Some(separation))
+        (overlaps::push_apart(configuration, gap).map(Some)).at("overlaps")
+    }
+
+    fn is_moved_far(
+        &self,
+        separation: &overlaps::Separation,
+        configuration: &Configuration,
+    ) -> bool {
+        self.overlaps == OverlapRule::Separate
+            && separation.largest_shift > 0.5 * overlaps::smallest_radius(configuration)
     }
 
     /// Warns of what is assumed for the file, and of where the pipeline contradicts it.
@@ -348,8 +370,7 @@ crate::document!(Stage, "read", Read);
 #[typetag::serde(name = "read")]
 impl Stage for Read {
     fn check(&self, check: &mut Check) -> Result<()> {
-        refuse_amounts(&self.species, "the file says which sphere is of which type")?;
-        let mut frame = self.load(check)?;
+        let (frame, _, is_slit) = self.begin(check)?;
         let mut found = vec![
             Finding::new("format", serde_json::json!(frame.format), Dimension::None),
             Finding::new("file_origin", frame.origin.as_slice(), Dimension::Length),
@@ -359,47 +380,14 @@ impl Stage for Read {
             .map(serde_json::Value::from)
             .or(frame.step.map(Into::into));
         found.extend(label.map(|label| Finding::new("frame_label", label, Dimension::None)));
-        let is_slit = self.is_slit(check, &frame)?;
-        if is_slit {
-            frame.set_period(2, 0.0);
-        }
-        require::that(
-            "file",
-            is_slit || !frame.positions.is_empty(),
-            "the frame holds no particles; read another frame or file",
-        )?;
-        let cell = walls::cell(frame.lengths, is_slit).at("file")?;
-        self.warn_of_doubts(check, &frame);
-
-        let description = Description {
-            radius: self.radius.as_ref(),
-            charge: self.charge.as_ref(),
-            surface: self.surface.as_ref(),
-            species: &self.species,
-            file_radii: frame.radii.as_deref(),
-            file_charges: frame.charges.as_deref(),
-            ..Description::default()
-        };
-        let types = Types {
-            names: frame.type_names,
-            numbers: frame.type_numbers,
-            kinds: frame.types,
-        };
-        let mut configuration = description
-            .populate(types, check)?
-            .place(cell, frame.positions);
-        configuration.walls = walls::build(self.walls.as_ref())?;
-        if let Some(densities) = frame
-            .remarks
-            .wall_charge_density
-            .filter(|_| is_slit && self.walls.is_none())
-        {
-            for (wall, density) in configuration.walls.iter_mut().zip(densities) {
-                wall.charge_density = density;
+        let resolution = frame.resolution;
+        let mut configuration = self.spheres(frame, is_slit, |description, types| {
+            description.populate(types, check)
+        })?;
+        if let Some(separation) = self.separate(&mut configuration, resolution)? {
+            if self.is_moved_far(&separation, &configuration) {
+                self.warn(check, format!("{separation}, {MOVED_FAR}"));
             }
-        }
-
-        if let Some(separation) = self.separate(check, &mut configuration, frame.resolution)? {
             check.note(separation.to_string());
             found.extend(separation.findings());
         }
