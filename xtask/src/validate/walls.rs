@@ -120,7 +120,8 @@ pub fn sediment(runner: &Runner, findings: &mut Findings) -> Outcome {
         "the sediment is not between three barometric heights and Donnan's",
     );
     let borne = summary.get(2, "lower_wall_pressure") - summary.get(2, "upper_wall_pressure");
-    findings.compare("the weight on the floor", borne, per_area * weight, 0.05);
+    let allowed = 3.0 * summary.get(2, "lower_wall_pressure_error") / borne;
+    findings.compare("the weight on the floor", borne, per_area * weight, allowed);
 
     let profile = columns(&folder.join("density_profile.csv"), ["z", "density"])?;
     let highest = 1.6 * theory[0];
