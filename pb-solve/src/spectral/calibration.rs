@@ -14,11 +14,10 @@ use super::contact::Contacts;
 use super::demand::cheapest;
 use super::iteration::converge;
 use super::layout::Layout;
-use super::numerics::harmonics::HIGHEST_DEGREE;
 use super::resolution::{Control, Resolution, Rungs};
 use super::snapshot::Snapshot;
 use super::system::System;
-use super::trust::{Conditions, Evidence, Goal, tolerance};
+use super::trust::{Conditions, Evidence, Goal, resolution_share};
 use crate::rms::{rms, rms_difference};
 use crate::{Accuracy, Problem};
 
@@ -91,6 +90,8 @@ impl Search<'_> {
             other => other?,
         };
         drop(start);
+        let share = resolution_share(self.problem.spheres.len());
+        let tolerance = |accuracy: Accuracy, strength| share * accuracy.allowed_error(strength);
         loop {
             let Trial {
                 system, conditions, ..
@@ -106,8 +107,8 @@ impl Search<'_> {
             let difference = change(&forces, &fine.system.forces);
             let error = rms(difference.iter().copied());
             let is_proof = error <= tolerance(self.accuracy, strength);
-            let is_last =
-                finer.raised(controls).is_none() || fine.system.highest_degree() == HIGHEST_DEGREE;
+            let is_last = finer.raised(controls).is_none()
+                || fine.system.highest_degree() >= conditions.last_degree();
             if is_proof || is_last {
                 // Finite differences would do no better with close spheres, nor below their own
                 // default accuracy.

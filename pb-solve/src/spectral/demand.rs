@@ -38,11 +38,11 @@ impl Demand {
         }
         // A slit's modes cost more than a transform, and the walls' own field takes two more.
         let (work, bytes) = if problem.spheres.iter().any(is_at_a_wall) {
-            (0.15, 190.0)
+            (0.11, 190.0)
         } else if problem.cell.is_slit() {
-            (0.075, 120.0)
+            (0.055, 120.0)
         } else {
-            (0.05, 120.0)
+            (0.035, 120.0)
         };
         let mut demand = Self {
             work: work * stored,
@@ -58,9 +58,9 @@ impl Demand {
             let (lanes, degrees) = (detail.nodes as f64, (detail.degree + 1) as f64);
             let terms = degrees * degrees * lanes;
             let nodes = AngularGrid::size(detail.degree) as f64 * lanes;
-            let link = 1.5 + 0.04 * grid_terms + terms * slots * (6e-4 + 4e-5 * lanes);
+            let link = 1.0 + 0.03 * grid_terms + terms * slots * (4e-4 + 2e-5 * lanes);
             demand.work += covered * (0.025 + grid_terms * (4e-4 + 6e-5 * lanes))
-                + nodes * (0.012 + 3e-4 * degrees + 2e-4 * overlaps + 6e-4 * links)
+                + nodes * (0.014 + 4e-4 * degrees + 1e-4 * overlaps + 3e-4 * links)
                 + links * link;
             demand.bytes += 8.0
                 * (covered * (12.0 + resolution.degree as f64)

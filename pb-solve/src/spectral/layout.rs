@@ -61,6 +61,7 @@ impl Layout {
 
     pub fn conditions(&self, problem: &Problem) -> Conditions {
         Conditions {
+            spheres: problem.spheres.len(),
             work: self.demand.work,
             closest_gap: closest_gap(problem, &self.near),
         }

@@ -10,6 +10,9 @@ use super::probe::{Probe, field_value};
 use super::template::Template;
 use super::walls::{Image, Slab};
 
+/// Most runs use this degree. With it as a constant the compiler unrolls the kernels' short loops.
+const LOWEST_DEGREE: usize = 3;
+
 /// Points that follow each other along z, in a plane of the grid and in the patch.
 #[derive(Clone, Copy)]
 pub struct Run {
@@ -296,15 +299,31 @@ impl Patch {
         strengths: &[f64],
         is_whole: bool,
     ) {
-        let (degree, len) = (template.window.degree(), this.probe.len());
-        let highest = if is_whole {
-            template.detail.degree
+        let (degree, zero) = (template.window.degree(), Pack::splat(simd, 0.0));
+        let sources = [series, strengths];
+        let highest = if is_whole { template.detail.degree } else { degree };
+        if (degree, highest, template.lanes()) == (LOWEST_DEGREE, LOWEST_DEGREE, BLOCK) {
+            let (basis, angular) = (&mut [zero; BLOCK], &mut [zero; count(LOWEST_DEGREE)]);
+            Self::emit_with(this, template, sources, [LOWEST_DEGREE; 2], basis, angular);
         } else {
-            degree
-        };
-        let zero = Pack::splat(simd, 0.0);
-        let mut packs = vec![zero; template.lanes() + count(highest)];
-        let (basis, angular) = packs.split_at_mut(template.lanes());
+            let mut packs = vec![zero; template.lanes() + count(highest)];
+            let (basis, angular) = packs.split_at_mut(template.lanes());
+            Self::emit_with(this, template, sources, [degree, highest], basis, angular);
+        }
+    }
+
+    #[inline(always)]
+    fn emit_with<S: Simd>(
+        this: &mut Self,
+        template: &Template,
+        [series, strengths]: [&[f64]; 2],
+        [degree, highest]: [usize; 2],
+        basis: &mut [Pack<S>],
+        angular: &mut [Pack<S>],
+    ) {
+        let (simd, zero, len) = (basis[0].simd(), basis[0].filled(0.0), this.probe.len());
+        let series = &series[..angular.len() * basis.len()];
+        let strengths = &strengths[..angular.len()];
         let inverse_outer = 1.0 / template.window.outer;
         for at in (0..len).step_by(Pack::<S>::WIDTH) {
             chebyshev(Pack::load(simd, &this.probe.coordinates, at), basis);
@@ -362,8 +381,26 @@ impl Patch {
         values: &[f64],
         moments: &mut [f64],
     ) {
-        let (degree, inverse_outer) = (template.window.degree(), 1.0 / template.window.outer);
-        let mut packs = vec![Pack::splat(simd, 0.0); 2 * count(degree)];
+        let (degree, zero) = (template.window.degree(), Pack::splat(simd, 0.0));
+        if degree == LOWEST_DEGREE {
+            let packs = &mut [zero; 2 * count(LOWEST_DEGREE)];
+            Self::moments_with(this, template, values, LOWEST_DEGREE, packs, moments);
+        } else {
+            let packs = &mut vec![zero; 2 * count(degree)];
+            Self::moments_with(this, template, values, degree, packs, moments);
+        }
+    }
+
+    #[inline(always)]
+    fn moments_with<S: Simd>(
+        this: &Self,
+        template: &Template,
+        values: &[f64],
+        degree: usize,
+        packs: &mut [Pack<S>],
+        moments: &mut [f64],
+    ) {
+        let (simd, inverse_outer) = (packs[0].simd(), 1.0 / template.window.outer);
         let (sums, angular) = packs.split_at_mut(count(degree));
         for at in (0..this.probe.len()).step_by(Pack::<S>::WIDTH) {
             harmonics::evaluate(degree, this.probe.direction(simd, at), angular);

@@ -36,7 +36,6 @@ const STEPS: [f64; RUNGS] = [3.8, 4.9, 6.3, 8.1, 10.4, 13.3];
 /// The grading of a slit's planes for each of those steps. At 0.55 the forces on spheres were as
 /// good, but that on a wall 8 screening lengths from them was 20% off, and here it is within 1%.
 const GRADING: f64 = 0.8;
-const GRID_DEGREES: [usize; RUNGS] = [3, 5, 7, 9, 11, 13];
 /// The factor on the degree of linked shells.
 const LINK_FACTORS: [f64; RUNGS] = [1.0, 1.4, 2.0, 2.8, 4.0, 5.6];
 /// Few different degrees mean few tables, and few changes during a run.
@@ -112,12 +111,16 @@ impl Resolution {
         let step = half_width / STEPS[rungs.of(Control::Spacing)];
         let across = step * (STEPS[0] * background.surroundings.spot_step / half_width).min(1.0);
         // Thin shells mean close neighbours, whose fields vary quickly with the angle.
-        let thinness = (0.4 + 0.8 * largest / width).clamp(1.0, 3.0);
+        // The response of weak layers varies less.
+        let strength =
+            (background.kinds.iter()).fold(0.0, |most, kind| kind.layer_drop.abs().max(most));
+        let thinness = (0.4 + 0.8 * largest / width) * (0.75 + 0.08 * strength).min(1.0);
+        let thinness = thinness.clamp(1.0, 3.0);
         let rung = rungs.of(Control::Degree);
         Self {
             rungs,
             width,
-            degree: ((GRID_DEGREES[rung] as f64 * thinness).round() as usize)
+            degree: ((3.0 * thinness + 2.0 * rung as f64 * thinness.sqrt()).round() as usize)
                 .min(HIGHEST_GRID_DEGREE + 1 + rung - RUNGS),
             shape: [0, 1, 2].map(|axis| fast_size(lengths[axis] / [across, across, step][axis])),
         }
@@ -196,7 +199,7 @@ impl Resolution {
     }
 
     /// The degree that a neighbour asks of `this` sphere on the first rung. The two constants give
-    /// about 0.2% in crowded fluids and crystals whose layers hold from 1 to 6 kT/e.
+    /// 0.2 to 0.5% in crowded fluids and crystals whose layers hold from 1 to 6 kT/e.
     fn need(&self, this: &Kind, that: &Kind, gap: f64, wall_drop: f64) -> f64 {
         let contact = self.contact_gap([this.radius, that.radius]);
         let gap = gap.max(contact.min(0.5 * this.radius));
@@ -204,12 +207,8 @@ impl Resolution {
         // The gap doubles within this angle from the line of centres.
         let angle = (2.0 * gap / curvature).sqrt().min(2.0 * that.radius + gap) / this.radius;
         // Strong double layers have sharper features than their geometry alone.
-        let strength = (this
-            .layer_drop
-            .abs()
-            .max(that.layer_drop.abs())
-            .max(wall_drop.abs()))
-        .min(6.0);
-        ((3.2 + 0.7 * strength) / angle + 0.5).min(HIGHEST_FIRST_DEGREE)
+        let drops = [this.layer_drop, that.layer_drop, wall_drop];
+        let strength = (drops.iter().fold(0.0, |most, drop| drop.abs().max(most))).min(6.0);
+        ((2.5 + 0.85 * strength) / angle + 0.5).min(HIGHEST_FIRST_DEGREE)
     }
 }

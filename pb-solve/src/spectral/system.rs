@@ -199,6 +199,7 @@ impl System {
             shell.surface = surface.clone();
             shell.centre = problem.cell.wrap(problem.spheres[sphere].position);
             shell.near.clear();
+            shell.refactorings = 0;
             shell.frame = (layout.closest_contact(problem, sphere)).map(Frame::along);
             shell.partition.own_base = own_base(template, &excess);
             let patch = &mut shell.patch;

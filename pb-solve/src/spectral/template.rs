@@ -16,7 +16,7 @@ use super::window::Window;
 
 const BASE_TERMS: usize = 12;
 /// The odds halfway through a shell. Higher ones spare the grid, and lower ones the radial nodes.
-const ODDS: f64 = 6.0;
+const ODDS: f64 = 10.0;
 const LEAST_DEPTH: f64 = 1e-8;
 
 /// The claim on the source at the share `depth` of a shell's width from its surface.
@@ -61,6 +61,9 @@ impl Template {
             layer(inner, kind.surface_field, k).min(inner * 16.0 / detail.degree.pow(2) as f64);
         let stretch = Stretch::new(inner, outer, depth);
         let element = Element::stretched(&stretch, detail.nodes);
+        let rises: Vec<_> = (element.radii.iter())
+            .map(|&r| regular(window.degree(), k, r, outer))
+            .collect();
         let radial = (0..=detail.degree).map(|l| {
             let operator = element.operator(l, k, decaying_slope(l, k, outer));
             let surface_slope = regular_slope(l, k, inner);
@@ -70,10 +73,10 @@ impl Template {
             for (mut column, volume) in green.column_iter_mut().zip(&element.volumes) {
                 column *= -volume;
             }
-            let nodes = element.radii.iter().zip(&element.volumes);
+            let nodes = element.radii.iter().zip(&element.volumes).zip(&rises);
             let (regular, source_moment) = (nodes.filter(|_| l <= window.degree()))
-                .map(|(&r, volume)| {
-                    let unit = regular(l, k, r, outer) / window.regular_moments[l];
+                .map(|((&r, volume), rises)| {
+                    let unit = rises[l] / window.regular_moments[l];
                     (unit, volume * window.potential(l, r))
                 })
                 .unzip();

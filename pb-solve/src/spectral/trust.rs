@@ -6,12 +6,16 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::numerics::harmonics::HIGHEST_DEGREE;
 use crate::Accuracy;
 
-/// The share of the allowed error that the difference between two resolutions may take when they
-/// are compared, and later, if the forces have grown weaker.
-const RESOLUTION_SHARE: f64 = 0.4;
-const STALE_SHARE: f64 = 0.55;
+/// The share of the allowed error that the difference between two resolutions may take. The true
+/// error is at most about a tenth larger. Among a few spheres it swings as they move, and they get
+/// the lower share. Its mean over many is steady.
+const RESOLUTION_SHARES: [f64; 2] = [0.4, 0.6];
+const FEW_AND_MANY: [f64; 2] = [16.0, 96.0];
+/// What it may take beyond that later, if the forces have grown weaker.
+const STALE_SHARE: f64 = 0.12;
 /// The share left to the iteration in a step, and in a comparison.
 const STEP_SHARE: f64 = 0.3;
 const COMPARISON_SHARE: f64 = 0.06;
@@ -31,9 +35,10 @@ const MOST_SWEEPS: usize = 200;
 /// An iteration that does not halve its residual in this many sweeps has stalled.
 const PATIENCE: usize = 25;
 
-/// The rms difference that two resolutions may have, where the rms force is `strength`.
-pub fn tolerance(accuracy: Accuracy, strength: f64) -> f64 {
-    RESOLUTION_SHARE * accuracy.allowed_error(strength)
+/// The share of the allowed error that two resolutions may differ by in a box of so many `spheres`.
+pub fn resolution_share(spheres: usize) -> f64 {
+    let ([low, high], [few, many]) = (RESOLUTION_SHARES, FEW_AND_MANY);
+    low + (high - low) * ((spheres as f64 - few) / (many - few)).clamp(0.0, 1.0)
 }
 
 /// What a change of the medium calls for.
@@ -62,9 +67,22 @@ impl Drift {
 /// What marks out the state of a suspension, as far as the resolution is concerned.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Conditions {
+    pub spheres: usize,
     pub work: f64,
     /// In radii.
     pub closest_gap: f64,
+}
+
+impl Conditions {
+    /// The degree at which refining ends. Where a sphere touches several others at a high potential,
+    /// the error falls so slowly that a higher one would cost much and prove little.
+    pub fn last_degree(&self) -> usize {
+        if self.closest_gap < TOUCHING {
+            32
+        } else {
+            HIGHEST_DEGREE
+        }
+    }
 }
 
 /// What the last comparison found, and under which conditions.
@@ -118,7 +136,8 @@ impl Evidence {
 
     /// Whether the resolution is fine enough where `allowed` is the allowed error.
     pub fn suffices(&self, allowed: f64) -> bool {
-        !self.is_proof || self.error <= STALE_SHARE * allowed
+        let share = resolution_share(self.conditions.spheres) + STALE_SHARE;
+        !self.is_proof || self.error <= share * allowed
     }
 
     /// Whether a coarser one may do, since the forces have grown.
@@ -128,7 +147,8 @@ impl Evidence {
 
     /// Whether the next search may start from this resolution, which had little to spare.
     pub fn is_close(&self, allowed: f64) -> bool {
-        self.is_proof && LARGE_CHANGE * self.error > RESOLUTION_SHARE * allowed
+        self.is_proof
+            && LARGE_CHANGE * self.error > resolution_share(self.conditions.spheres) * allowed
     }
 
     pub fn allowed(&self) -> f64 {
@@ -224,6 +244,7 @@ mod tests {
     use super::*;
 
     const START: Conditions = Conditions {
+        spheres: 12,
         work: 50.0,
         closest_gap: 0.6,
     };
@@ -288,12 +309,29 @@ mod tests {
 
     #[test]
     fn evidence_ends_when_the_suspension_changes() {
-        let now = |work, closest_gap| Conditions { work, closest_gap };
+        let now = |work, closest_gap| Conditions {
+            work,
+            closest_gap,
+            ..START
+        };
         assert!(evidence().covers(now(140.0, 0.31)));
         assert!(!evidence().covers(now(160.0, 0.6)) && !evidence().covers(now(50.0, 0.29)));
         assert!(Evidence::new(true, 0.02, 0.07, now(50.0, 0.03)).covers(now(50.0, 0.0)));
         assert!(evidence().suffices(0.04) && !evidence().suffices(0.03));
         assert!(evidence().is_outgrown(0.22) && !evidence().is_outgrown(0.2));
+    }
+
+    #[test]
+    fn the_shares_together_stay_within_the_allowed_error() {
+        let shares = [2, 40, 100_000].map(resolution_share);
+        assert!(shares[0] < shares[1] && shares[1] < shares[2]);
+        let parts = [
+            1.1 * (shares[2] + STALE_SHARE),
+            STEP_SHARE,
+            BACKGROUND_SHARE,
+            PAIR_SHARE,
+        ];
+        assert!(parts.iter().map(|share| share * share).sum::<f64>() < 1.0);
     }
 
     #[test]

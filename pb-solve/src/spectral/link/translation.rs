@@ -242,9 +242,8 @@ fn project<S: Simd>(simd: S, axis: &Axis, rings: &Rings, spectra: &[f64], rows: 
             }
             for lane in (0..lanes).step_by(width) {
                 let mut sums = [zero; GROUP];
-                for ring in 0..count {
-                    let at = (ring * lanes + lane) * slots + group * width;
-                    let spectrum = &spectra[at..at + GROUP * width];
+                for (ring, spectrum) in (0..count).zip(spectra.chunks_exact(lanes * slots)) {
+                    let spectrum = &spectrum[lane * slots + group * width..][..GROUP * width];
                     for slot in 0..GROUP {
                         let value = Pack::load(simd, spectrum, slot * width);
                         sums[slot] = sums[slot].plus_scaled(weights[slot][ring], value);

@@ -31,13 +31,20 @@ pub fn decaying_slope(degree: usize, k: f64, r: f64) -> f64 {
             .fold(0.0, |_, last| last)
 }
 
-/// i_l(kr) / i_l(k `outer`).
-pub fn regular(degree: usize, k: f64, r: f64, outer: f64) -> f64 {
-    let scaled = |x: f64| {
-        let ratios: f64 = (0..degree).map(|l| regular_ratio(l, x)).product();
-        -(-2.0 * x).exp_m1() / x * ratios
-    };
-    (k * (r - outer)).exp() * scaled(k * r) / scaled(k * outer)
+/// i_l(kr) / i_l(k `outer`) for each l up to `degree`.
+pub fn regular(degree: usize, k: f64, r: f64, outer: f64) -> Vec<f64> {
+    let (x, edge) = (k * r, k * outer);
+    let mut values = vec![0.0; degree + 1];
+    let mut ratios = [x, edge].map(|x| regular_ratio(degree, x));
+    for l in (1..=degree).rev() {
+        for (ratio, x) in ratios.iter_mut().zip([x, edge]) {
+            *ratio = x / ((2 * l + 1) as f64 + x * *ratio);
+        }
+        values[l] = ratios[0] / ratios[1];
+    }
+    values[0] = (x - edge).exp() * (-2.0 * x).exp_m1() / (-2.0 * edge).exp_m1() * edge / x;
+    (1..=degree).for_each(|l| values[l] *= values[l - 1]);
+    values
 }
 
 #[cfg(test)]
@@ -51,7 +58,9 @@ mod tests {
         for (k, r) in [(0.3, 1.7), (12.0, 9.0)] {
             let slope =
                 |f: &dyn Fn(f64) -> f64| (f(k * (r + 1e-6)) / f(k * (r - 1e-6))).ln() / 2e-6;
-            assert!((regular(1, k, r, 1.1 * r) * i1(1.1 * k * r) / i1(k * r) - 1.0).abs() < 1e-12);
+            assert!(
+                (regular(3, k, r, 1.1 * r)[1] * i1(1.1 * k * r) / i1(k * r) - 1.0).abs() < 1e-12
+            );
             assert!((regular_slope(1, k, r) - slope(&i1)).abs() < 1e-7);
             assert!((decaying_slope(1, k, r) - slope(&k1)).abs() < 1e-7);
         }

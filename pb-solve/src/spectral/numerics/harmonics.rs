@@ -50,12 +50,12 @@ static RECURRENCE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
 /// Writes the harmonics up to `degree` at the unit vectors `[x, y, z]` to `values`.
 #[inline(always)]
 pub fn evaluate<S: Simd>(degree: usize, [x, y, z]: [Pack<S>; 3], values: &mut [Pack<S>]) {
-    let factors = &RECURRENCE[..];
+    let factors = &RECURRENCE[..count(degree)];
     let (mut cosine, mut sine) = (x.filled(1.0), x.filled(0.0));
-    for order in 0..=degree {
+    for order in 0..degree + 1 {
         let m = order as isize;
         let (mut last, mut before) = (x.filled(factors[index(order, m)].0), x.filled(0.0));
-        for l in order..=degree {
+        for l in order..degree + 1 {
             if l > order {
                 let (a, b) = factors[index(l, m)];
                 (last, before) = ((before * -b).plus(z * a, last), last);

@@ -59,6 +59,11 @@ impl<S: Simd> Pack<S> {
         S::as_mut_simd_f64s(&mut values[at..at + Self::WIDTH]).0[0] = self.1;
     }
 
+    #[inline(always)]
+    pub fn simd(self) -> S {
+        self.0
+    }
+
     /// A pack of the same width that holds `value` throughout.
     #[inline(always)]
     pub fn filled(self, value: f64) -> Self {

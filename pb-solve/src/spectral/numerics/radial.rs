@@ -2,8 +2,8 @@
 
 use nalgebra::DMatrix;
 
-use super::lanes::{Pack, Simd};
-use super::polynomial::Lobatto;
+use super::lanes::{Pack, Simd, vectorized};
+use super::polynomial::{Lobatto, MOST_NODES};
 
 /// Maps `inner ≤ r ≤ outer` to −1 ≤ ξ ≤ 1, with ξ linear in (r − inner + layer)^¼.
 ///
@@ -120,12 +120,30 @@ impl Element {
     }
 }
 
-/// The inverse. That of a singular matrix is NaN, which ends the solve as not converged.
+/// The inverse of a matrix that needs no pivoting, and whose size is a number of whole blocks. That
+/// of a singular one is not finite, which ends the solve as not converged.
 pub fn inverted(mut matrix: DMatrix<f64>) -> DMatrix<f64> {
-    if !matrix.try_inverse_mut() {
-        matrix.fill(f64::NAN);
-    }
+    let size = matrix.nrows();
+    vectorized!(gauss_jordan(matrix.as_mut_slice(), size));
     matrix
+}
+
+#[inline(always)]
+fn gauss_jordan<S: Simd>(simd: S, matrix: &mut [f64], size: usize) {
+    let pivots = &mut [0.0; MOST_NODES][..size];
+    for step in 0..size {
+        pivots.copy_from_slice(&matrix[step * size..][..size]);
+        let inverse = std::mem::replace(&mut pivots[step], 1.0).recip();
+        pivots.iter_mut().for_each(|entry| *entry *= inverse);
+        for row in matrix.chunks_exact_mut(size) {
+            let factor = -std::mem::take(&mut row[step]);
+            for at in (0..size).step_by(Pack::<S>::WIDTH) {
+                (Pack::load(simd, row, at).plus_scaled(factor, Pack::load(simd, pivots, at)))
+                    .store(row, at);
+            }
+        }
+        matrix[step * size..][..size].copy_from_slice(pivots);
+    }
 }
 
 #[cfg(test)]
@@ -143,7 +161,7 @@ mod tests {
             (green[(count - 1, 0)] / exact - 1.0).abs()
         };
         assert!(
-            error(8) < 1e-4 && error(12) < 1e-3 * error(8),
+            error(8) < 1e-4 && error(16) < 1e-5 * error(8),
             "{}",
             error(8)
         );

@@ -63,6 +63,8 @@ pub struct Shell {
     pub patch: Patch,
     /// The inverse Jacobian of each degree, which acts on rows from the right.
     newton: Vec<f64>,
+    /// How often it was built since the shell was placed.
+    pub refactorings: i32,
     /// s at the nodes.
     excess: Vec<f64>,
     /// ∂ψ/∂r of each harmonic on a surface whose potential is held.
@@ -83,6 +85,7 @@ impl Shell {
             patch: Patch::default(),
             wall: None,
             newton: Vec::new(),
+            refactorings: 0,
             excess: vec![0.0; template.node_count()],
             surface_slopes: vec![0.0; count(template.detail.degree)],
             template,

@@ -14,6 +14,9 @@ use crate::surface::Condition;
 /// A shell repeats its Newton step while ψ changes by more than this.
 const LINEAR_CHANGE: f64 = 0.1;
 const MOST_STEPS: usize = 20;
+/// A new Jacobian changes the map that the mixing learns. The first few of a solve do little harm.
+/// Each later one restarts the mixing, and needs a larger drift, so that they come to an end.
+const FREE_REFACTORINGS: i32 = 2;
 
 /// How the Newton steps of a shell went.
 #[derive(Clone, Copy)]
@@ -36,6 +39,8 @@ impl Shell {
             if self.has_drifted(stiffness, equation.background.k) {
                 self.state.stiffness = stiffness.to_vec();
                 self.factor();
+                is_rough |= self.refactorings >= FREE_REFACTORINGS;
+                self.refactorings += 1;
             }
             let change = vectorized!(Self::newton_step(self, damping, scratch));
             is_rough |= change > 1.0;
@@ -132,6 +137,7 @@ impl Shell {
             scale += volume * old.abs();
         }
         let tolerated = if self.is_linked() { 0.25 } else { 0.05 };
+        let tolerated = tolerated * 1.2f64.powi(self.refactorings);
         self.state.stiffness.is_empty() || drift > tolerated * scale
     }
 

@@ -35,7 +35,7 @@ impl ShellState {
         let mut state = Self::empty(template);
         for (own, &r) in state.own.iter_mut().zip(&template.element.radii) {
             let within = r.min(edge);
-            let regular = level * fall / (fall - rise) * regular(0, k, within, edge);
+            let regular = level * fall / (fall - rise) * regular(0, k, within, edge)[0];
             let decay = (k * (within - r)).exp() * within / r;
             *own = ISOTROPIC * (kind.potential(within) - background.origin - regular) * decay;
         }

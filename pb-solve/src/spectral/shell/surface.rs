@@ -20,8 +20,9 @@ impl Shell {
         let template = &*self.template;
         let (angular, radius) = (template.angular, template.stretch.inner);
         // The potential and the held slope, as two lanes of rows that can be turned.
-        let mut rows = vec![0.0; self.surface_slopes.len() * BLOCK];
-        for (harmonic, row) in rows.chunks_exact_mut(BLOCK).enumerate() {
+        let width = if self.frame.is_some() { BLOCK } else { 2 };
+        let mut rows = vec![0.0; self.surface_slopes.len() * width];
+        for (harmonic, row) in rows.chunks_exact_mut(width).enumerate() {
             let at = harmonic * template.lanes();
             let near = self.near.rows.get(at).unwrap_or(&0.0);
             row[0] = self.state.own[at] + self.environment[at] + near;
@@ -34,23 +35,28 @@ impl Shell {
         if template.held.is_some() {
             held_slopes.resize(angular.len(), 0.0);
             angular.with_gradient(
-                |at| rows[at * BLOCK + 1],
+                |at| rows[at * width + 1],
                 scratch,
                 |node, slope, _| held_slopes[node] = slope,
             );
         }
+        let coupling = equation.medium.coupling();
+        let fixed_slope = (self.surface.fixed_density()).map(|density| -coupling * density);
         let to_box = self.frame.map(Frame::to_box);
         let turn = |vector: Vector| to_box.map_or(vector, |matrix| matrix * vector);
         angular.with_gradient(
-            |at| rows[at * BLOCK],
+            |at| rows[at * width],
             scratch,
             |node, value, tangent| {
                 let potential = equation.background.origin + value;
                 let (normal, tangent) = (turn(angular.directions[node]), turn(tangent));
-                let slope = match self.surface.condition(potential) {
-                    Condition::Charge { density, .. } => -equation.medium.coupling() * density,
-                    Condition::Potential(_) => held_slopes.get(node).copied().unwrap_or(f64::NAN),
-                };
+                let slope =
+                    fixed_slope.unwrap_or_else(|| match self.surface.condition(potential) {
+                        Condition::Charge { density, .. } => -coupling * density,
+                        Condition::Potential(_) => {
+                            held_slopes.get(node).copied().unwrap_or(f64::NAN)
+                        }
+                    });
                 visit(SurfaceElement {
                     normal,
                     area: radius * radius * angular.weights[node],
