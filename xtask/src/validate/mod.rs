@@ -4,6 +4,7 @@ mod dynamics;
 mod findings;
 mod melting;
 mod paper;
+mod random;
 mod references;
 mod rows;
 mod trace;
@@ -41,12 +42,13 @@ const SECTIONS: &[Section] = &[
     ("hydrodynamics", true, dynamics::hydrodynamics),
     ("monolayer", true, walls::monolayer),
     ("sediment", true, walls::sediment),
+    ("random", false, random::compare),
     ("melting-line", false, melting::line),
 ];
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// The sections to run; by default all but `melting-line`
+    /// The sections to run; by default all but `random` and `melting-line`
     #[arg(value_parser = clap::builder::PossibleValuesParser::new(SECTIONS.iter().map(|s| s.0)))]
     sections: Vec<String>,
     /// Fewer melting runs, and the reference values with `spectral` alone
@@ -55,6 +57,12 @@ pub struct Options {
     /// A method for the sections `pressure`, `boxes`, `pairs` and `chemistry`; by default all
     #[arg(long, value_parser = ["spectral", "newton-multigrid", "sor"])]
     method: Vec<String>,
+    /// The number of boxes in the section `random`
+    #[arg(long, default_value_t = 1000)]
+    boxes: u64,
+    /// The seed of its first box
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
     /// Keep the runs of the last call, and go on where it stopped
     #[arg(long)]
     resume: bool,

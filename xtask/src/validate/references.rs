@@ -94,7 +94,7 @@ impl Case {
     }
 }
 
-fn rms(vectors: impl ExactSizeIterator<Item = [f64; 3]>) -> f64 {
+pub fn rms(vectors: impl ExactSizeIterator<Item = [f64; 3]>) -> f64 {
     let count = vectors.len() as f64;
     (vectors.flatten().map(|x| x * x).sum::<f64>() / count).sqrt()
 }

@@ -1,0 +1,164 @@
+//! The methods against each other on random boxes, from cold and at the end of a short run.
+
+mod boxes;
+
+use std::path::Path;
+
+use rayon::prelude::*;
+use serde_json::{Value, json};
+
+use super::references::rms;
+use super::{Findings, Runner, rows};
+use crate::Outcome;
+use crate::program::Run;
+use boxes::{CHEMISTRIES, RandomBox};
+
+const ACCURACY: f64 = 1e-2;
+const JUDGE_ACCURACY: f64 = 3e-3;
+/// Below this gap `overset` makes no promise, and a finer `spectral` is the judge.
+const NARROW: f64 = 0.05;
+const MOST_SECONDS: f64 = 10.0;
+const STEPS: usize = 5;
+const HEADER: &[&str] = &[
+    "Chemistry",
+    "Boxes",
+    "Judged by overset",
+    "Warned",
+    "Worst from cold",
+    "Worst after a run",
+    "Longest solve, s",
+];
+
+/// How the methods did on one box.
+#[derive(Default)]
+struct Verdict {
+    by_overset: bool,
+    warned: bool,
+    /// From cold, and after the run.
+    errors: [f64; 2],
+    seconds: f64,
+}
+
+pub fn compare(runner: &Runner, findings: &mut Findings) -> Outcome {
+    let (first, count) = (runner.options.seed, runner.options.boxes);
+    let seeds: Vec<u64> = (first..first.saturating_add(count)).collect();
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(runner.options.threads.unwrap_or(0));
+    let judge = |&seed: &u64| {
+        let case = RandomBox::new(seed);
+        let verdict = judge(runner, seed, &case).map_err(|error| error.to_string());
+        (seed, case.chemistry, verdict)
+    };
+    let outcomes: Vec<_> = (threads.build()?).install(|| seeds.par_iter().map(judge).collect());
+    for chemistry in CHEMISTRIES {
+        let mut verdicts = Vec::new();
+        for (seed, _, outcome) in outcomes.iter().filter(|each| each.1 == chemistry) {
+            match outcome {
+                Ok(verdict) => {
+                    let (errors, seconds) = (verdict.errors, verdict.seconds);
+                    findings.require(
+                        verdict.warned || errors.iter().all(|&error| error <= ACCURACY),
+                        format!("seed {seed}: the errors are {errors:.4?}, without a warning"),
+                    );
+                    findings.require(
+                        seconds <= MOST_SECONDS,
+                        format!("seed {seed}: a solve took {seconds:.0} s"),
+                    );
+                    verdicts.push(verdict);
+                }
+                Err(error) => findings.fail(format!("seed {seed}: {error}")),
+            }
+        }
+        let count =
+            |is: fn(&Verdict) -> bool| verdicts.iter().filter(|v| is(v)).count().to_string();
+        let worst = |of: fn(&Verdict) -> f64| verdicts.iter().map(|v| of(v)).fold(0.0, f64::max);
+        let row = [
+            chemistry.to_string(),
+            count(|_| true),
+            count(|verdict| verdict.by_overset),
+            count(|verdict| verdict.warned),
+            format!("{:.2}%", 100.0 * worst(|verdict| verdict.errors[0])),
+            format!("{:.2}%", 100.0 * worst(|verdict| verdict.errors[1])),
+            format!("{:.1}", worst(|verdict| verdict.seconds)),
+        ];
+        findings.row(HEADER, row);
+    }
+    Ok(())
+}
+
+fn judge(runner: &Runner, seed: u64, case: &RandomBox) -> Outcome<Verdict> {
+    let run = |name: &str, interaction: Value, stages: Value| -> Outcome<Run> {
+        let pipeline = json!({
+            "seed": seed, "medium": case.medium, "interaction": interaction, "stages": stages,
+        });
+        let folder = runner.folder.join(format!("{seed}-{name}"));
+        let run = runner.program.run(pipeline, &folder, &["--threads", "1"])?;
+        rows::refuse_hand_overs(&folder)?;
+        Ok(run)
+    };
+    let forces = json!({"type": "forces"});
+    let by_overset = !runner.options.quick && case.gap >= NARROW;
+    let fine = json!({"type": "spectral", "accuracy": JUDGE_ACCURACY});
+    let judge = if by_overset {
+        json!({"type": "overset", "solver": {"type": "newton-multigrid"}})
+    } else {
+        fine.clone()
+    };
+    let cold = run("judge", judge, json!([case.spheres, forces]))?;
+    let cold = cold.columns("forces.csv", ["fx", "fy", "fz"])?;
+
+    // Steps that move a sphere by a few hundredths of a radius, unless the forces are huge.
+    let dt = (0.02 / rms(cold.iter().copied())).min(3e-4);
+    let moves = json!({"type": "brownian", "steps": STEPS, "dt": dt});
+    let write = json!({"type": "write", "file": "last.xyz"});
+    // The method changes once all chemistries have had their turn.
+    let method = ["spectral", "auto"][(seed / CHEMISTRIES.len() as u64 % 2) as usize];
+    let stages = json!([case.spheres, forces, moves, write]);
+    let tried = run(method, json!({"type": method}), stages)?;
+    let (positions, warm) = last_frame(&tried.folder.join("last.xyz"))?;
+    let mut moved = case.spheres.clone();
+    moved["positions"] = json!(positions);
+    let after = run("after", fine, json!([moved, forces]))?;
+
+    let is_about_accuracy = |warning: &Value| warning.to_string().contains("accura");
+    let warnings = tried.summary["warnings"].as_array();
+    Ok(Verdict {
+        by_overset,
+        warned: warnings.is_some_and(|all| all.iter().any(is_about_accuracy)),
+        errors: [
+            error(&tried.columns("forces.csv", ["fx", "fy", "fz"])?, &cold),
+            error(&warm, &after.columns("forces.csv", ["fx", "fy", "fz"])?),
+        ],
+        seconds: tried.number(1, "seconds")?,
+    })
+}
+
+fn error(found: &[[f64; 3]], expected: &[[f64; 3]]) -> f64 {
+    let misses = (found.iter().zip(expected)).map(|(a, b)| [0, 1, 2].map(|i| a[i] - b[i]));
+    rms(misses) / rms(expected.iter().copied()).max(1.0)
+}
+
+type Vectors = Vec<[f64; 3]>;
+
+/// The positions and the forces in one of our own XYZ files.
+fn last_frame(file: &Path) -> Outcome<(Vectors, Vectors)> {
+    let text = std::fs::read_to_string(file)?;
+    let properties = (text.split_whitespace())
+        .find_map(|word| word.strip_prefix("Properties="))
+        .ok_or("the frame names no columns")?;
+    let column = |name: &str| -> Outcome<Vectors> {
+        let parts: Vec<_> = properties.split(':').collect();
+        let before = parts.chunks_exact(3).take_while(|part| part[0] != name);
+        let first = before
+            .map(|part| part[2].parse::<usize>())
+            .sum::<Result<usize, _>>()?;
+        let vector = |line: &str| -> Outcome<[f64; 3]> {
+            let words = line.split_whitespace().skip(first).take(3);
+            let numbers = words.map(str::parse).collect::<Result<Vec<f64>, _>>()?;
+            Ok(numbers
+                .try_into()
+                .map_err(|_| format!("no column `{name}`"))?)
+        };
+        text.lines().skip(2).map(vector).collect()
+    };
+    Ok((column("pos")?, column("forces")?))
+}
