@@ -34,6 +34,16 @@ pub struct SharedCells {
 impl SharedCells {
     /// The cells of a checked `problem` with at least one sphere.
     pub fn new(problem: &Problem) -> Result<Self, SolveError> {
+        Self::filling(problem, problem.cell.volume(), 0.0)
+    }
+
+    /// Cells that fill a `volume`, in which the part `foreign` of g belongs to the walls' ions.
+    pub(crate) fn filling(
+        problem: &Problem,
+        volume: f64,
+        foreign: f64,
+    ) -> Result<Self, SolveError> {
+        let ions = Ions::plain(&problem.medium.electrolyte).less(foreign);
         let (mut bins, mut members) = (BTreeMap::new(), Vec::<Vec<usize>>::new());
         let mut cell_of = Vec::new();
         for (index, (sphere, signature)) in
@@ -50,7 +60,7 @@ impl SharedCells {
             members[cell].push(index);
             cell_of.push(cell);
         }
-        let (depth, mut cells) = (depth(problem), Vec::new());
+        let (depth, mut cells) = (depth(problem, volume), Vec::new());
         let mut leak_at = |ambient: f64| {
             let solve = |members: &Vec<usize>| {
                 let radius = problem.spheres[members[0]].radius;
@@ -61,6 +71,7 @@ impl SharedCells {
                 };
                 Radial::held_at(
                     &problem.medium,
+                    &ions,
                     &*problem.surfaces[members[0]],
                     radius,
                     edge,
@@ -107,8 +118,8 @@ impl SharedCells {
     }
 }
 
-fn depth(problem: &Problem) -> f64 {
-    let wanted = problem.cell.volume() * 0.75 / std::f64::consts::PI;
+fn depth(problem: &Problem, volume: f64) -> f64 {
+    let wanted = volume * 0.75 / std::f64::consts::PI;
     let newton = |depth: f64, _| {
         let power = |n| {
             problem
@@ -125,9 +136,15 @@ fn depth(problem: &Problem) -> f64 {
 
 impl Radial {
     /// The cell that has the potential of `edge` there, and whatever slope its surface needs.
-    fn held_at(medium: &Medium, surface: &dyn Surface, radius: f64, edge: Node) -> Option<Self> {
+    fn held_at(
+        medium: &Medium,
+        ions: &Ions,
+        surface: &dyn Surface,
+        radius: f64,
+        edge: Node,
+    ) -> Option<Self> {
         let mut radial = Self {
-            ions: Ions::plain(&medium.electrolyte),
+            ions: ions.clone(),
             coupling: medium.coupling(),
             radius: Some(radius),
             edge: edge.r,

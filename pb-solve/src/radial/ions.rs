@@ -52,6 +52,18 @@ impl Ions {
         }
     }
 
+    /// The same with `foreign` taken off g: the part whose ions balance some other charge.
+    pub fn less(self, foreign: f64) -> Self {
+        if foreign == 0.0 {
+            return self;
+        }
+        Self {
+            source: self.source + foreign,
+            weak: 0.0,
+            ..self
+        }
+    }
+
     /// G and G′.
     pub fn source(&self, field: f64) -> (f64, f64) {
         let (source, slope) = self.electrolyte.source(self.ambient + field);

@@ -301,7 +301,11 @@ impl Patch {
     ) {
         let (degree, zero) = (template.window.degree(), Pack::splat(simd, 0.0));
         let sources = [series, strengths];
-        let highest = if is_whole { template.detail.degree } else { degree };
+        let highest = if is_whole {
+            template.detail.degree
+        } else {
+            degree
+        };
         if (degree, highest, template.lanes()) == (LOWEST_DEGREE, LOWEST_DEGREE, BLOCK) {
             let (basis, angular) = (&mut [zero; BLOCK], &mut [zero; count(LOWEST_DEGREE)]);
             Self::emit_with(this, template, sources, [LOWEST_DEGREE; 2], basis, angular);

@@ -10,7 +10,7 @@ mod surroundings;
 
 use std::collections::{HashMap, HashSet};
 
-use pb_grid::Vector;
+use pb_grid::{Vector, lagrange_weights};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -208,7 +208,7 @@ impl Contacts {
                 // The correction fades in over the highest interval, so that forces are continuous.
                 let depth = (intervals as f64 - place).clamp(0.0, 1.0);
                 let scale = scale * depth * depth * (3.0 - 2.0 * depth);
-                let weights = cubic_weights(place - first as f64);
+                let weights = lagrange_weights(&[0.0, 1.0, 2.0, 3.0], place - first as f64);
                 contacts.push(Contact {
                     sphere,
                     side,
@@ -291,15 +291,4 @@ fn stand_ins(kinds: &[Kind]) -> Vec<usize> {
         })
     };
     kinds.iter().enumerate().map(stand_in).collect()
-}
-
-/// The weights at `x` of values at 0, 1, 2 and 3.
-fn cubic_weights(x: f64) -> [f64; 4] {
-    let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|knot| x - knot);
-    [
-        -b * c * d / 6.0,
-        a * c * d / 2.0,
-        -a * b * d / 2.0,
-        a * b * c / 6.0,
-    ]
 }

@@ -53,7 +53,7 @@ impl Stretch {
     }
 
     /// r and dr/dξ.
-    fn radius(&self, coordinate: f64) -> (f64, f64) {
+    pub fn radius(&self, coordinate: f64) -> (f64, f64) {
         let root = self.middle + coordinate / self.inverse_half;
         let r = self.inner - self.layer + root.powi(4);
         (r, 4.0 * root.powi(3) / self.inverse_half)
