@@ -327,7 +327,7 @@ impl Patch {
     ) {
         let (simd, zero, len) = (basis[0].simd(), basis[0].filled(0.0), this.probe.len());
         let series = &series[..angular.len() * basis.len()];
-        let strengths = &strengths[..angular.len()];
+        let strengths = &strengths[..count(degree)];
         let inverse_outer = 1.0 / template.window.outer;
         for at in (0..len).step_by(Pack::<S>::WIDTH) {
             chebyshev(Pack::load(simd, &this.probe.coordinates, at), basis);
