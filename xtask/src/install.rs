@@ -16,6 +16,7 @@ const LIBRARIES: &[&str] = &[
     "bd-integrate",
     "pb-files",
     "pb-figures",
+    "pb-sim",
 ];
 
 #[derive(clap::Args)]
@@ -44,7 +45,13 @@ pub fn run(options: &Options) -> Outcome {
     trial.unpack_crates()?;
     trial.install("from-crates", &["--path", &format!("pbbd-cli-{VERSION}")])?;
 
-    for library in ["bd-integrate", "pb-force", "pb-files", "pb-figures"] {
+    for library in [
+        "bd-integrate",
+        "pb-force",
+        "pb-files",
+        "pb-figures",
+        "pb-sim",
+    ] {
         eprintln!("install: a project that depends on {library} alone");
         trial.use_alone(library)?;
     }
@@ -141,7 +148,8 @@ impl Trial<'_> {
         })
     }
 
-    /// Runs the library's first example in a project that depends on nothing else.
+    /// Runs the library's first example in a project that depends on nothing else. A GSD file
+    /// beside it is its argument.
     fn use_alone(&self, library: &str) -> Outcome {
         let project = self.folder.join(format!("uses-{library}"));
         fs::create_dir_all(project.join("src/bin"))?;
@@ -149,20 +157,27 @@ impl Trial<'_> {
             "[package]\nname = \"outside\"\nedition = \"2024\"\n\n[dependencies]\n{library} = \"{VERSION}\"\n"
         );
         fs::write(project.join("Cargo.toml"), manifest)?;
-        let example = first_file(&self.unpacked(library).join("examples"))?;
+        let examples = self.unpacked(library).join("examples");
+        let example =
+            first_file(&examples, "rs").ok_or_else(|| format!("{library} has no example"))?;
         fs::copy(example, project.join("src/bin/outside.rs"))?;
         succeed(
             self.cargo()
                 .current_dir(&project)
                 .args(["run", "--quiet"])
-                .args(self.patches()),
+                .args(self.patches())
+                .arg("--")
+                .args(first_file(&examples, "gsd")),
         )
     }
 }
 
-fn first_file(folder: &Path) -> Outcome<PathBuf> {
-    let files = fs::read_dir(folder)?.flatten().map(|entry| entry.path());
-    Ok(files
+fn first_file(folder: &Path, extension: &str) -> Option<PathBuf> {
+    let files = fs::read_dir(folder)
+        .ok()?
+        .flatten()
+        .map(|entry| entry.path());
+    files
+        .filter(|file| file.extension().is_some_and(|own| own == extension))
         .min()
-        .ok_or_else(|| format!("{} is empty", folder.display()))?)
 }

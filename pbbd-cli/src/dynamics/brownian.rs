@@ -4,17 +4,19 @@ use std::time::Instant;
 
 use bd_integrate::{Distribution, Dynamics, Noise};
 use pb_grid::Vector;
+use pb_sim::{Simulation, Solver};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::observers::Spheres;
 use super::{
     External, Integrator, Load, Mobility, Moment, Observation, Observer, Sampling, SavedSolver,
-    Setup, Solver, integrator, mobility, place, positions,
+    Setup, integrator, mobility, save_solver, solver,
 };
 use crate::units::{Dimension, Time};
 use crate::{
-    At, AutoOr, Check, Configuration, Context, Interaction, Result, Stage, State, require,
+    At, AutoOr, Check, Configuration, Context, Environment, Interaction, Result, Stage, State,
+    require,
 };
 
 /// The stiffness of fewer steps is too uncertain to interrupt the user with.
@@ -122,19 +124,19 @@ impl Stage for Brownian {
 
     fn run(&self, context: &mut Context) -> Result<()> {
         let mut run = self.open(context)?;
-        let progress = context.progress(run.state.steps(), self.steps);
+        let progress = context.progress(run.simulation.state().steps(), self.steps);
         let mut clock = Instant::now();
-        while run.state.steps() < self.steps {
+        while run.simulation.state().steps() < self.steps {
             if context.standby_due() {
                 run.seconds += std::mem::replace(&mut clock, Instant::now())
                     .elapsed()
                     .as_secs_f64();
                 context.stand_by(|context| run.save(context))?;
             }
-            run.dynamics.step(&mut run.state, &mut run.solver)?;
+            run.simulation.step()?;
             run.observe()?;
             progress.advance();
-            let step = run.state.steps();
+            let step = run.simulation.state().steps();
             if step >= FIRST_JUDGED_STEP && step.is_power_of_two() && step < self.steps {
                 run.judge_early(context);
             }
@@ -149,6 +151,21 @@ impl Stage for Brownian {
         drop(progress);
         run.checkpoint(context)?;
         run.close(context)
+    }
+
+    fn simulation(
+        &self,
+        environment: &Environment,
+        start: &Configuration,
+    ) -> Option<Result<Simulation>> {
+        let remedy = "observers write the files of a run; remove them, or run the pipeline";
+        let model = require::that("observe", self.observe.is_empty(), remedy)
+            .and_then(|()| environment.build(self.interaction.as_deref()));
+        Some(
+            model.and_then(|model| {
+                self.start(Solver::new(model, start.clone()), environment.seed())
+            }),
+        )
     }
 }
 
@@ -171,37 +188,35 @@ impl Brownian {
         Ok(dynamics)
     }
 
+    fn start(&self, solver: Solver, seed: u64) -> Result<Simulation> {
+        let dt = match &self.dt {
+            AutoOr::Given(dt) => Some(dt.get()),
+            AutoOr::Auto => None,
+        };
+        Simulation::start(self.dynamics(solver.configuration(), seed)?, solver, dt)
+    }
+
     /// The run at its start, or as the checkpoint left it.
     fn open(&self, context: &mut Context) -> Result<Run> {
         let saved: Option<Saved> = context.resumed_state()?;
-        let mut solver = Solver::new(context, self.interaction.as_deref())?;
+        let mut solver = solver(context, self.interaction.as_deref())?;
         let mut start = context.configuration()?.clone();
-        if let Some(saved) = &saved {
-            place(&mut start, &saved.origins);
-        }
-        let origins = positions(&start);
-        let mut dynamics = self.dynamics(&start, context.seed())?;
         let resumed = saved.is_some();
-        let (state, sums, seconds, warned) = match saved {
+        let (simulation, sums, seconds, warned) = match saved {
             Some(saved) => {
-                solver.restore(saved.solver)?;
-                (saved.state, saved.observations, saved.seconds, saved.warned)
+                solver.restore(&start.positions(), saved.solver)?;
+                start.move_to(&saved.origins);
+                let dynamics = self.dynamics(&start, context.seed())?;
+                let simulation = Simulation::resume(dynamics, solver, saved.origins, saved.state);
+                (simulation, saved.observations, saved.seconds, saved.warned)
             }
-            None => {
-                let dt = match &self.dt {
-                    AutoOr::Given(dt) => dt.get(),
-                    AutoOr::Auto => dynamics.choose_dt(&origins, &mut solver)?,
-                };
-                let state = dynamics.start(origins.clone(), dt, &mut solver)?;
-                solver.iterations = 0;
-                (state, Vec::new(), 0.0, false)
-            }
+            None => (self.start(solver, context.seed())?, Vec::new(), 0.0, false),
         };
         let setup = Setup {
-            system: dynamics.system(),
+            system: simulation.system(),
             start: &start,
-            dt: state.dt(),
-            is_anchored: dynamics.is_anchored(),
+            dt: simulation.state().dt(),
+            is_anchored: simulation.dynamics().is_anchored(),
             is_recorded: false,
         };
         let mut observations = Vec::new();
@@ -210,10 +225,7 @@ impl Brownian {
             observations.push((observer.sampling(), observation.at(index).at("observe")?));
         }
         let mut run = Run {
-            dynamics,
-            solver,
-            origins,
-            state,
+            simulation,
             observations,
             seconds,
             warned,
@@ -226,10 +238,7 @@ impl Brownian {
 }
 
 struct Run {
-    dynamics: Dynamics,
-    solver: Solver,
-    origins: Vec<Vector>,
-    state: bd_integrate::State,
+    simulation: Simulation,
     observations: Vec<(Sampling, Box<dyn Observation>)>,
     /// The wall time of the steps.
     seconds: f64,
@@ -240,13 +249,13 @@ struct Run {
 impl Run {
     fn observe(&mut self) -> Result<()> {
         let moment = Moment {
-            system: self.dynamics.system(),
-            state: &self.state,
-            origins: &self.origins,
-            spheres: Spheres::Solved(&self.solver),
+            system: self.simulation.system(),
+            state: self.simulation.state(),
+            origins: self.simulation.origins(),
+            spheres: Spheres::Solved(self.simulation.solver()),
         };
         for (index, (sampling, observation)) in self.observations.iter_mut().enumerate() {
-            if sampling.is_due(self.state.steps()) {
+            if sampling.is_due(self.simulation.state().steps()) {
                 observation.sample(&moment).at(index).at("observe")?;
             }
         }
@@ -256,8 +265,8 @@ impl Run {
     /// Tells the user while there is time to act. The start may be untypical, so the summary
     /// keeps only the verdict on the whole stage.
     fn judge_early(&mut self, context: &Context) {
-        if let (false, Some(warning)) = (self.warned, self.dynamics.step_warning(&self.state)) {
-            let steps = self.state.steps();
+        if let (false, Some(warning)) = (self.warned, self.simulation.step_warning()) {
+            let steps = self.simulation.state().steps();
             (context.messages()).notify(format_args!(
                 "warning: {warning} (judged from the first {steps} steps)"
             ));
@@ -273,9 +282,9 @@ impl Run {
     fn save(&self, context: &mut Context) -> Result<Saved> {
         let observations = self.observations.iter().map(|(_, sums)| sums.save());
         Ok(Saved {
-            origins: self.origins.clone(),
-            state: self.state.clone(),
-            solver: self.solver.save(context)?,
+            origins: self.simulation.origins().to_vec(),
+            state: self.simulation.state().clone(),
+            solver: save_solver(self.simulation.solver(), context)?,
             observations: observations.collect::<Result<_>>()?,
             seconds: self.seconds,
             warned: self.warned,
@@ -283,7 +292,7 @@ impl Run {
     }
 
     fn close(self, context: &mut Context) -> Result<()> {
-        match (self.dynamics.step_warning(&self.state), self.warned) {
+        match (self.simulation.step_warning(), self.warned) {
             (Some(warning), false) => context.warn(warning.to_string()),
             (Some(warning), true) => drop(context.messages().keep(&warning.to_string())),
             (None, true) => {
@@ -291,8 +300,8 @@ impl Run {
             }
             (None, false) => {}
         }
-        let state = &self.state;
-        context.set_configuration(self.solver.solved(state.forces())?);
+        let state = self.simulation.state();
+        context.set_configuration(self.simulation.configuration()?);
         context.result("steps", state.steps(), Dimension::None);
         context.result("dt", state.dt(), Dimension::Time);
         context.result("time", state.time(), Dimension::Time);
@@ -302,8 +311,8 @@ impl Run {
             per_step(self.seconds),
             Dimension::Seconds,
         );
-        if self.solver.iterations > 0 {
-            let iterations = per_step(self.solver.iterations as f64);
+        if self.simulation.solver().iterations() > 0 {
+            let iterations = per_step(self.simulation.solver().iterations() as f64);
             context.result("iterations_per_step", iterations, Dimension::None);
         }
         context.result(

@@ -6,7 +6,7 @@ use pb_grid::Vector;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::stages::TypeName;
+use crate::settings::TypeName;
 use crate::units::{Energy, Force, Kind, Length, Quantity, Stiffness, Time, Velocity};
 use crate::{At, Configuration, Error, OneOrList, Result, require};
 
@@ -32,8 +32,7 @@ pub(super) struct Load {
 
 impl Load {
     pub fn new(list: &[Box<dyn External>], start: &Configuration) -> Result<Self> {
-        let radii = start.spheres.iter().map(|sphere| sphere.radius).collect();
-        let (mut system, mut forces) = (System::new(start.cell, radii)?, Vec::new());
+        let (mut system, mut forces) = (start.system()?, Vec::new());
         for (index, entry) in list.iter().enumerate() {
             forces.extend(entry.build(start, &mut system).at(index).at("external")?);
         }
@@ -53,7 +52,7 @@ pub(crate) fn add_external(
     let load = Load::new(list, configuration)?;
     let remedy = "no sphere moves in this stage; remove `pin`";
     require::that("external", !load.system.mobilities().contains(&0.0), remedy)?;
-    let (positions, mut energy) = (super::positions(configuration), 0.0);
+    let (positions, mut energy) = (configuration.positions(), 0.0);
     for mut force in load.forces {
         energy += force.add(&load.system, &positions, 0.0, forces)?.energy;
     }
@@ -87,12 +86,18 @@ fn choose(
     }
     if let Some(names) = species {
         let known: Vec<&str> = start.species.iter().map(|kind| &*kind.name).collect();
-        let names: Vec<&str> = names.as_slice().iter().map(|name| &*name.0).collect();
-        if let Some(name) = names.iter().find(|name| !known.contains(name)) {
-            let message = format!("there is no species {name:?}; choose from {known:?}");
-            return Err(Error::input(message).at("species"));
-        }
-        chosen.retain(|&sphere| names.contains(&known[start.kinds[sphere]]));
+        let find = |TypeName(name): &TypeName| {
+            start.find_species(name).ok_or_else(|| {
+                let message = format!("there is no species {name:?}; choose from {known:?}");
+                Error::input(message).at("species")
+            })
+        };
+        let kinds = names
+            .as_slice()
+            .iter()
+            .map(find)
+            .collect::<Result<Vec<_>>>()?;
+        chosen.retain(|&sphere| kinds.contains(&start.kinds[sphere]));
     }
     match chosen.is_empty() {
         true => Err(Error::input("no sphere is chosen; list at least one")),
@@ -107,11 +112,11 @@ fn vector<K: Kind>(components: &[Quantity<K>; 3]) -> Vector {
 fn constant(
     start: &Configuration,
     chosen: Vec<usize>,
-    force: impl Fn(f64) -> Vector,
+    force: impl Fn(usize) -> Vector,
 ) -> Result<Option<Box<dyn ExternalForce>>> {
     let mut forces = vec![Vector::zeros(); start.spheres.len()];
     for sphere in chosen {
-        forces[sphere] = force(start.spheres[sphere].radius);
+        forces[sphere] = force(sphere);
     }
     Ok(Some(Box::new(external::ConstantForce::new(forces)?)))
 }
@@ -172,7 +177,7 @@ impl External for Gravity {
         _: &mut System,
     ) -> Result<Option<Box<dyn ExternalForce>>> {
         let chosen = choose(start, &self.spheres, &self.species)?;
-        let weight = |radius: f64| -self.weight.get() * radius.powi(3) * Vector::z();
+        let weight = |sphere| start.gravity(sphere, self.weight.get());
         constant(start, chosen, weight)
     }
 }

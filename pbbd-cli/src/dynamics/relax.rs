@@ -6,7 +6,7 @@ use pb_grid::Vector;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{External, Load, SavedSolver, Solver, place, positions};
+use super::{External, Load, SavedSolver, Solver, save_solver, solver};
 use crate::figure::{Axis, Content, Curve, Figure};
 use crate::text::number;
 use crate::units::{Dimension, Force, Length};
@@ -68,9 +68,9 @@ impl Stage for Relax {
     }
 
     fn run(&self, context: &mut Context) -> Result<()> {
-        let mut solver = Solver::new(context, self.interaction.as_deref())?;
+        let mut solver = solver(context, self.interaction.as_deref())?;
         let (mut relaxation, mut path) = self.open(context, &mut solver)?;
-        let tolerance = match (&self.tolerance, solver.model.has_field()) {
+        let tolerance = match (&self.tolerance, solver.model().has_field()) {
             (AutoOr::Given(tolerance), _) => tolerance.get(),
             (AutoOr::Auto, true) => 0.03,
             (AutoOr::Auto, false) => 1e-4,
@@ -88,13 +88,13 @@ impl Stage for Relax {
                 )));
             }
             if context.standby_due() {
-                context.stand_by(|context| Ok((&path, solver.save(context)?)))?;
+                context.stand_by(|context| Ok((&path, save_solver(&solver, context)?)))?;
             }
             relaxation.step(&mut path.descent, &mut solver)?;
             path.residuals.push(path.descent.residual());
             progress.advance();
             if context.checkpoint_due() {
-                let saved = solver.save(context)?;
+                let saved = save_solver(&solver, context)?;
                 context.checkpoint(&(&path, saved))?;
             }
         }
@@ -120,11 +120,11 @@ impl Relax {
     fn open(&self, context: &mut Context, solver: &mut Solver) -> Result<(Relaxation, Path)> {
         let mut start = context.configuration()?.clone();
         if let Some((path, saved)) = context.resumed_state::<(Path, SavedSolver)>()? {
-            solver.restore(saved)?;
-            place(&mut start, &path.origins);
+            solver.restore(&start.positions(), saved)?;
+            start.move_to(&path.origins);
             return Ok((self.relaxation(&start)?, path));
         }
-        let (mut relaxation, origins) = (self.relaxation(&start)?, positions(&start));
+        let (mut relaxation, origins) = (self.relaxation(&start)?, start.positions());
         let descent = relaxation.start(origins.clone(), solver)?;
         let path = Path {
             origins,

@@ -1,11 +1,11 @@
 //! Observers that look at recorded frames, and not at a running dynamics.
 
-use bd_integrate::System;
+use bd_integrate::{Force, System};
 use pb_grid::{Sphere, Vector, check_spheres};
 use pb_solve::{Plan, SolveReport};
 
 use super::observers::Spheres;
-use super::{Moment, Needs, Observation, Observer, Setup, Solver, positions};
+use super::{Moment, Needs, Observation, Observer, Setup, Solver};
 use crate::{At, Check, Configuration, Context, Error, ForceModel, Interaction, Result, require};
 
 /// Spheres collide often enough to add to the pressure if their gaps get below this share of their
@@ -19,11 +19,6 @@ pub(crate) struct Replay<'a> {
     origins: Vec<Vector>,
     dt: f64,
     solver: Option<Solver>,
-}
-
-fn system(configuration: &Configuration) -> Result<System> {
-    let radii = configuration.spheres.iter().map(|sphere| sphere.radius);
-    Ok(System::new(configuration.cell, radii.collect())?)
 }
 
 fn setup<'a>(system: &'a System, start: &'a Configuration, dt: f64) -> Setup<'a> {
@@ -45,7 +40,7 @@ impl<'a> Replay<'a> {
         dt: f64,
         frames: u64,
     ) -> Result<()> {
-        let system = system(start)?;
+        let system = start.system()?;
         for (index, observer) in observers.iter().enumerate() {
             let (sampling, skip) = (observer.sampling(), observer.sampling().first());
             let remedy = format_args!("{skip} leaves out all {frames} frames; lower it");
@@ -65,7 +60,7 @@ impl<'a> Replay<'a> {
         start: &Configuration,
         dt: f64,
     ) -> Result<Self> {
-        let (system, mut observations) = (system(start)?, Vec::new());
+        let (system, mut observations) = (start.system()?, Vec::new());
         for (index, observer) in observers.iter().enumerate() {
             let observation = observer.begin(context, &setup(&system, start, dt), None);
             observations.push(observation.at(index).at("observe")?);
@@ -74,7 +69,7 @@ impl<'a> Replay<'a> {
             observers,
             interaction,
             observations,
-            origins: positions(start),
+            origins: start.positions(),
             dt,
             solver: None,
         })
@@ -94,11 +89,13 @@ impl<'a> Replay<'a> {
         if due().any(|(_, observer)| observer.needs() == Needs::Forces) {
             // A model may keep what it has prepared for the spheres of its last solve.
             let kept =
-                (self.solver.take()).filter(|last| are_alike(&last.configuration, &configuration));
-            let mut model =
-                kept.map_or_else(|| context.forces(self.interaction), |last| Ok(last.model))?;
-            model.solve(&configuration, &mut forces)?;
-            spheres = Spheres::Solved(self.solver.insert(Solver::of(model, configuration.clone())));
+                (self.solver.take()).filter(|last| are_alike(last.configuration(), &configuration));
+            let mut solver = match kept {
+                Some(last) => last,
+                None => (context.forces(self.interaction)?).into_solver(configuration.clone()),
+            };
+            solver.evaluate(&configuration.positions(), &mut forces)?;
+            spheres = Spheres::Solved(self.solver.insert(solver));
         }
         if due().any(|(_, observer)| observer.typetag_name() == "pressure")
             && touches(&configuration)
@@ -106,9 +103,9 @@ impl<'a> Replay<'a> {
             context.warn("spheres come near contact, and frames do not show their collisions, so `pressure` lacks the share of the hard cores");
         }
         let moment = Moment {
-            system: &system(&configuration)?,
+            system: &configuration.system()?,
             state: &bd_integrate::State::recorded(
-                positions(&configuration),
+                configuration.positions(),
                 forces,
                 self.dt,
                 frame,
@@ -133,6 +130,11 @@ impl<'a> Replay<'a> {
 fn are_alike(first: &Configuration, second: &Configuration) -> bool {
     let radius = |sphere: &Sphere| sphere.radius;
     (first.spheres.iter().map(radius)).eq(second.spheres.iter().map(radius))
+        && first.cell == second.cell
+        && (first.walls.iter().zip(&second.walls))
+            .all(|(a, b)| a.charge_density == b.charge_density)
+        && (first.species.iter().map(|one| &one.name))
+            .eq(second.species.iter().map(|one| &one.name))
         && (&first.charges, &first.kinds) == (&second.charges, &second.kinds)
 }
 

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use pb_solve::overset::{self, NewtonMultigrid, Solver, Sor};
-use pb_solve::{Accuracy, Method};
+use pb_sim::models;
+use pb_solve::Accuracy;
+use pb_solve::overset::{NewtonMultigrid, Solver, Sor};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{FieldModel, checked_accuracy};
+use super::{budget, checked_accuracy};
 use crate::units::{Force, Length};
-use crate::{At, ForceModel, Interaction, Liquid, Result, limits, require};
+use crate::{At, ForceModel, Interaction, Liquid, Result, require};
 
 /// The settings under `solver`.
 #[typetag::serde(tag = "type")]
@@ -56,18 +57,6 @@ fn default_solver() -> Arc<dyn SolverChoice> {
     Arc::new(SorChoice { omega: None })
 }
 
-fn settings(accuracy: Accuracy) -> overset::Settings {
-    let mut settings = overset::Settings::new(accuracy);
-    settings.memory_limit = limits::memory();
-    settings
-}
-
-/// The method to which another hands a solve that it cannot do.
-pub(super) fn fallback(accuracy: Accuracy) -> Result<Box<dyn Method>, pb_solve::SolveError> {
-    let solver = Box::new(NewtonMultigrid::new());
-    Ok(Box::new(overset::Overset::new(settings(accuracy), solver)?))
-}
-
 crate::document!(Interaction, "overset", Overset);
 
 #[typetag::serde(name = "overset")]
@@ -77,18 +66,14 @@ impl Interaction for Overset {
         let length = |key, value: &Option<Length>| {
             (value.as_ref().map(|value| require::positive(key, value))).transpose()
         };
-        let mut settings = settings(accuracy);
+        let mut settings = budget(accuracy).overset_settings();
         settings.order = self.order;
         settings.grid_step = length("grid_step", &self.grid_step)?;
         settings.radial_step = length("radial_step", &self.radial_step)?;
         settings.shell_radius = length("shell_radius", &self.shell_radius)?;
         settings.force_radius = length("force_radius", &self.force_radius)?;
-        let method = overset::Overset::new(settings, self.solver.build().at("solver")?)?;
-        Ok(Box::new(FieldModel::new(
-            liquid?,
-            accuracy,
-            Box::new(method),
-        )))
+        let solver = self.solver.build().at("solver")?;
+        models::overset(liquid?, settings, solver)
     }
 
     fn accuracy(&self) -> Option<Accuracy> {

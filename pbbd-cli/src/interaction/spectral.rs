@@ -1,17 +1,13 @@
 //! The fast method.
 
-use pb_solve::{Accuracy, Method, Plan, SolveError};
+use pb_sim::models;
+use pb_solve::{Accuracy, Plan};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{FieldModel, checked_accuracy, overset};
+use super::{budget, checked_accuracy};
 use crate::units::Force;
-use crate::{Configuration, ForceModel, Interaction, Liquid, Result, limits};
-
-/// A sphere in a crystal takes about a thousand unknowns, and a pair sum the work of a few dozen.
-const COSTLY_UNKNOWNS_PER_SPHERE: usize = 5000;
-/// Fewer spheres are solved in a moment by any method.
-const FEWEST_ADVISED: usize = 10;
+use crate::{Configuration, ForceModel, Interaction, Liquid, Result};
 
 /// Spherical harmonics round each sphere and Fourier modes between them: the method for dynamics.
 ///
@@ -32,23 +28,13 @@ struct Spectral {
     force_floor: Force,
 }
 
-/// The method, with its fallback.
-pub(super) fn method(accuracy: Accuracy) -> Result<Box<dyn Method>, SolveError> {
-    let method = pb_solve::spectral::Spectral::new(accuracy, overset::fallback(accuracy)?);
-    Ok(Box::new(method.with_memory_limit(limits::memory())))
-}
-
 crate::document!(Interaction, "spectral", Spectral);
 
 #[typetag::serde(name = "spectral")]
 impl Interaction for Spectral {
     fn build(&self, liquid: Result<&Liquid>) -> Result<Box<dyn ForceModel>> {
         let accuracy = checked_accuracy(self.accuracy, &self.force_floor)?;
-        Ok(Box::new(FieldModel::new(
-            liquid?,
-            accuracy,
-            method(accuracy)?,
-        )))
+        models::spectral(liquid?, budget(accuracy))
     }
 
     fn advice(
@@ -57,14 +43,7 @@ impl Interaction for Spectral {
         configuration: &Configuration,
         plan: Option<&Plan>,
     ) -> Option<String> {
-        let count = configuration.spheres.len();
-        let costly = plan.is_none_or(|plan| {
-            count >= FEWEST_ADVISED && plan.unknowns > COSTLY_UNKNOWNS_PER_SPHERE * count
-        });
-        let problem = (costly && liquid.has_reservoir())
-            .then(|| super::problem(liquid, configuration))?
-            .ok()?;
-        pb_force::Auto::pairs_are_promising(&problem, self.accuracy()?).then(|| {
+        models::pairs_look_cheaper(liquid, configuration, self.accuracy()?, plan).then(|| {
             "the double layers are thin beside the distances between the spheres, so `spectral` is \
              costly here and many-body terms look small; `interaction: {type: auto}` should be far \
              cheaper, since it can take `pair-sum`"

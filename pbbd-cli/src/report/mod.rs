@@ -6,6 +6,7 @@
 mod labels;
 mod picture;
 mod run;
+pub(crate) mod summary;
 
 use std::io::Write;
 

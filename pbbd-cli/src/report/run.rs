@@ -7,9 +7,10 @@ use serde_json::Value;
 
 use super::{labels, picture};
 use crate::figure::Figure;
+use crate::storage::folder;
 use crate::text::number;
 use crate::units::Units;
-use crate::{Finding, Result, RunRecord, StageRecord, folder};
+use crate::{Finding, Result, RunRecord, StageRecord};
 
 /// Longer lists are cut; `summary.json` has them whole.
 const MAX_ITEMS: usize = 12;

@@ -3,13 +3,12 @@
 use std::path::Path;
 
 use pb_files::{AtomStyle, Format, Volume, VolumeFormat};
-use pb_grid::{CellList, Vector};
-use pb_solve::{Boundary, Field, Medium};
+use pb_sim::analysis::FieldQuantity;
+use pb_solve::Medium;
 use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::formats::frame_of;
 use crate::text::excerpt;
 use crate::units::{Dimension, Length};
 use crate::{At, Check, Configuration, Context, Error, Interaction, Result, Stage, require};
@@ -46,54 +45,25 @@ struct Write {
     interaction: Option<Box<dyn Interaction>>,
 }
 
-/// What can be sampled. Densities are per a³.
-#[derive(Clone, Copy)]
-enum Quantity {
-    Potential,
-    /// All ions whose valency has this sign.
-    Ions(f64),
-    ChargeDensity,
-    /// 1 in the liquid, and 0 inside a sphere.
-    Liquid,
-    Ion(usize),
-}
-
-impl Quantity {
-    /// The value where the potential is `potential`, of which `zero` is written as 0.
-    fn at(self, medium: &Medium, zero: f64, potential: f64, in_liquid: bool) -> f64 {
-        let density = |species| medium.electrolyte.density(species, potential) / medium.coupling();
-        let ions = medium.electrolyte.valencies().iter().enumerate();
-        match self {
-            Self::Potential => potential - zero,
-            _ if !in_liquid => 0.0,
-            Self::Liquid => 1.0,
-            Self::Ion(species) => density(species),
-            Self::Ions(sign) => ions
-                .filter(|ion| ion.1 * sign > 0.0)
-                .map(|ion| density(ion.0))
-                .sum(),
-            Self::ChargeDensity => ions
-                .map(|(species, valency)| valency * density(species))
-                .sum(),
-        }
-    }
-}
-
 impl Write {
     fn path(&self) -> &Path {
         Path::new(&self.file)
     }
 
-    fn quantities(&self, format: VolumeFormat, medium: &Medium) -> Result<Vec<(String, Quantity)>> {
+    fn quantities(
+        &self,
+        format: VolumeFormat,
+        medium: &Medium,
+    ) -> Result<Vec<(String, FieldQuantity)>> {
         let general = [
-            ("potential", Quantity::Potential),
-            ("cations", Quantity::Ions(1.0)),
-            ("anions", Quantity::Ions(-1.0)),
-            ("charge_density", Quantity::ChargeDensity),
-            ("liquid", Quantity::Liquid),
+            ("potential", FieldQuantity::Potential),
+            ("cations", FieldQuantity::Cations),
+            ("anions", FieldQuantity::Anions),
+            ("charge_density", FieldQuantity::ChargeDensity),
+            ("liquid", FieldQuantity::Liquid),
         ];
         let species = medium.electrolyte.valencies().len();
-        let ions = (0..species).map(|index| (format!("ion_{index}"), Quantity::Ion(index)));
+        let ions = (0..species).map(|index| (format!("ion_{index}"), FieldQuantity::Ion(index)));
         let mut all: Vec<_> = general
             .into_iter()
             .map(|(name, quantity)| (name.into(), quantity))
@@ -165,13 +135,13 @@ impl Write {
     fn write_field(&self, context: &mut Context, format: VolumeFormat) -> Result<()> {
         let configuration = context.configuration()?;
         let mut model = context.forces(self.interaction.as_deref())?;
-        let (field, medium, zero) = model.solve_field(configuration)?;
+        let view = model.solve_field(configuration)?;
         let mut volume = self.grid(configuration)?;
-        let samples = sample(field, configuration, &volume);
-        for (name, quantity) in self.quantities(format, medium)? {
-            let values = samples.par_iter().map(|&(potential, in_liquid)| {
-                quantity.at(medium, zero, potential, in_liquid) as f32
-            });
+        let samples = view.on_grid(configuration, &volume);
+        for (name, quantity) in self.quantities(format, view.medium)? {
+            let values = samples
+                .par_iter()
+                .map(|&sample| view.value(quantity, sample) as f32);
             volume.fields.push((name, values.collect()));
         }
         let file = context.create(&self.file)?;
@@ -179,51 +149,6 @@ impl Write {
         context.result("grid", volume.shape.to_vec(), Dimension::None);
         Ok(())
     }
-}
-
-/// The potential at each point of the grid, and whether the point is in the liquid.
-///
-/// Viewers need a number everywhere, so a point inside a sphere gets its mean surface potential.
-fn sample(field: &dyn Field, configuration: &Configuration, grid: &Volume) -> Vec<(f64, bool)> {
-    let spheres = &configuration.spheres;
-    let mean_potential = |index| {
-        let (mut sum, mut area) = (0.0, 0.0);
-        field.boundary(Boundary::Sphere(index), &mut |element| {
-            sum += element.area * element.field.potential;
-            area += element.area;
-        });
-        sum / area
-    };
-    let inside: Vec<f64> = (0..spheres.len()).map(mean_potential).collect();
-    let reach = 1.01
-        * spheres
-            .iter()
-            .map(|sphere| sphere.radius)
-            .fold(0.0, f64::max);
-    let centres = CellList::new(
-        &configuration.cell,
-        spheres.iter().map(|sphere| sphere.position),
-        reach,
-    );
-    let [nx, ny, nz] = grid.shape;
-    let sample_at = |point: usize| {
-        let indices = [point / (ny * nz), point / nz % ny, point % nz];
-        let place = Vector::from_fn(|axis, _| {
-            grid.origin[axis] + indices[axis] as f64 * grid.spacing[axis]
-        });
-        if let Some(sample) = field.sample(place) {
-            return (sample.potential, true);
-        }
-        let (mut least, mut potential) = (f64::INFINITY, 0.0);
-        centres.for_each_within(place, reach, |found| {
-            let height = found.offset.norm() - spheres[found.index].radius;
-            if height < least {
-                (least, potential) = (height, inside[found.index]);
-            }
-        });
-        (potential, false)
-    };
-    (0..nx * ny * nz).into_par_iter().map(sample_at).collect()
 }
 
 crate::document!(Stage, "write", Write);
@@ -276,7 +201,7 @@ impl Stage for Write {
                 self.file
             ));
         }
-        let frame = frame_of(configuration);
+        let frame = configuration.to_frame();
         match &self.atom_style {
             Some(style) => pb_files::write_data(file.path(), &frame, style),
             None => pb_files::write(file.path(), &frame),

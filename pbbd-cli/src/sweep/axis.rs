@@ -1,50 +1,12 @@
 //! One swept key and its values.
 
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::Deserialize;
 use serde_json::Value;
 
+use crate::base::limits;
+use crate::settings::range::{Range, Spacing};
 use crate::units::{parse_number, split_measure};
-use crate::{Error, Result, limits, require, text, yaml};
-
-/// Values from one end to the other, both included.
-#[derive(Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-#[schemars(rename = "range")]
-struct Range {
-    /// The first value: a number, with or without a unit.
-    from: Value,
-    /// The last value, in the same unit.
-    to: Value,
-    /// The number of values.
-    count: usize,
-    /// Even steps (the default) or even ratios.
-    #[serde(default)]
-    spacing: Spacing,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-#[schemars(inline)]
-enum Spacing {
-    #[default]
-    Linear,
-    Log,
-}
-
-/// The schema of the whole `sweep`.
-pub(crate) fn schema(generator: &mut SchemaGenerator) -> Schema {
-    json_schema!({
-        "type": "object",
-        "properties": {"replicas": {
-            "description": "Runs at each point, each with its own seed.",
-            "type": "integer",
-            "minimum": 1,
-            "default": 1,
-        }},
-        "additionalProperties": {"anyOf": [{"type": "array", "minItems": 1}, generator.subschema_for::<Range>()]},
-    })
-}
+use crate::{Error, Result, require, text, yaml};
 
 /// A dotted key of the pipeline, and the values that it takes.
 #[derive(Debug)]

@@ -39,10 +39,9 @@ pub(super) fn findings(job: &Job) -> Vec<Finding> {
         job.messages.say(format_args!(
             "the measured curve gives {key} = {shown} ± {spread}"
         ));
-        findings.push(Finding {
-            error: Some(error),
-            ..finding("best_fit", value)
-        });
+        let mut best = finding("best_fit", value);
+        best.error = Some(error);
+        findings.push(best);
     }
     findings.extend(
         found

@@ -11,10 +11,11 @@ use super::outcome::Outcome;
 use super::plan::POINTS;
 use super::tables::{MEANS, RUNS};
 use super::{Job, Shard};
-use crate::checkpoint::Checkpoints;
-use crate::context::lock;
-use crate::inputs::{Inputs, names_within};
-use crate::{Check, Error, Result, limits};
+use crate::base::limits;
+use crate::base::lock;
+use crate::engine::checkpoint::Checkpoints;
+use crate::storage::inputs::{Inputs, names_within};
+use crate::{Check, Error, Result};
 
 /// What the runs of a sweep need.
 #[derive(Default)]
@@ -35,7 +36,7 @@ impl Job<'_> {
         let goes_on = self.request.resume || share.is_none();
         let check_point = |point: usize| {
             let first = point * replicas;
-            let during = |run: usize| move |error: Error| error.during(self.sweep.label(run));
+            let during = |run: usize| move |error: Error| self.sweep.during(run, error);
             let paths = self.check_run(first, &needs).map_err(during(first))?;
             let inputs = goes_on.then(|| Inputs::read(&paths)).transpose()?;
             let check_replica = |run: usize| {

@@ -5,7 +5,7 @@ use super::axis::cell;
 use super::outcome::Role;
 use super::tables::{Column, Gathered};
 use crate::figure::{Axis, Content, Curve, Figure, Map, Style};
-use crate::folder::{Durability, Folder, write_whole};
+use crate::storage::folder::{Durability, Folder, write_whole};
 use crate::units::{Dimension, Units};
 use crate::{Result, report, text};
 

@@ -20,15 +20,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Instant;
 
-pub(crate) use axis::schema;
 pub(crate) use plan::Sweep;
 pub(crate) use workers::Shard;
 
-use crate::context::Messages;
-use crate::folder::{self, Folder};
-use crate::inputs::holds_any;
-use crate::run::{self, Request};
-use crate::{Result, RunRecord, limits, text};
+use crate::base::limits;
+use crate::base::messages::Messages;
+use crate::engine::run::{self, Request};
+use crate::storage::folder::{self, Folder};
+use crate::storage::inputs::holds_any;
+use crate::{Error, Result, RunRecord, text};
 
 use plan::POINTS;
 use workers::Queue;
@@ -57,15 +57,18 @@ struct Job<'a> {
 }
 
 impl Sweep {
+    /// Adds to `error` the point at which it happened.
+    fn during(&self, run: usize, error: Error) -> Error {
+        error.adding(&format!("in the sweep's {}", self.label(run)))
+    }
+
     fn job<'a>(
         &'a self,
         share: Share,
         request: &'a Request,
         messages: &'a Messages,
     ) -> Result<Job<'a>> {
-        let first = self
-            .pipeline(0)
-            .map_err(|error| error.during(self.label(0)))?;
+        let first = self.pipeline(0).map_err(|error| self.during(0, error))?;
         Ok(Job {
             sweep: self,
             output: request.output_of(
@@ -173,7 +176,7 @@ impl Job<'_> {
         stage.seconds = self.started.elapsed().as_secs_f64();
         record.stages.push(stage);
         record.failure = verdict.as_ref().err().map(ToString::to_string);
-        crate::summary::write(&record, true)?;
+        crate::report::summary::write(&record, true)?;
         self.messages.say(format_args!(
             "results in {}; see {} and {} there",
             self.output.display(),

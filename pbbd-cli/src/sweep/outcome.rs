@@ -4,9 +4,11 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::checkpoint::first_raised_stage;
+use crate::engine::checkpoint::first_raised_stage;
+use crate::report::summary;
+use crate::storage::folder;
 use crate::units::Dimension;
-use crate::{Error, Result, folder, summary};
+use crate::{Error, Result};
 
 /// One column's worth of a run's results.
 pub(super) struct Entry {

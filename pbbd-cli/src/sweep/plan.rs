@@ -6,9 +6,10 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use super::axis::{Axis, cell};
-use crate::context::derive_seed;
+use crate::base::limits;
+use crate::engine::derive_seed;
 use crate::yaml::{self, Source};
-use crate::{At, Error, Pipeline, Result, limits, require, text};
+use crate::{At, Error, Pipeline, Result, require, text};
 
 /// The folder, within the output folder, that holds one folder a run.
 pub(super) const POINTS: &str = "points";

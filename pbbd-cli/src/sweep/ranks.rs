@@ -12,7 +12,8 @@ use mpi::traits::{Communicator, Destination, Source};
 
 use super::workers::Queue;
 use super::{Job, Shard};
-use crate::{Error, Result, RunRecord, run};
+use crate::engine::run;
+use crate::{Error, Result, RunRecord};
 
 const FINISHED: u64 = u64::MAX;
 
@@ -93,7 +94,7 @@ fn follow(job: &Job, world: &SimpleCommunicator) {
     let leader = world.process_at_rank(0);
     // Rank 0 shows the warnings of all runs when it gathers them.
     let job = Job {
-        messages: &crate::context::Messages::new(crate::context::Verbosity::Silent),
+        messages: &crate::base::messages::Messages::new(crate::base::messages::Verbosity::Silent),
         output: job.output.clone(),
         ..*job
     };

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::axis::cell;
 use super::outcome::{Outcome, Role};
 use super::{Job, Sweep};
-use crate::folder::{Durability, Folder, write_whole};
+use crate::storage::folder::{Durability, Folder, write_whole};
 use crate::text::{csv_number, csv_text};
 use crate::units::Dimension;
 use crate::{Error, Finding, Result, StageRecord};
@@ -92,11 +92,9 @@ impl Gathered {
             .into();
         for column in &self.columns {
             if let (Role::Result(dimension), [estimate]) = (column.role, &column.estimates[..]) {
-                let error = Some(estimate.error).filter(|error| error.is_finite());
-                results.push(Finding {
-                    error,
-                    ..Finding::new(&column.name, estimate.mean, dimension)
-                });
+                let mut finding = Finding::new(&column.name, estimate.mean, dimension);
+                finding.error = Some(estimate.error).filter(|error| error.is_finite());
+                results.push(finding);
             }
         }
         let files = [RUNS, MEANS]
@@ -178,7 +176,7 @@ impl Gathered {
             }
             let failure = outcome
                 .failure()
-                .filter(|&failure| failure != crate::stop::STOPPED);
+                .filter(|&failure| failure != crate::base::stop::STOPPED);
             self.finished += usize::from(outcome.is_finished());
             self.failed += usize::from(failure.is_some());
             let status = match (outcome.is_finished(), failure) {

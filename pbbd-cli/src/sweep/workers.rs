@@ -6,10 +6,11 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::Job;
 use super::outcome::Outcome;
-use crate::context::{Messages, Progress, Verbosity};
-use crate::folder::Folder;
-use crate::run::{self, Manner};
-use crate::{Error, ErrorKind, Result, RunRecord, limits};
+use crate::base::limits;
+use crate::base::messages::{Messages, Progress, Verbosity};
+use crate::engine::run::{self, Manner};
+use crate::storage::folder::Folder;
+use crate::{Error, ErrorKind, Result, RunRecord};
 
 /// Beyond this many runs nobody reads each one's report, which would be most of the disk space.
 const MOST_REPORTS: usize = 1000;
@@ -200,8 +201,8 @@ impl Job<'_> {
         {
             return Ok(());
         }
-        folder.set_aside(|name| name != crate::folder::SUMMARY)?;
-        crate::summary::write(
+        folder.set_aside(|name| name != crate::storage::folder::SUMMARY)?;
+        crate::report::summary::write(
             &RunRecord {
                 output,
                 pipeline,

@@ -5,12 +5,12 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use pb_sim::units::UnitError;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::{self, Deserializer, Visitor};
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::symbols::parse_reduced;
-use super::{Dimension, Units, parse_measure};
+use super::{CURRENT, Dimension, asked_for};
 
 /// Ties a [`Quantity`] to its [`Dimension`].
 pub trait Kind {
@@ -53,20 +53,16 @@ impl<K: Kind> Quantity<K> {
 
     fn parse(text: &str) -> Result<Self, String> {
         let (symbol, name, example) = (K::DIMENSION.symbol(), K::NAME, K::EXAMPLE);
-        if let Some(reduced) = parse_reduced(text, symbol) {
+        if let Some(reduced) = K::DIMENSION.parse_reduced(text) {
             return Ok(Self::new(reduced));
         }
         let remedy = format!("give a bare number in {symbol}, or a value such as {example}");
-        let measure = parse_measure(text).map_err(|cause| format!("{cause}; {remedy}"))?;
-        if !measure.is(K::DIMENSION) {
-            return Err(format!("`{text}` is no {name}; {remedy}"));
-        }
-        let scale = (Units::current().si(K::DIMENSION))
-            .map_err(|missing| format!("converting `{text}` needs {missing}"))?;
-        let reduced = measure.value / scale;
-        if !reduced.is_finite() {
-            return Err(format!("`{text}` is too large; {remedy}"));
-        }
+        let reduced = (CURRENT.get().reduce(text, K::DIMENSION)).map_err(|error| match error {
+            UnitError::WrongKind(_) => format!("`{text}` is no {name}; {remedy}"),
+            UnitError::OutOfRange(_) => format!("`{text}` is too large; {remedy}"),
+            UnitError::Missing(scale) => format!("converting `{text}` needs {}", asked_for(scale)),
+            cause => format!("{cause}; {remedy}"),
+        })?;
         Ok(Self {
             reduced,
             written: Some(text.into()),

@@ -2,30 +2,26 @@
 
 use serde_json::Value;
 
-use super::{Units, parse_measure, parse_number};
+use super::{Scale, Units, parse_number};
 use crate::{At, Error, Result};
 
-impl Units {
-    /// The scales that the tree of a pipeline states.
-    pub(crate) fn of(tree: &Value) -> Result<Self> {
-        let scale = |key: &str, exponents, example| {
-            let value = &tree["medium"][key];
-            (!value.is_null())
-                .then(|| si_value(value, exponents, example).at(format!("medium.{key}")))
-                .transpose()
-        };
-        Ok(Self {
-            radius: match scale("reference_radius", LENGTH, "50 nm")? {
-                Some(radius) => Some(radius),
-                None => only_radius(&tree["stages"]).at("stages")?,
-            },
-            temperature: scale("temperature", [0, 0, 0, 0, 1], "298 K")?,
-            viscosity: scale("viscosity", [-3, 1, 1, 0, 0], "0.89 mPa s")?,
-        })
-    }
+/// The scales that the tree of a pipeline states.
+pub(crate) fn stated_in(tree: &Value) -> Result<Units> {
+    let given = |key: &str, scale, example| {
+        let value = &tree["medium"][key];
+        (!value.is_null())
+            .then(|| si_value(value, scale, example).at(format!("medium.{key}")))
+            .transpose()
+    };
+    let mut units = Units::default();
+    units.radius = match given("reference_radius", Scale::Radius, "50 nm")? {
+        Some(radius) => Some(radius),
+        None => only_radius(&tree["stages"]).at("stages")?,
+    };
+    units.temperature = given("temperature", Scale::Temperature, "298 K")?;
+    units.viscosity = given("viscosity", Scale::Viscosity, "0.89 mPa s")?;
+    Ok(units)
 }
-
-const LENGTH: [i32; 5] = [1, 0, 0, 0, 0];
 
 fn has_unit(value: &Value) -> bool {
     value
@@ -34,18 +30,13 @@ fn has_unit(value: &Value) -> bool {
 }
 
 /// A positive value that must have a unit, in SI.
-fn si_value(value: &Value, exponents: [i32; 5], example: &str) -> Result<f64> {
+fn si_value(value: &Value, scale: Scale, example: &str) -> Result<f64> {
     let refuse = |cause: &str| Error::input(format!("{cause}; give a value such as {example}"));
     let text = value.as_str().filter(|_| has_unit(value));
     let text = text.ok_or_else(|| refuse("this is ambiguous without a unit"))?;
-    let measure = parse_measure(text).map_err(|cause| refuse(&cause))?;
-    if measure.exponents != exponents {
-        return Err(refuse(&format!("`{text}` has the wrong kind of unit")));
-    }
-    match (1e-30..1e30).contains(&measure.value) {
-        true => Ok(measure.value),
-        false => Err(refuse(&format!("`{text}` is out of range"))),
-    }
+    scale
+        .parse(text)
+        .map_err(|cause| refuse(&cause.to_string()))
 }
 
 /// The radius of the spheres, if it has a unit. It is then the reference, so it must be the only one.
@@ -55,10 +46,10 @@ fn only_radius(stages: &Value) -> Result<Option<f64>> {
     let Some((key, first)) = radii.iter().find(|(_, radius)| has_unit(radius)) else {
         return Ok(None);
     };
-    let reference = si_value(first, LENGTH, "50 nm").at(key)?;
+    let reference = si_value(first, Scale::Radius, "50 nm").at(key)?;
     for (key, radius) in &radii {
         if !has_unit(radius)
-            || (si_value(radius, LENGTH, "50 nm").at(key)? / reference - 1.0).abs() > 1e-12
+            || (si_value(radius, Scale::Radius, "50 nm").at(key)? / reference - 1.0).abs() > 1e-12
         {
             return Err(Error::input(format!(
                 "the radii {first} and {radius} leave the unit of length ambiguous; state it, as in `medium.reference_radius: {}`",

@@ -3,7 +3,8 @@
 use std::io::Read;
 use std::path::Path;
 
-use crate::{Error, Result, limits};
+use crate::base::limits;
+use crate::{Error, Result};
 
 /// Reads a pipeline's text. The file may be a pipe, so its size is found by reading.
 pub(super) fn read_text(path: &Path) -> Result<String> {

@@ -6,8 +6,9 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::{Source, encoding};
+use crate::Pipeline;
+use crate::command::starters;
 use crate::sweep::Sweep;
-use crate::{Pipeline, starters};
 
 /// Pieces that mean something to YAML or to a setting.
 const PIECES: &str = "{ } [ ] , : - ? &a *a <<: !tag | > # ' \" \n \t \\ . ~ null .nan -1 0 1e308 1e-320 \

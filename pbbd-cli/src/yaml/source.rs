@@ -6,7 +6,8 @@ use std::sync::Arc;
 use serde_json::{Map, Value};
 
 use super::{Spellings, encoding, syntax};
-use crate::{Error, Result, limits};
+use crate::base::limits;
+use crate::{Error, Result};
 
 /// A pipeline before it is typed.
 #[derive(Clone, Debug)]
@@ -30,6 +31,21 @@ impl Source {
         let (tree, spellings) = syntax::parse(text).map_err(|error| {
             Error::input(error.message).placed(|_| file_and_line(path, error.line))
         })?;
+        Self::new(path, text, tree, spellings)
+    }
+
+    /// A pipeline that has no text, and so no lines.
+    pub fn of_tree(path: &Path, tree: Value) -> Result<Self> {
+        if is_deeper_than(&tree, limits::NESTING) {
+            return Err(Error::input(format!(
+                "lists and maps are nested more than {} deep; check the pipeline",
+                limits::NESTING
+            )));
+        }
+        Self::new(path, "", tree, Spellings::default())
+    }
+
+    fn new(path: &Path, text: &str, tree: Value, spellings: Spellings) -> Result<Self> {
         let source = Self {
             path: path.into(),
             text: text.into(),
@@ -150,7 +166,7 @@ impl Source {
 
     /// Gives `error`, whose keys start at the top, its file and line.
     pub fn place(&self, error: Error) -> Error {
-        error.placed(|keys| self.origin(keys))
+        crate::base::error::in_keys(error).placed(|keys| self.origin(keys))
     }
 
     fn origin(&self, keys: &[String]) -> String {
@@ -159,6 +175,7 @@ impl Source {
         };
         match self.overrides.iter().rfind(|(set, _)| set_it(set)) {
             Some((_, origin)) => origin.clone(),
+            None if self.text.is_empty() => file_and_line(&self.path, None),
             None => file_and_line(&self.path, syntax::line_of(&self.text, keys)),
         }
     }
@@ -166,6 +183,15 @@ impl Source {
     fn in_file(&self, keys: &[String]) -> bool {
         let pointer: String = keys.iter().map(|key| format!("/{key}")).collect();
         syntax::parse(&self.text).is_ok_and(|(tree, _)| tree.pointer(&pointer).is_some())
+    }
+}
+
+fn is_deeper_than(value: &Value, depth: usize) -> bool {
+    let is_deep = |child| depth == 0 || is_deeper_than(child, depth - 1);
+    match value {
+        Value::Array(items) => items.iter().any(is_deep),
+        Value::Object(map) => map.values().any(is_deep),
+        _ => false,
     }
 }
 

@@ -7,7 +7,7 @@ use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqA
 use serde_json::{Map, Value};
 
 use super::Spellings;
-use crate::limits;
+use crate::base::limits;
 
 /// Text that is not YAML, or goes beyond a limit.
 #[derive(Debug)]

@@ -274,3 +274,36 @@ fn the_lammps_table_names_its_pair_and_resolves_contact() {
         assert!(cutoff > 100.0 && second < 2.1, "{cutoff}, {second}");
     }
 }
+
+#[test]
+fn the_number_of_a_labelled_type_selects_its_species() {
+    let data = "labelled\n\n2 atoms\n2 atom types\n0 20 xlo xhi\n0 20 ylo yhi\n0 20 zlo zhi\n\n\
+        Atom Type Labels\n\n1 silica\n2 latex\n\nAtoms # charge\n\n1 1 300 5 6 7\n2 2 200 9 6 7\n";
+    let moved = ["1", "silica"].map(|species| {
+        let sandbox = Sandbox::new();
+        sandbox.write("input", data);
+        let brownian = format!(
+            "{{type: brownian, steps: 5, dt: 0.001, external: [{{type: pin, species: {species}}}]}}"
+        );
+        let stages =
+            format!("[{{type: read, file: input}}, {brownian}, {{type: write, file: end.xyz}}]");
+        let outcome = sandbox
+            .run(format!("{REDUCED}\nstages: {stages}"), &[])
+            .succeeded();
+        let text = outcome.file("end.xyz");
+        let x = |row: usize| {
+            text.lines()
+                .nth(2 + row)?
+                .split(' ')
+                .nth(1)?
+                .parse::<f64>()
+                .ok()
+        };
+        assert!(
+            x(0) == Some(5.0) && x(1).is_some_and(|x| x != 9.0),
+            "{text}"
+        );
+        text
+    });
+    assert_eq!(moved[0], moved[1]);
+}

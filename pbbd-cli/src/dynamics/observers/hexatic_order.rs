@@ -66,7 +66,7 @@ impl Observer for HexaticOrder {
         if !setup.system.cell().is_slit() {
             check.warn("`hexatic-order` projects all spheres onto the xy plane, which suits only a monolayer; in the bulk use `bond-order`");
         }
-        let positions = crate::dynamics::positions(setup.start);
+        let positions = setup.start.positions();
         (observe::hexatic_order(setup.system, &positions, self.cutoff(setup)).map(drop))
             .at("cutoff")
     }

@@ -13,7 +13,7 @@ use super::{
     Moment, Needs, Observation, Observer, Sampling, Setup, after_start, curve, every, resume,
 };
 use crate::figure::{Axis, Content, Curve, Figure, Style};
-use crate::stages::{PerSphere, TypeName, Types};
+use crate::settings::{PerSphere, TypeName, Types};
 use crate::units::{Dimension, InverseLength, Length};
 use crate::{At, Check, Configuration, Context, Error, OneOrList, Result, State, require};
 

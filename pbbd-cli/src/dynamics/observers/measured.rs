@@ -5,10 +5,11 @@ use std::io::Write;
 use bd_integrate::observe::{Intensity, IntensityFit, MeasuredPoint};
 use pb_files::{CurveOptions, WaveUnit};
 
+use crate::base::formats;
 use crate::figure::{Axis, Content, Curve, Figure, Style};
 use crate::text::{csv_number, excerpt, number};
 use crate::units::Dimension;
-use crate::{At, Check, Context, Error, Result, formats, require};
+use crate::{At, Check, Context, Error, Result, require};
 
 /// The file from which a sweep finds the value that fits best: the columns `q` and `residual`, and
 /// then the residual of each part of the run.
@@ -116,9 +117,13 @@ impl Source<'_> {
             );
         }
         unit.map_or(Ok(1.0), |unit| {
-            let radius = check.units().si(Dimension::Length).map_err(|missing| {
-                Error::input(format!("converting the file's q needs {missing}")).at("measured")
-            })?;
+            let radius = check
+                .units()
+                .in_si(Dimension::Length)
+                .map_err(crate::units::asked_for)
+                .map_err(|missing| {
+                    Error::input(format!("converting the file's q needs {missing}")).at("measured")
+                })?;
             Ok(unit.per_metre() * radius)
         })
     }

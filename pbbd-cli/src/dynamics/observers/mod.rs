@@ -163,7 +163,7 @@ impl Moment<'_> {
     /// The interaction, and the configuration that it has just solved.
     pub fn model(&self) -> (&dyn ForceModel, &Configuration) {
         match self.spheres {
-            Spheres::Solved(solver) => (&*solver.model, &solver.configuration),
+            Spheres::Solved(solver) => (solver.model(), solver.configuration()),
             Spheres::Recorded(configuration) => (&Unsolved, configuration),
         }
     }

@@ -1,6 +1,7 @@
 //! The `msd` observer.
 
 use bd_integrate::observe::{in_plane_mean_square_displacement, mean_square_displacement};
+use pb_sim::observe::Lindemann;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -8,12 +9,9 @@ use super::series::{Layout, Series};
 use super::species::Chosen;
 use super::{Moment, Needs, Observation, Observer, Sampling, Setup, every, record, yes};
 use crate::figure::{Curve, Style};
-use crate::stages::TypeName;
+use crate::settings::TypeName;
 use crate::units::Dimension;
 use crate::{Check, Context, Result, State};
-
-/// A Yukawa crystal melts when its rms displacement is this fraction of the mean distance.
-const LINDEMANN_LIMIT: f64 = 0.19;
 
 const LAYOUT: Layout = Layout {
     name: "msd",
@@ -151,18 +149,12 @@ impl Observation for Displacement {
             return self.plot(context, self.series.curves());
         }
         record(context, "msd_plateau", plateau, Dimension::Area);
-        let ratio = plateau.map(|mut estimate| {
-            let root = estimate.mean.sqrt();
-            estimate.error =
-                (estimate.error.filter(|_| root > 0.0)).map(|error| 0.5 * error / root);
-            estimate.mean = root;
-            estimate.scaled(1.0 / self.mean_distance)
-        });
+        let ratio = plateau.map(|plateau| Lindemann::of(plateau, self.mean_distance));
         record(context, "lindemann_ratio", ratio, Dimension::None);
         context.result("plateau_reached", steady, Dimension::None);
 
         let mut curves = self.series.curves();
-        let limit = (LINDEMANN_LIMIT * self.mean_distance).powi(2);
+        let limit = Lindemann::limiting_square(self.mean_distance);
         let points = &curves[0].points;
         let highest = points.iter().map(|point| point.1).fold(0.0, f64::max);
         // Far from the curve, the limit would only squash it.

@@ -2,7 +2,7 @@
 
 use bd_integrate::observe::Selection;
 
-use crate::stages::{TypeName, Types};
+use crate::settings::{TypeName, Types};
 use crate::{At, Configuration, OneOrList, Result, require};
 
 /// One species, or for a function of two spheres a pair of them.
@@ -56,7 +56,6 @@ impl Chosen {
 }
 
 fn select(name: &str, configuration: &Configuration) -> Selection {
-    let species = &configuration.species;
-    let kind = species.iter().position(|species| species.name == name);
+    let kind = configuration.find_species(name);
     (configuration.kinds.iter().map(|&own| Some(own) == kind)).collect()
 }

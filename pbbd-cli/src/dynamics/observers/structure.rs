@@ -12,7 +12,7 @@ use super::{
     record_average, resume,
 };
 use crate::figure::{Axis, Content, Figure, Style};
-use crate::stages::TypeName;
+use crate::settings::TypeName;
 use crate::units::{Dimension, InverseLength, Length};
 use crate::{At, Check, Context, OneOrList, Result, State, require};
 

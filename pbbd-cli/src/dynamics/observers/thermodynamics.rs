@@ -1,5 +1,6 @@
 //! The `pressure` and `energy` observers.
 
+use pb_sim::observe;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -84,22 +85,18 @@ impl Observer for Pressure {
 
 struct PressureSums {
     series: Series,
-    last: Option<Look>,
+    last: Option<observe::Pressure>,
     is_recorded: bool,
     walls: Option<WallSums>,
 }
 
 /// The parts of [`PressureSums`], in their order.
 #[derive(Serialize, Deserialize)]
-struct Saved(State, Option<Look>, #[serde(default)] Option<State>);
-
-#[derive(Clone, Copy, Serialize, Deserialize)]
-struct Look {
-    time: f64,
-    /// Of all collisions so far.
-    virial: f64,
-    pressures: [f64; 3],
-}
+struct Saved(
+    State,
+    Option<observe::Pressure>,
+    #[serde(default)] Option<State>,
+);
 
 impl Observation for PressureSums {
     fn sample(&mut self, moment: &Moment) -> Result<()> {
@@ -107,20 +104,11 @@ impl Observation for PressureSums {
             walls.sample(moment)?;
         }
         let (state, (model, configuration)) = (moment.state, moment.model());
-        let (time, virial) = (state.time(), state.contact_virial());
-        let collisions =
-            (self.last).map_or(0.0, |last| (virial - last.virial) / (time - last.time));
-        let volume = moment.system.cell().volume();
-        let contact = (collisions + state.external().virial) / (3.0 * volume);
         let interaction = model.pressure(configuration)?;
-        let total = moment.system.count() as f64 / volume + interaction + contact;
-        let pressures = [total, interaction, contact];
+        let look = observe::Pressure::new(moment.system, state, interaction, self.last);
+        let (time, pressures) = (state.time(), look.parts());
         // Collisions are counted between two looks, so the first is no sample.
-        match self.last.replace(Look {
-            time,
-            virial,
-            pressures,
-        }) {
+        match self.last.replace(look) {
             None if !self.is_recorded => Ok(()),
             _ => self.series.push(time, &pressures),
         }
@@ -134,7 +122,7 @@ impl Observation for PressureSums {
     fn finish(&self, context: &mut Context) -> Result<()> {
         if let Some(only) = self.last.filter(|_| self.series.averages().samples() == 0) {
             context.warn("`pressure` is of one configuration, and leaves out collisions; raise `steps`, or lower `every`");
-            for ((name, _), pressure) in PRESSURE.columns.iter().zip(only.pressures) {
+            for ((name, _), pressure) in PRESSURE.columns.iter().zip(only.parts()) {
                 context.result(name, pressure, Dimension::Pressure);
             }
         } else {

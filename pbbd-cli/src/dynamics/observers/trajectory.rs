@@ -7,7 +7,6 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Moment, Observation, Observer, Sampling, Setup, every};
-use crate::formats::frame_of;
 use crate::{At, Check, Context, Error, Result, State};
 
 /// Writes frames with positions, radii, charges, forces and image counts.
@@ -67,7 +66,7 @@ struct Recording {
 
 impl Observation for Recording {
     fn sample(&mut self, moment: &Moment) -> Result<()> {
-        let mut frame = frame_of(&moment.configuration()?);
+        let mut frame = moment.configuration()?.to_frame();
         (frame.step, frame.time) = (Some(moment.state.steps()), Some(moment.state.time()));
         (self.writer.append(&frame)).map_err(|cause| Error::writing(&self.path, cause))
     }

@@ -11,7 +11,7 @@ use super::{
     Moment, Needs, Observation, Observer, Sampling, Setup, curve, every, record, resume, yes,
 };
 use crate::figure::{Axis, Content, Figure, Style};
-use crate::stages::TypeName;
+use crate::settings::TypeName;
 use crate::text::number;
 use crate::units::{Dimension, InverseLength};
 use crate::{At, Check, Context, OneOrList, Result, State, require};

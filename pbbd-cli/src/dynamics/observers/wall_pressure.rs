@@ -1,6 +1,6 @@
 //! What the `pressure` observer adds in a slit: the force on each wall.
 
-use serde::{Deserialize, Serialize};
+use pb_sim::observe::WallPressure;
 
 use super::series::{Layout, Series};
 use super::{Moment, Observation, Setup};
@@ -20,21 +20,13 @@ const WALLS: Layout = Layout {
 
 pub(super) struct WallSums {
     series: Series,
-    last: Option<Look>,
+    last: Option<WallPressure>,
     is_recorded: bool,
-}
-
-#[derive(Clone, Copy, Serialize, Deserialize)]
-struct Look {
-    time: f64,
-    /// Of all collisions so far.
-    impulses: [f64; 2],
-    pressures: [f64; 2],
 }
 
 impl WallSums {
     pub fn begin(context: &mut Context, setup: &Setup, saved: Option<&State>) -> Result<Self> {
-        let saved: Option<(State, Option<Look>)> = saved.map(State::get).transpose()?;
+        let saved: Option<(State, Option<WallPressure>)> = saved.map(State::get).transpose()?;
         let (series, last) = saved.unzip();
         Ok(Self {
             series: Series::open(&WALLS, context, series.as_ref())?,
@@ -50,19 +42,8 @@ impl Observation for WallSums {
         let Some(interaction) = model.wall_pressures(configuration)? else {
             return Ok(());
         };
-        let (time, impulses) = (state.time(), state.wall_impulses());
-        let [x, y, _] = moment.system.cell().lengths();
-        let pressures = [0, 1].map(|wall| {
-            let collisions = (self.last).map_or(0.0, |last| {
-                (impulses[wall] - last.impulses[wall]) / (time - last.time)
-            });
-            interaction[wall] + (collisions + state.external().wall_forces[wall]) / (x * y)
-        });
-        let look = Look {
-            time,
-            impulses,
-            pressures,
-        };
+        let look = WallPressure::new(moment.system, state, interaction, self.last);
+        let (time, pressures) = (state.time(), look.parts());
         // Collisions are counted between two looks, so the first is no sample.
         match self.last.replace(look) {
             None if !self.is_recorded => Ok(()),
@@ -78,7 +59,7 @@ impl Observation for WallSums {
         if self.series.averages().samples() > 0 {
             return self.series.report(context);
         }
-        let pressures = self.last.iter().flat_map(|only| only.pressures);
+        let pressures = self.last.iter().flat_map(|only| only.parts());
         for ((name, _), pressure) in WALLS.columns.iter().zip(pressures) {
             context.result(name, pressure, Dimension::Pressure);
         }

@@ -1,14 +1,13 @@
 //! The force of one sphere on another, among all the others.
 
-use pb_force::{Dlvo, ProbedForce, Renormalization, partner};
-use pb_grid::Vector;
-use pb_solve::Accuracy;
+use pb_sim::{Cause, analysis};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::force_curve::{FitRange, ForceCurve, Probe, default_floor};
+use super::force_curve::{Demand, FitRange, ForceCurve, default_floor};
+use crate::base::error::at_cause;
 use crate::units::{Dimension, Force, Length};
-use crate::{Check, Configuration, Context, Error, Interaction, Liquid, Result, Stage, require};
+use crate::{At, Check, Configuration, Context, Interaction, Liquid, Result, Stage, require};
 
 /// The effective force F_AB against distance: the force on a sphere B with a sphere A, less that
 /// without A. It comes with a Yukawa fit.
@@ -44,95 +43,27 @@ struct EffectiveForce {
 
 crate::document!(Stage, "effective-force", EffectiveForce);
 
-/// B, A and the line between them.
-struct Line<'a> {
-    configuration: &'a Configuration,
-    sphere: usize,
-    partner: usize,
-    direction: Vector,
-}
-
 impl EffectiveForce {
-    fn line<'a>(&self, configuration: &'a Configuration) -> Result<Line<'a>> {
-        let (cell, spheres) = (&configuration.cell, &configuration.spheres);
-        if spheres.len() < 2 {
-            return Err(Error::input(
-                "an effective force needs two spheres or more; add some",
-            ));
-        }
-        let sphere = require::within("sphere", self.sphere, 0..=spheres.len() - 1)?;
-        let direction = self.direction.map(super::unit).transpose()?;
-        let (partner, offset) = match self.partner {
-            Some(partner) => {
-                require::within("partner", partner, 0..=spheres.len() - 1)?;
+    fn line<'a>(
+        &self,
+        liquid: &Liquid,
+        configuration: &'a Configuration,
+    ) -> Result<analysis::EffectiveForce<'a>> {
+        if let last @ 1.. = configuration.spheres.len().saturating_sub(1) {
+            require::within("sphere", self.sphere, 0..=last)?;
+            self.direction.map(super::unit).transpose()?;
+            if let Some(partner) = self.partner {
+                require::within("partner", partner, 0..=last)?;
                 require::that(
                     "partner",
-                    partner != sphere,
+                    partner != self.sphere,
                     "that is `sphere` itself; choose another",
                 )?;
-                let offset = spheres[partner].position - spheres[sphere].position;
-                (partner, cell.nearest_image(offset))
             }
-            None => partner(cell, spheres, sphere, direction).ok_or_else(|| {
-                Error::input(
-                    "no other sphere lies on that line; name the one to move with `partner`",
-                )
-                .at("direction")
-            })?,
-        };
-        Ok(Line {
-            configuration,
-            sphere,
-            partner,
-            direction: direction.unwrap_or(offset.normalize()),
-        })
-    }
-}
-
-impl Line<'_> {
-    fn radii(&self) -> [f64; 2] {
-        [self.sphere, self.partner].map(|index| self.configuration.spheres[index].radius)
-    }
-
-    /// The configuration with A at `distance` from B.
-    fn at(&self, distance: f64) -> Result<Configuration> {
-        let mut moved = self.configuration.clone();
-        let place = moved.spheres[self.sphere].position + distance * self.direction;
-        moved.spheres[self.partner].position = place;
-        moved.forces = None;
-        pb_grid::check_spheres(&moved.cell, &moved.spheres).map_err(|cause| {
-            let partner = self.partner;
-            Error::input(format!(
-                "with sphere {partner} at the distance {distance}, {cause}"
-            ))
-            .at("distances")
-        })?;
-        Ok(moved)
-    }
-
-    /// The configuration without A, and the index of B in it.
-    fn without(&self) -> (Configuration, usize) {
-        let mut rest = self.configuration.clone();
-        rest.spheres.remove(self.partner);
-        rest.charges.remove(self.partner);
-        rest.kinds.remove(self.partner);
-        rest.forces = None;
-        (rest, self.sphere - usize::from(self.partner < self.sphere))
-    }
-
-    /// The cell model's √|Z_A Z_B|, and its Yukawa law.
-    fn law(&self, liquid: &Liquid) -> Result<(f64, Dlvo)> {
-        let problem = crate::interaction::problem(liquid, self.configuration)?;
-        let cells = Renormalization::new(&problem, liquid.is_closed())?;
-        let charges = cells.effective_charges();
-        let charges = [charges[self.sphere], charges[self.partner]];
-        let law = Dlvo::new(
-            problem.medium.bjerrum_length,
-            cells.effective_kappa(),
-            charges,
-            self.radii(),
-        );
-        Ok(((charges[0] * charges[1]).abs().sqrt(), law))
+        }
+        let direction = self.direction.map(Into::into);
+        analysis::EffectiveForce::new(liquid, configuration, self.sphere, self.partner, direction)
+            .map_err(|error| at_cause(error, "direction", |cause| *cause == Cause::NoPartner))
     }
 }
 
@@ -140,81 +71,52 @@ impl Line<'_> {
 impl Stage for EffectiveForce {
     fn check(&self, check: &mut Check) -> Result<()> {
         let configuration = check.configuration()?;
-        let line = self.line(&configuration)?;
+        let line = self.line(check.liquid()?, &configuration)?;
         self.fit.check(&self.distances, line.radii().iter().sum())?;
-        let probe = Probe::new(check, self.interaction.as_deref(), &self.force_floor)?;
+        let demand = Demand::new(check, self.interaction.as_deref(), &self.force_floor)?;
         let last = self.distances[self.distances.len() - 1].get();
-        let weakest = line.law(check.liquid()?)?.1.force(last);
+        let weakest = line.cell_law().1.force(last);
         for distance in &self.distances {
-            line.at(distance.get())?;
+            line.at(distance.get()).at("distances")?;
         }
-        if configuration
-            .cell
-            .nearest_image(last * line.direction)
-            .norm()
-            < last * (1.0 - 1e-9)
-        {
+        if line.has_nearer_image(last) {
             check.warn(
                 "at the largest `distances` a periodic image of the moved sphere is nearer than \
                  the sphere itself; use a larger box",
             );
         }
-        probe.check(check, &line.at(last)?, weakest)?;
-        probe.check(check, &line.without().0, weakest)
+        demand.check(check, &line.at(last)?, weakest)?;
+        demand.check(check, &line.without_partner(), weakest)
     }
 
     fn run(&self, context: &mut Context) -> Result<()> {
         let configuration = context.configuration()?.clone();
-        let line = self.line(&configuration)?;
-        let probe = Probe::new(context, self.interaction.as_deref(), &self.force_floor)?;
-        let (cell_charge, law) = line.law(context.liquid()?)?;
-        let numbers = crate::formats::frame_of(&configuration).written_type_numbers();
-        let types = [line.sphere, line.partner].map(|sphere| numbers[configuration.kinds[sphere]]);
-        let mut curve = ForceCurve {
+        let mut line = self.line(context.liquid()?, &configuration)?;
+        let demand = Demand::new(context, self.interaction.as_deref(), &self.force_floor)?;
+        let points = demand.scan(context, &self.distances, |probe, distance| {
+            line.measure(probe, distance).map_err(|error| {
+                at_cause(error, "distances", |cause| {
+                    matches!(cause, Cause::Blocked { .. })
+                })
+            })
+        })?;
+        let (cell_charge, law) = line.cell_law();
+        context.result("partner", line.spheres()[1], Dimension::None);
+        context.result("cell_z_eff", cell_charge, Dimension::Charge);
+        context.result("cell_kappa_eff", law.kappa(), Dimension::InverseLength);
+        let numbers = configuration.to_frame().written_type_numbers();
+        let types = line
+            .spheres()
+            .map(|sphere| numbers[configuration.kinds[sphere]]);
+        let curve = ForceCurve {
             name: "effective_force",
             title: "Effective force F_AB",
             bjerrum_length: context.liquid()?.medium().bjerrum_length,
             radii: line.radii(),
             types: (numbers.len() > 1).then_some(types),
-            points: Vec::new(),
-            errors: Vec::new(),
+            points: &points,
             theories: vec![("cell_model", "Yukawa, from the cell model", law)],
         };
-        let (rest, index) = line.without();
-        // The force on B without A, at each accuracy that was needed.
-        let mut baselines: Vec<(Option<Accuracy>, Vector)> = Vec::new();
-        let mut forces = vec![Vector::zeros(); configuration.spheres.len()];
-        let progress = context.progress(0, self.distances.len() as u64);
-        for distance in self.distances.iter().map(Length::get) {
-            let moved = line.at(distance)?;
-            let estimate = ProbedForce::new(law.force(distance), &forces);
-            let (found, error) =
-                probe.measure(context, estimate, None, |mut model, asked, warnings| {
-                    let baseline = match baselines.iter().find(|known| known.0 == asked) {
-                        Some(known) => known.1,
-                        None => {
-                            model.leave_out(&moved, line.partner)?;
-                            warnings.extend(
-                                model
-                                    .solve_without_warning(&rest, &mut forces[1..])?
-                                    .warnings,
-                            );
-                            baselines.push((asked, forces[1 + index]));
-                            forces[1 + index]
-                        }
-                    };
-                    warnings.extend(model.solve_without_warning(&moved, &mut forces)?.warnings);
-                    let repulsion = (baseline - forces[line.sphere]).dot(&line.direction);
-                    Ok(ProbedForce::new(repulsion, &forces))
-                })?;
-            curve.points.push((distance, found.force));
-            curve.errors.push(error);
-            progress.advance();
-        }
-        drop(progress);
-        context.result("partner", line.partner, Dimension::None);
-        context.result("cell_z_eff", cell_charge, Dimension::Charge);
-        context.result("cell_kappa_eff", law.kappa(), Dimension::InverseLength);
         curve.publish(context, &self.fit)
     }
 }

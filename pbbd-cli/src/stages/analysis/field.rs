@@ -1,9 +1,8 @@
 //! The potential and the ions along a line and on a plane.
 
-use pb_force::Renormalization;
-use pb_grid::{CellList, Vector};
+use pb_grid::Vector;
+use pb_sim::analysis::{cell_potentials, ion_density};
 use pb_solve::Medium;
-use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -93,12 +92,11 @@ struct Samples {
 impl Samples {
     fn take(context: &Context, own: Option<&dyn Interaction>, places: &[Vector]) -> Result<Self> {
         let (mut model, configuration) = (context.forces(own)?, context.configuration()?);
-        let (field, medium, zero) = model.solve_field(configuration)?;
-        let potential = |&place: &Vector| field.sample(place).map_or(f64::NAN, |s| s.potential);
+        let view = model.solve_field(configuration)?;
         Ok(Self {
-            potentials: places.par_iter().map(potential).collect(),
-            medium: medium.clone(),
-            zero,
+            potentials: view.potentials(places),
+            medium: view.medium.clone(),
+            zero: view.zero,
         })
     }
 }
@@ -112,10 +110,6 @@ fn species_names(medium: &Medium) -> Vec<(String, String)> {
     let valencies = medium.electrolyte.valencies().iter().enumerate();
     (valencies.map(|(index, z)| (format!("ion_{index}"), format!("ions of valency {z:+}"))))
         .collect()
-}
-
-fn density(medium: &Medium, species: usize, potential: f64) -> f64 {
-    medium.electrolyte.density(species, potential) / medium.coupling()
 }
 
 /// The scale is logarithmic unless the linearized equation has made a density negative.
@@ -140,7 +134,7 @@ pub(super) fn density_curves(
         .map(|(species, (name, label))| {
             let points = profile
                 .iter()
-                .map(|&(x, psi)| (x, density(medium, species, psi)));
+                .map(|&(x, psi)| (x, ion_density(medium, species, psi)));
             Curve::new(name, label, points)
         })
         .collect();
@@ -153,42 +147,6 @@ pub(super) fn density_curves(
 }
 
 crate::document!(Stage, "field-line", Line);
-
-impl Line {
-    /// The cell model's ψ at each place that lies in a cell, and NaN elsewhere.
-    fn cell_potentials(context: &Context, places: &[Vector], zero: f64) -> Result<Vec<f64>> {
-        let (liquid, configuration) = (context.liquid()?, context.configuration()?);
-        let problem = crate::interaction::problem(liquid, configuration)?;
-        let cells = Renormalization::new(&problem, liquid.is_closed())?;
-        let spheres = &configuration.spheres;
-        let radii =
-            (0..spheres.len()).filter_map(|index| Some(cells.cell_model(index)?.cell_radius()));
-        let range = radii.fold(0.0, f64::max);
-        let list = CellList::new(
-            &configuration.cell,
-            spheres.iter().map(|s| s.position),
-            range,
-        );
-        let potential = |&place: &Vector| {
-            let mut nearest = (f64::INFINITY, f64::NAN);
-            list.for_each_within(place, range, |other| {
-                let (r, radius) = (other.offset.norm(), spheres[other.index].radius);
-                if let Some(cell) = cells
-                    .cell_model(other.index)
-                    .filter(|_| r - radius < nearest.0)
-                {
-                    let inside = (radius..=cell.cell_radius()).contains(&r);
-                    nearest = (
-                        r - radius,
-                        if inside { cell.potential(r) } else { f64::NAN },
-                    );
-                }
-            });
-            nearest.1 - zero
-        };
-        Ok(places.iter().map(potential).collect())
-    }
-}
 
 #[typetag::serde(name = "field-line")]
 impl Stage for Line {
@@ -217,7 +175,8 @@ impl Stage for Line {
         let shifted = profile.iter().map(|&(x, psi)| (x, psi - samples.zero));
         let mut curves = vec![Curve::new("psi", "Poisson–Boltzmann", shifted)];
         if self.cell_model {
-            let points = along(Self::cell_potentials(context, &places, samples.zero)?);
+            let cells = cell_potentials(context.liquid()?, context.configuration()?, &places)?;
+            let points = along(cells).map(|(x, psi)| (x, psi - samples.zero));
             curves.push(Curve::new("cell_model", "cell model", points).with_style(Style::Dashed));
         }
         let distance = Axis::new("distance", "distance along the line", Dimension::Length);
@@ -331,7 +290,7 @@ impl Stage for Plane {
         map("Potential on the plane".into(), potential_axis(), shifted)?;
         for (species, (name, label)) in species_names(&samples.medium).into_iter().enumerate() {
             let values: Vec<_> = (samples.potentials.iter())
-                .map(|&psi| density(&samples.medium, species, psi))
+                .map(|&psi| ion_density(&samples.medium, species, psi))
                 .collect();
             let colour = density_axis(&name, "density", values.iter().copied());
             map(format!("Density of the {label}"), colour, values)?;

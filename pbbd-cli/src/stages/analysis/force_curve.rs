@@ -1,19 +1,16 @@
 //! What the pair force and the effective force share: the curve, its fit and the fit's export.
 
 use pb_force::{Dlvo, FitError, ProbedForce, YukawaFit};
+use pb_sim::analysis::{ForcePoint, Probe};
 use pb_solve::Accuracy;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::base::error::advise;
 use crate::figure::{Axis, Content, Curve, Figure, Style};
 use crate::text::number;
 use crate::units::{Dimension, Force, Length};
-use crate::{Context, Forces, Interaction, Result, require};
-
-/// A force enters the fit if it is so many times its error.
-const RESOLVED: f64 = 5.0;
-/// A force is checked against a solve that may be so many times less accurate.
-const COARSENING: f64 = 4.0;
+use crate::{Context, Interaction, Result, require};
 
 /// The distances that enter the Yukawa fit.
 #[derive(Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -58,14 +55,14 @@ pub(super) fn default_floor() -> Force {
     Force::new(1e-4)
 }
 
-/// Measures one force at a time to the interaction's accuracy, whatever the other forces are.
-pub(super) struct Probe<'a> {
+/// A stage's interaction, and the accuracy that each single force is to have.
+pub(super) struct Demand<'a> {
     own: Option<&'a dyn Interaction>,
     /// `None` for an interaction that is exact.
     wanted: Option<Accuracy>,
 }
 
-impl<'a> Probe<'a> {
+impl<'a> Demand<'a> {
     pub fn new(
         environment: &crate::Environment,
         own: Option<&'a dyn Interaction>,
@@ -82,11 +79,6 @@ impl<'a> Probe<'a> {
     /// The accuracy of each force, or `None` for an interaction that is exact.
     pub fn wanted(&self) -> Option<Accuracy> {
         self.wanted
-    }
-
-    /// The relative accuracy of each force.
-    pub fn relative(&self) -> f64 {
-        self.wanted.unwrap_or_default().relative
     }
 
     /// Checks that `configuration` can be solved well enough for a force of about `estimate`.
@@ -107,64 +99,29 @@ impl<'a> Probe<'a> {
             .map(drop)
     }
 
-    /// The force that `solve` finds, and the error of that one force. `solve` gets a new model, the
-    /// accuracy that this was made for, and a list for its warnings.
-    ///
-    /// The error is the distance from the `exact` force, where that is known, plus that one's own
-    /// error. Otherwise it is what the force differs by from that of a coarser solve, but no less
-    /// than the rms error that the method promises, since both solves may be on the same grids.
-    pub fn measure(
+    /// The force that `measure` finds at each of the `distances`, with progress and warnings.
+    pub fn scan(
         &self,
         context: &Context,
-        estimate: ProbedForce,
-        exact: Option<(f64, f64)>,
-        mut solve: impl FnMut(Forces, Option<Accuracy>, &mut Vec<String>) -> Result<ProbedForce>,
-    ) -> Result<(ProbedForce, f64)> {
-        context.stop_if_asked()?;
-        let mut warnings = Vec::new();
-        let Some(wanted) = self.wanted else {
-            let found = solve(context.forces(self.own)?, None, &mut warnings)?;
-            warnings
-                .into_iter()
-                .for_each(|warning| context.warn(warning));
-            return Ok((found, 0.0));
-        };
-        let mut solve_at = |asked: Accuracy, warnings: &mut Vec<String>| {
-            let finer = context.interaction(self.own).with_accuracy(asked);
-            solve(
-                context.forces(finer.as_deref().or(self.own))?,
-                Some(asked),
-                warnings,
-            )
-        };
-        let (found, asked) = estimate.resolve(wanted, |asked| solve_at(asked, &mut warnings))?;
-        let error = match exact {
-            Some((force, error)) => (found.force - force).abs() + error,
-            None => {
-                let relative = (COARSENING * asked.relative).min(0.5);
-                let coarser =
-                    solve_at(Accuracy::new(relative, asked.force_floor)?, &mut Vec::new())?;
-                // The coarser solve has the greater part of the difference.
-                (0.5 * (found.force - coarser.force).abs()).max(found.error(asked))
+        distances: &[Length],
+        mut measure: impl FnMut(&Probe, f64) -> Result<ForcePoint>,
+    ) -> Result<Vec<ForcePoint>> {
+        let probe = Probe::new(self.wanted, |asked| {
+            let finer = asked.and_then(|asked| context.interaction(self.own).with_accuracy(asked));
+            context.build(finer.as_deref().or(self.own))
+        });
+        let probe = probe.with_listener(context.counter());
+        let progress = context.progress(0, distances.len() as u64);
+        let at = |distance: &Length| {
+            context.stop_if_asked()?;
+            let point = measure(&probe, distance.get())?;
+            for warning in &point.warnings {
+                context.warn(advise(warning));
             }
+            progress.advance();
+            Ok(point)
         };
-        let holds = error <= wanted.allowed_error(found.force.abs());
-        if !holds {
-            context.warn(
-                "some forces of the curve could not be brought within `accuracy`, being too close \
-                 to contact or too weak beside those on other spheres; the column `force_error` \
-                 has the error of each",
-            );
-        }
-        // The method was asked for more than the user was promised, so the exact force overrules its doubts.
-        let is_doubt =
-            |warning: &str| warning.contains("`accuracy`") && !warning.contains("handed");
-        for warning in warnings {
-            if !(holds && exact.is_some() && is_doubt(&warning)) {
-                context.warn(warning);
-            }
-        }
-        Ok((found, error))
+        distances.iter().map(at).collect()
     }
 }
 
@@ -177,8 +134,7 @@ pub(super) struct ForceCurve<'a> {
     pub radii: [f64; 2],
     /// The LAMMPS types of the two spheres, unless all spheres are of one type.
     pub types: Option<[usize; 2]>,
-    pub points: Vec<(f64, f64)>,
-    pub errors: Vec<f64>,
+    pub points: &'a [ForcePoint],
     /// The laws to draw beside it, each with its column and its words.
     pub theories: Vec<(&'a str, &'a str, Dlvo)>,
 }
@@ -186,10 +142,13 @@ pub(super) struct ForceCurve<'a> {
 impl ForceCurve<'_> {
     /// Fits the curve within `range`, and writes the results, the figures and the exports.
     pub fn publish(mut self, context: &mut Context, range: &FitRange) -> Result<()> {
-        let (resolved, lost): (Vec<_>, Vec<_>) = (self.points.iter().zip(&self.errors))
-            .map(|(&(distance, force), &error)| (distance, force, error))
-            .filter(|point| range.holds(point.0))
-            .partition(|&(_, force, error)| force.abs() > RESOLVED * error);
+        let (resolved, lost): (Vec<&ForcePoint>, Vec<_>) = (self.points.iter())
+            .filter(|point| range.holds(point.distance))
+            .partition(|point| point.is_resolved());
+        let resolved: Vec<_> = (resolved
+            .iter()
+            .map(|point| (point.distance, point.force, point.error)))
+        .collect();
         if let Some(first) = lost.first().filter(|_| resolved.len() + lost.len() >= 3) {
             context.warn(format!(
                 "{} {} of the forces, the first at {}, which are zero or too near their \
@@ -200,7 +159,7 @@ impl ForceCurve<'_> {
                     "the fit leaves out"
                 },
                 lost.len(),
-                number(first.0)
+                number(first.distance)
             ));
         }
         let fit = YukawaFit::new(&resolved, self.bjerrum_length, self.radii);
@@ -222,18 +181,27 @@ impl ForceCurve<'_> {
     }
 
     fn figure(&self) -> Figure {
-        let measured = Curve::new("force", "computed", self.points.iter().copied());
+        let measured = Curve::new(
+            "force",
+            "computed",
+            self.points
+                .iter()
+                .map(|point| (point.distance, point.force)),
+        );
         let mut curves = vec![
             measured
-                .with_errors(self.errors.clone())
+                .with_errors(self.points.iter().map(|point| point.error))
                 .with_style(Style::Points),
         ];
         for (name, label, law) in &self.theories {
-            let points = self.points.iter().map(|&(r, _)| (r, law.force(r)));
+            let points = self
+                .points
+                .iter()
+                .map(|point| (point.distance, law.force(point.distance)));
             curves.push(Curve::new(*name, *label, points).with_style(Style::Dashed));
         }
         let mut force = Axis::new("force", "force, positive if repulsive", Dimension::Force);
-        force.logarithmic = self.points.iter().all(|point| point.1 > 0.0);
+        force.logarithmic = self.points.iter().all(|point| point.force > 0.0);
         Figure::new(
             self.name,
             self.title,

@@ -58,12 +58,7 @@ impl Stage for Forces {
         context.result("iterations", report.iterations, Dimension::None);
         context.result("unknowns", report.unknowns, Dimension::None);
         context.result("solve_seconds", seconds, Dimension::Seconds);
-        let squares: f64 = forces.iter().map(Vector::norm_squared).sum();
-        context.result(
-            "rms_force",
-            (squares / count.max(1) as f64).sqrt(),
-            Dimension::Force,
-        );
+        context.result("rms_force", pb_sim::observe::rms(&forces), Dimension::Force);
         match model.pressure_with_error(&configuration)? {
             (pressure, Some(error)) => {
                 context.result_with_error("pressure", pressure, error, Dimension::Pressure)

@@ -68,12 +68,11 @@ pub(super) fn export(
         "{header}\n# With fewer points than these, LAMMPS's forces are wrong near contact:"
     )?;
     writeln!(table, "# {}\n# index, r, U, force\n", commands.join("\n# "))?;
-    let slope = |r: f64| -law.energy(r) * ((law.kappa() + 1.0 / r).powi(2) + 1.0 / (r * r));
     writeln!(
         table,
         "YUKAWA\nN {TABLE_ROWS} FPRIME {:e} {:e}\n",
-        slope(contact),
-        slope(cutoff)
+        law.force_slope(contact),
+        law.force_slope(cutoff)
     )?;
     for row in 0..TABLE_ROWS {
         let r = contact * (cutoff / contact).powf(f64::from(row) / f64::from(TABLE_ROWS - 1));

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use pb_grid::Vector;
 
 use crate::units::Length;
-use crate::{Error, Result, SurfaceModel, require};
+use crate::{Error, Result, SurfaceModel};
 
 fn unit_radius() -> Length {
     Length::new(1.0)
@@ -22,10 +22,9 @@ fn unit_radius() -> Length {
 
 /// The unit vector along the `direction` that a user gave.
 fn unit(direction: [f64; 3]) -> Result<Vector> {
-    let scaled = Vector::from(direction) / Vector::from(direction).amax();
     let message = "a direction cannot be zero; give one such as [1, 1, 0]";
-    require::that("direction", scaled.norm().is_finite(), message)?;
-    Ok(scaled.normalize())
+    pb_sim::analysis::unit_direction(direction.into())
+        .map_err(|_| Error::input(message).at("direction"))
 }
 
 /// The given charge of a sphere, or zero if its `surface` sets the charge.

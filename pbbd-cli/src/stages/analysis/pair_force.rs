@@ -2,23 +2,19 @@
 
 use std::sync::Arc;
 
-use pb_force::{Dlvo, ProbedForce, isolated_pair};
-use pb_grid::Vector;
-use pb_solve::pair::{self, Body, SMALLEST_GAP};
-use pb_solve::{Accuracy, SolveError};
+use pb_sim::analysis::IsolatedPair;
+use pb_sim::{Colloid, Warning};
+use pb_solve::pair::SMALLEST_GAP;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::force_curve::{FitRange, ForceCurve, Probe, default_floor};
+use super::force_curve::{Demand, FitRange, ForceCurve, default_floor};
+use crate::base::error::advise;
 use crate::figure::{Axis, Content, Curve, Figure, Style};
 use crate::units::{Dimension, Force, Length};
 use crate::{
-    At, Check, Configuration, Context, Error, Interaction, Liquid, OneOrList, Result, Species,
-    Stage, SurfaceModel, require,
+    At, Check, Context, Interaction, Liquid, OneOrList, Result, Stage, SurfaceModel, require,
 };
-
-/// The share of the allowed error that the pair solver gets. It costs a few milliseconds.
-const EXACT_SHARE: f64 = 0.05;
 
 /// The force between two spheres alone in the liquid, against their distance, with a Yukawa fit.
 ///
@@ -66,25 +62,8 @@ fn along_x() -> [f64; 3] {
 
 crate::document!(Stage, "pair-force", PairForce);
 
-/// The checked settings.
-struct Pair {
-    kappa: f64,
-    radii: [f64; 2],
-    charges: [f64; 2],
-    surfaces: Vec<Option<Arc<dyn SurfaceModel>>>,
-    direction: Vector,
-    /// The accuracy that the box must allow.
-    relative: f64,
-}
-
 impl PairForce {
-    fn pair(&self, liquid: &Liquid, probe: &Probe) -> Result<Pair> {
-        if !liquid.has_reservoir() {
-            return Err(Error::input(
-                "`pair-force` cannot be combined with `salt_free` or `closed`, where the screening \
-                 depends on the size of the box; use `effective-force` in a box of your choice",
-            ));
-        }
+    fn pair(&self, liquid: &Liquid, demand: &Demand) -> Result<IsolatedPair> {
         let radii = self.radius.expand(2).at("radius")?;
         let radius = |index: usize| require::positive("radius", &radii[index]);
         let surfaces = match &self.surface {
@@ -116,143 +95,37 @@ impl PairForce {
                 }
             }
         }
-        Ok(Pair {
-            kappa: liquid.kappa(),
-            radii: [radius(0)?, radius(1)?],
-            charges,
-            surfaces,
-            direction: super::unit(self.direction)?,
-            relative: probe.relative(),
-        })
+        let colloid = |index: usize| -> Result<Colloid> {
+            let colloid = Colloid::new(radius(index)?, charges[index], surfaces[index].clone());
+            colloid.boundary().at("surface")?;
+            Ok(colloid)
+        };
+        let (colloids, direction) = ([colloid(0)?, colloid(1)?], super::unit(self.direction)?);
+        Ok(
+            IsolatedPair::new(liquid, colloids, demand.wanted().unwrap_or_default())?
+                .along(direction),
+        )
     }
 }
 
-impl Pair {
-    fn is_alike(&self) -> bool {
-        let law = |index: usize| serde_json::to_value(&self.surfaces[index]).ok();
-        self.radii[0] == self.radii[1] && self.charges[0] == self.charges[1] && law(0) == law(1)
-    }
-
-    fn at(&self, distance: f64) -> Result<Configuration> {
-        let (cell, spheres) = isolated_pair(
-            self.kappa,
-            self.radii,
-            distance,
-            self.direction,
-            self.relative,
-        )?;
-        let mut configuration = Configuration::new(cell);
-        configuration.species.clear();
-        for (index, sphere) in spheres.into_iter().enumerate() {
-            configuration
-                .species
-                .push(Species::new("C", self.surfaces[index].clone()));
-            configuration.push(sphere, self.charges[index], index);
-        }
-        Ok(configuration)
-    }
-
-    /// Each sphere with the double layer that it has alone.
-    fn bodies(&self, liquid: &Liquid) -> Result<[Body; 2]> {
-        let surfaces = self.in_contact(liquid)?.surfaces;
-        let body = |index: usize| {
-            Body::sphere(liquid.medium(), surfaces[index].clone(), self.radii[index])
-        };
-        Ok([body(0)?, body(1)?])
-    }
-
-    fn in_contact(&self, liquid: &Liquid) -> Result<pb_solve::Problem> {
-        self.at(self.radii[0] + self.radii[1])?
-            .problem(liquid.medium())
-            .at("surface")
-    }
-
-    /// The DLVO law with the bare, and with the effective, charges of the spheres when far apart.
-    fn laws(&self, liquid: &Liquid, bodies: &[Body; 2]) -> [Dlvo; 2] {
-        let length = liquid.medium().bjerrum_length;
-        let effective = [0, 1].map(|index| {
-            let radius = self.radii[index];
-            bodies[index].effective_potential() * radius * (1.0 + self.kappa * radius) / length
-        });
-        [bodies.each_ref().map(Body::charge), effective]
-            .map(|charges| Dlvo::new(length, self.kappa, charges, self.radii))
-    }
-
-    fn gap(&self, distance: f64) -> f64 {
-        distance - self.radii[0] - self.radii[1]
-    }
-
-    /// The pair solved in two dimensions.
-    fn exact(
-        &self,
-        bodies: &[Body; 2],
-        distance: f64,
-        wanted: Accuracy,
-    ) -> Result<Point, SolveError> {
-        let solve = |share: f64| {
-            let asked = Accuracy::new(share * wanted.relative, wanted.force_floor)?;
-            pair::solve(&bodies[0], &bodies[1], self.gap(distance), asked)
-        };
-        let found = solve(EXACT_SHARE).or_else(|_| solve(1.0))?;
-        Ok(Point {
-            force: found.force,
-            error: found.force_error,
-            charges: [0, 1].map(|index| bodies[index].charge() + found.induced_charges[index]),
-        })
-    }
-
-    /// The pair solved in a box by the stage's interaction, and checked by the pair solver.
-    fn in_box(
-        &self,
-        context: &Context,
-        probe: &Probe,
-        bodies: &[Body; 2],
-        distance: f64,
-    ) -> Result<Point> {
-        let (configuration, mut charges) = (self.at(distance)?, [0.0; 2]);
-        let estimate =
-            ProbedForce::new(self.laws(context.liquid()?, bodies)[1].force(distance), &[]);
-        let exact = (probe
-            .wanted()
-            .filter(|_| self.gap(distance) >= SMALLEST_GAP))
-        .and_then(|wanted| self.exact(bodies, distance, wanted).ok())
-        .map(|exact| (exact.force, exact.error));
-        let (found, error) =
-            probe.measure(context, estimate, exact, |mut model, _, warnings| {
-                let mut forces = [Vector::zeros(); 2];
-                warnings.extend(
-                    model
-                        .solve_without_warning(&configuration, &mut forces)?
-                        .warnings,
-                );
-                let found = model.charges(&configuration)?;
-                charges = [found[0], found[1]];
-                let repulsion = 0.5 * (forces[1] - forces[0]).dot(&self.direction);
-                Ok(ProbedForce::new(repulsion, &forces))
-            })?;
-        Ok(Point {
-            force: found.force,
-            error,
-            charges,
-        })
-    }
-}
-
-/// What is found at one distance.
-struct Point {
-    force: f64,
-    error: f64,
-    charges: [f64; 2],
+fn are_alike(colloids: &[Colloid; 2]) -> bool {
+    let [first, second] = (colloids.each_ref()).map(|one| {
+        (
+            one.radius,
+            one.charge,
+            serde_json::to_value(&one.surface).ok(),
+        )
+    });
+    first == second
 }
 
 #[typetag::serde(name = "pair-force")]
 impl Stage for PairForce {
     fn check(&self, check: &mut Check) -> Result<()> {
-        let probe = Probe::new(check, self.interaction.as_deref(), &self.force_floor)?;
-        let pair = self.pair(check.liquid()?, &probe)?;
-        self.fit
-            .check(&self.distances, pair.radii[0] + pair.radii[1])?;
-        let [_, far] = pair.laws(check.liquid()?, &pair.bodies(check.liquid()?)?);
+        let demand = Demand::new(check, self.interaction.as_deref(), &self.force_floor)?;
+        let pair = self.pair(check.liquid()?, &demand)?;
+        self.fit.check(&self.distances, pair.radii().iter().sum())?;
+        pair.couplings()?;
         let interaction = check.interaction(self.interaction.as_deref());
         if interaction.uses_pair_solver() {
             let built = interaction
@@ -271,68 +144,54 @@ impl Stage for PairForce {
             &self.distances[0],
             &self.distances[self.distances.len() - 1],
         ] {
-            probe.check(check, &pair.at(distance.get())?, far.force(distance.get()))?;
+            let estimate = pair.effective_law().force(distance.get());
+            demand.check(check, &pair.at(distance.get())?, estimate)?;
         }
         Ok(())
     }
 
     fn run(&self, context: &mut Context) -> Result<()> {
-        let probe = Probe::new(context, self.interaction.as_deref(), &self.force_floor)?;
-        let pair = self.pair(context.liquid()?, &probe)?;
-        let bodies = pair.bodies(context.liquid()?)?;
-        let [bare, far] = pair.laws(context.liquid()?, &bodies);
+        let demand = Demand::new(context, self.interaction.as_deref(), &self.force_floor)?;
+        let pair = self.pair(context.liquid()?, &demand)?;
         let interaction = context.interaction(self.interaction.as_deref());
-        let in_two_dimensions = probe.wanted().filter(|_| interaction.uses_pair_solver());
-        if in_two_dimensions.is_some() {
+        let in_two_dimensions = demand.wanted().is_some() && interaction.uses_pair_solver();
+        if in_two_dimensions {
             context.result("method", pb_force::PairSum::NAME, Dimension::None);
-            for warning in crate::medium::coupling_warnings(
-                pair.in_contact(context.liquid()?)?.strong_coupling(),
-            ) {
-                context.warn(warning);
+            for coupling in pair.couplings()? {
+                context.warn(advise(&Warning::Coupling(coupling)));
             }
         }
-        let mut curve = ForceCurve {
+        let points = demand.scan(context, &self.distances, |probe, distance| {
+            if in_two_dimensions {
+                pair.exact(distance)
+            } else {
+                pair.in_box(probe, distance)
+            }
+        })?;
+        let curve = ForceCurve {
             name: "pair_force",
             title: "Force between an isolated pair",
             bjerrum_length: context.liquid()?.medium().bjerrum_length,
-            radii: pair.radii,
-            types: (!pair.is_alike()).then_some([1, 2]),
-            points: Vec::new(),
-            errors: Vec::new(),
+            radii: pair.radii(),
+            types: (!are_alike(pair.colloids())).then_some([1, 2]),
+            points: &points,
             theories: vec![
-                ("dlvo", "DLVO, bare charges", bare),
+                ("dlvo", "DLVO, bare charges", pair.bare_law()),
                 (
                     "dlvo_renormalized",
                     "DLVO, effective charges of lone spheres",
-                    far,
+                    pair.effective_law(),
                 ),
             ],
         };
-        let mut charges = Vec::new();
-        let progress = context.progress(0, self.distances.len() as u64);
-        for distance in self.distances.iter().map(Length::get) {
-            context.stop_if_asked()?;
-            let point = match in_two_dimensions {
-                Some(wanted) => pair.exact(&bodies, distance, wanted)?,
-                None => pair.in_box(context, &probe, &bodies, distance)?,
-            };
-            curve.points.push((distance, point.force));
-            curve.errors.push(point.error);
-            charges.push((distance, point.charges));
-            progress.advance();
-        }
-        drop(progress);
         curve.publish(context, &self.fit)?;
 
-        if pair
-            .surfaces
-            .iter()
-            .flatten()
-            .any(|law| !law.takes_charge())
-        {
+        if (pair.colloids().iter().flat_map(|one| &one.surface)).any(|law| !law.takes_charge()) {
             let curves = [("first", 0), ("second", 1)].map(|(name, index)| {
-                let points = charges.iter().map(|(r, charges)| (*r, charges[index]));
-                Curve::new(name, format!("{name} sphere"), points).with_style(Style::LineAndPoints)
+                let charges = points
+                    .iter()
+                    .filter_map(|point| Some((point.distance, point.charges?[index])));
+                Curve::new(name, format!("{name} sphere"), charges).with_style(Style::LineAndPoints)
             });
             context.figure(Figure::new(
                 "pair_charges",

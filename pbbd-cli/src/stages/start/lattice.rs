@@ -2,17 +2,16 @@
 
 use std::sync::Arc;
 
-use pb_grid::{GeometryError, Vector};
-use rand::Rng;
-use rand_distr::StandardNormal;
+use pb_grid::GeometryError;
+use pb_sim::Crystal;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::per_sphere::{PerSphere, TypeName};
 use super::population::{ChargeRule, Description};
 use super::species::{SpeciesSettings, assign};
-use super::stream;
 use super::walls::{self, Walls};
+use crate::settings::PerSphere;
+use crate::settings::TypeName;
 use crate::units::{Dimension, Length};
 use crate::{At, Check, Context, Error, OneOrList, Result, Stage, SurfaceModel, require};
 
@@ -136,31 +135,11 @@ impl Stage for Lattice {
         let population = description.populate(types, check)?;
 
         let (constant, key) = self.constant(population.volume_mean_radius())?;
-        let cell = walls::cell(
-            cells.map(|count| count as f64 * constant),
-            self.walls.is_some(),
-        )
-        .at(key)?;
-        let top_layer = lattice
-            .basis()
-            .iter()
-            .map(|site| site[2])
-            .fold(0.0, f64::max);
-        let lift = if cell.is_slit() {
-            (1.0 - top_layer) / 2.0 * constant
-        } else {
-            0.0
-        };
-        let mut random = stream(check.seed(), 3);
-        let positions = lattice.sites(cells, constant).map(|site| {
-            site + lift * Vector::z()
-                + Vector::from_fn(|_, _| displacement * random.sample::<f64, _>(StandardNormal))
-        });
-        let widest = 2.0 * population.radii.iter().copied().fold(0.0, f64::max);
-        let is_roomy = !cell.is_slit()
-            && displacement == 0.0
-            && widest <= constant * lattice.neighbour_distance();
-        let mut configuration = population.place(cell, positions);
+        let mut crystal = Crystal::new(lattice, cells, constant);
+        (crystal.displacement, crystal.is_slit) = (displacement, self.walls.is_some());
+        let is_roomy = crystal.has_room_for(&population);
+        let mut configuration =
+            population.place(crystal.cell().at(key)?, crystal.positions(check.seed()));
         if is_roomy {
             // Searching millions of sites for overlaps would delay the refusal of a box that is too large.
             return check.set_unchecked_configuration(configuration);

@@ -4,17 +4,11 @@
 mod lattice;
 mod overlaps;
 mod particles;
-mod per_sphere;
 mod population;
 mod random;
 mod read;
 mod species;
 mod walls;
-
-use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
-
-pub(crate) use per_sphere::{PerSphere, TypeName, Types};
 
 use crate::units::Dimension;
 use crate::{Check, Context, Result};
@@ -33,7 +27,7 @@ fn take_over(context: &mut Context) -> Result<()> {
 
 /// Refuses too many spheres before any is made.
 fn check_count(check: &mut Check, count: f64) -> Result<usize> {
-    crate::limits::check_particles(count)?;
+    crate::Configuration::check_count(count)?;
     check.room_for_spheres(count)?;
     Ok(count as usize)
 }
@@ -41,11 +35,4 @@ fn check_count(check: &mut Check, count: f64) -> Result<usize> {
 /// Whether the spheres of this stage go nowhere but into files.
 fn is_only_written(check: &Check) -> bool {
     check.later_stages().all(|tag| tag == "write")
-}
-
-/// One of the independent streams of random numbers of a stage.
-fn stream(seed: u64, number: u64) -> ChaCha8Rng {
-    let mut generator = ChaCha8Rng::seed_from_u64(seed);
-    generator.set_stream(number);
-    generator
 }

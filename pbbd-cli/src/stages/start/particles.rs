@@ -6,10 +6,11 @@ use pb_grid::Vector;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::per_sphere::{PerSphere, TypeName};
 use super::population::Description;
 use super::species::{SpeciesSettings, assign, refuse_amounts};
 use super::walls::{self, Walls};
+use crate::settings::PerSphere;
+use crate::settings::TypeName;
 use crate::units::Length;
 use crate::{At, Check, Context, Result, Stage, SurfaceModel, require};
 

@@ -2,18 +2,15 @@
 
 use std::sync::Arc;
 
-use pb_grid::{SimulationBox, Sphere, Vector};
-use rand::Rng;
-use rand_distr::StandardNormal;
+use pb_sim::Population;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::per_sphere::{PerSphere, Types};
 use super::species::{SpeciesSettings, names};
-use super::stream;
+use crate::settings::{PerSphere, Types};
 use crate::text::excerpt;
 use crate::units::Length;
-use crate::{At, Check, Configuration, Error, Result, Species, SurfaceModel, require};
+use crate::{At, Check, Error, Result, Species, SurfaceModel, require};
 
 /// How the charge follows the radius where there is a spread of sizes.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -40,14 +37,6 @@ pub(super) struct Description<'a> {
     pub charge_rule: ChargeRule,
     pub file_radii: Option<&'a [f64]>,
     pub file_charges: Option<&'a [f64]>,
-}
-
-/// Spheres that have yet to be placed.
-pub(super) struct Population {
-    pub radii: Vec<f64>,
-    charges: Vec<f64>,
-    kinds: Vec<usize>,
-    species: Vec<Species>,
 }
 
 impl Description<'_> {
@@ -86,13 +75,15 @@ impl Description<'_> {
         let entry = |kind: usize| entries[kind].as_ref().map(|(one, _)| *one);
         let species: Vec<_> = (types.names.iter().enumerate())
             .map(|(kind, name)| {
-                Species::new(
+                let mut one = Species::new(
                     name,
                     entry(kind)
                         .and_then(|one| one.surface.as_ref())
                         .or(self.surface)
                         .cloned(),
-                )
+                );
+                one.number = types.numbers.get(kind).cloned();
+                one
             })
             .collect();
 
@@ -157,22 +148,20 @@ impl Description<'_> {
             None => {}
         }
 
-        let mut population = Population {
-            radii,
-            charges,
-            kinds: types.kinds,
-            species,
-        };
-        let mut random = stream(seed, 2);
-        for kind in 0..entries.len() {
-            let spread = entry(kind)
+        let mut population = Population::new(radii, charges, types.kinds, species)?;
+        let spread = |kind| {
+            entry(kind)
                 .and_then(|one| one.polydispersity)
-                .unwrap_or(self.polydispersity);
-            if spread > 0.0 {
-                population.spread_sizes(kind, spread, self.charge_rule, &mut random);
-            }
-        }
-        for (kind, species) in population.species.iter().enumerate() {
+                .unwrap_or(self.polydispersity)
+        };
+        let rule = match self.charge_rule {
+            ChargeRule::Area => pb_sim::ChargeRule::Area,
+            ChargeRule::Radius => pb_sim::ChargeRule::Radius,
+            ChargeRule::Constant => pb_sim::ChargeRule::Constant,
+        };
+        let spreads: Vec<_> = (0..entries.len()).map(spread).collect();
+        population.spread_sizes(&spreads, rule, seed);
+        for (kind, species) in population.species().iter().enumerate() {
             let Some(surface) = &species.surface else {
                 continue;
             };
@@ -193,72 +182,4 @@ fn missing(key: &str, name: &str) -> Error {
         excerpt(name)
     ))
     .at(key)
-}
-
-impl Population {
-    /// Scales the radii of one species by log-normal factors whose mean is exactly 1.
-    fn spread_sizes(&mut self, kind: usize, spread: f64, rule: ChargeRule, random: &mut impl Rng) {
-        let members: Vec<_> = (0..self.kinds.len())
-            .filter(|&index| self.kinds[index] == kind)
-            .collect();
-        if members.len() < 2 {
-            return;
-        }
-        let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
-        let normal: Vec<f64> = members
-            .iter()
-            .map(|_| random.sample(StandardNormal))
-            .collect();
-        // Scaling the sample to unit variance gives even a few spheres the spread that was asked for.
-        let centre = mean(&normal);
-        let variance = mean(
-            &normal
-                .iter()
-                .map(|x| (x - centre).powi(2))
-                .collect::<Vec<_>>(),
-        );
-        let width = ((1.0 + spread * spread).ln() / variance).sqrt();
-        let factors: Vec<f64> = normal
-            .iter()
-            .map(|x| (width * (x - centre)).exp())
-            .collect();
-        let scale = mean(&factors);
-        let power = match rule {
-            ChargeRule::Area => 2,
-            ChargeRule::Radius => 1,
-            ChargeRule::Constant => 0,
-        };
-        for (index, factor) in members.into_iter().zip(factors) {
-            self.radii[index] *= factor / scale;
-            self.charges[index] *= (factor / scale).powi(power);
-        }
-    }
-
-    /// The radius of equal spheres with the same total volume.
-    pub fn volume_mean_radius(&self) -> f64 {
-        let largest = self.radii.iter().copied().fold(0.0, f64::max);
-        let cubes: f64 = self
-            .radii
-            .iter()
-            .map(|radius| (radius / largest).powi(3))
-            .sum();
-        largest * (cubes / self.radii.len() as f64).cbrt()
-    }
-
-    pub fn place(
-        self,
-        cell: SimulationBox,
-        positions: impl IntoIterator<Item = Vector>,
-    ) -> Configuration {
-        let spheres = positions.into_iter().zip(self.radii);
-        Configuration {
-            spheres: spheres
-                .map(|(position, radius)| Sphere::new(position, radius))
-                .collect(),
-            charges: self.charges,
-            kinds: self.kinds,
-            species: self.species,
-            ..Configuration::new(cell)
-        }
-    }
 }

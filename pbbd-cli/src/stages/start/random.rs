@@ -1,16 +1,15 @@
 //! The stage `random`.
 
-use std::f64::consts::PI;
 use std::sync::Arc;
 
-use pb_grid::random_packing;
+use pb_sim::Population;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::per_sphere::PerSphere;
 use super::population::{ChargeRule, Description};
 use super::species::{SpeciesSettings, assign, total_count};
 use super::walls::{self, Walls};
+use crate::settings::PerSphere;
 use crate::units::Length;
 use crate::{At, Check, Context, Error, Result, Stage, SurfaceModel, require};
 
@@ -55,12 +54,9 @@ struct Random {
     charge_rule: ChargeRule,
 }
 
-/// Spheres jam at this volume fraction.
-const RANDOM_CLOSE_PACKING: f64 = 0.64;
-
 impl Random {
-    /// The sides of the box for spheres of the total volume `filled`, and the key that sets them.
-    fn lengths(&self, filled: f64) -> Result<([f64; 3], &'static str)> {
+    /// The sides of the box for the `population`, and the key that sets them.
+    fn lengths(&self, population: &Population) -> Result<([f64; 3], &'static str)> {
         require::at_most_one(&[
             ("box", self.r#box.is_some()),
             ("height", self.height.is_some()),
@@ -74,22 +70,21 @@ impl Random {
                 ));
             }
         };
+        let limit = Population::RANDOM_CLOSE_PACKING;
         let message = format!(
-            "{fraction} is out of range; give a number above 0 and below {RANDOM_CLOSE_PACKING}, where spheres jam"
+            "{fraction} is out of range; give a number above 0 and below {limit}, where spheres jam"
         );
         require::that(
             "volume_fraction",
-            fraction > 0.0 && fraction < RANDOM_CLOSE_PACKING,
+            fraction > 0.0 && fraction < limit,
             message,
         )?;
-        let volume = filled / fraction;
         let height = self
             .height
             .as_ref()
             .map(|height| require::positive("height", height))
             .transpose()?;
-        let side = height.map_or(volume.cbrt(), |height| (volume / height).sqrt());
-        Ok(([side, side, height.unwrap_or(side)], "volume_fraction"))
+        Ok((population.box_sides(fraction, height), "volume_fraction"))
     }
 }
 
@@ -117,26 +112,16 @@ impl Stage for Random {
         };
         let population = description.populate(types, check)?;
 
-        let radius = population.volume_mean_radius();
-        let filled = count as f64 * 4.0 / 3.0 * PI * radius.powi(3);
-        let (lengths, key) = self.lengths(filled)?;
+        let (lengths, key) = self.lengths(&population)?;
         let cell = walls::cell(lengths, self.walls.is_some()).at(key)?;
-        let pack = |gap| random_packing(&cell, &population.radii, gap, check.seed());
-        let spheres = match &self.gap {
-            Some(gap) => pack(require::not_negative("gap", gap)?).at("gap")?,
-            None => {
-                let room =
-                    2.0 * radius * ((RANDOM_CLOSE_PACKING * cell.volume() / filled).cbrt() - 1.0);
-                // A narrow slit or a handful of spheres leaves less room than the estimate.
-                let gap = (room / 2.0).min(1.0);
-                pack(gap)
-                    .or_else(|_| pack(gap / 4.0))
-                    .or_else(|_| pack(0.0))
-                    .at(key)?
-            }
-        };
-        let mut configuration =
-            population.place(cell, spheres.iter().map(|sphere| sphere.position));
+        let gap = (self
+            .gap
+            .as_ref()
+            .map(|gap| require::not_negative("gap", gap)))
+        .transpose()?;
+        let mut configuration = population
+            .pack(cell, gap, check.seed())
+            .at(gap.map_or(key, |_| "gap"))?;
         configuration.walls = walls::build(self.walls.as_ref())?;
         check.set_configuration(configuration)
     }

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use rand::seq::SliceRandom;
+use pb_sim::Population;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::per_sphere::{TypeName, Types};
-use super::stream;
+use crate::settings::TypeName;
+use crate::settings::Types;
 use crate::text::excerpt;
 use crate::units::Length;
 use crate::{At, Error, Result, SurfaceModel, require};
@@ -51,10 +51,7 @@ pub(super) fn assign(
     };
     let Some(pattern) = pattern else {
         let amounts = amounts(species, count).at("species")?;
-        for (kind, amount) in amounts.into_iter().enumerate() {
-            types.kinds.extend(std::iter::repeat_n(kind, amount));
-        }
-        types.kinds.shuffle(&mut stream(seed, 1));
+        types.kinds = Population::shuffled_kinds(&amounts, seed);
         return Ok(types);
     };
     refuse_amounts(species, "`types` says which sphere is of which species")?;
@@ -159,14 +156,7 @@ fn amounts(species: &[SpeciesSettings], count: usize) -> Result<Vec<usize>> {
                     "the fractions add up to {total}; give shares from 0 to 1 whose sum is 1"
                 )));
             }
-            // Rounding the running sum keeps the total, and each amount within one of its share.
-            let (mut sum, mut placed) = (0.0, 0);
-            let amounts = fractions.map(|fraction| {
-                sum += fraction;
-                let end = (sum / total * count as f64).round() as usize;
-                end - std::mem::replace(&mut placed, end)
-            });
-            Ok(amounts.collect())
+            Ok(Population::amounts(&fractions.collect::<Vec<_>>(), count))
         }
         _ => Err(Error::input(
             "the amounts are unclear; give every species a `count`, or every species a `fraction`",

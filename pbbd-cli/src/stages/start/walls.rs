@@ -38,10 +38,7 @@ impl WallSettings {
             )?;
             surface.build(None, charge_density).at("surface")?;
         }
-        Ok(Wall {
-            charge_density,
-            surface: self.surface.clone(),
-        })
+        Ok(Wall::new(charge_density, self.surface.clone()))
     }
 }
 

@@ -9,16 +9,16 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use pb_files::{AtomStyle, Format, Frame, ReadOptions, Warning};
-
+use pb_sim::Population;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::overlaps;
-use super::per_sphere::{PerSphere, Types};
-use super::population::{Description, Population};
+use super::population::Description;
 use super::species::{SpeciesSettings, refuse_amounts};
 use super::walls::{self, Walls};
-use crate::formats;
+use crate::base::formats;
+use crate::settings::{PerSphere, Types};
 use crate::text::number;
 use crate::units::{Dimension, Length};
 use crate::{
@@ -289,7 +289,7 @@ impl Read {
         configuration: &Configuration,
     ) -> bool {
         self.overlaps == OverlapRule::Separate
-            && separation.largest_shift > 0.5 * overlaps::smallest_radius(configuration)
+            && separation.0.largest_shift > 0.5 * configuration.smallest_radius()
     }
 
     /// Warns of what is assumed for the file, and of where the pipeline contradicts it.

@@ -7,9 +7,10 @@ use pb_files::{Frame, Frames};
 use pb_grid::Vector;
 
 use super::{OverlapRule, Read, overlaps};
+use crate::base::formats;
 use crate::dynamics::Needs;
 use crate::text::number;
-use crate::{Check, Configuration, Error, Result, formats};
+use crate::{Check, Configuration, Error, Result};
 
 /// Sides that differ by less than this share differ by rounding.
 const SAME_SIDE: f64 = 1e-5;

@@ -1,0 +1,5 @@
+//! The library as a program uses it.
+
+mod analysis;
+mod liquid;
+mod simulation;

@@ -1,0 +1,5 @@
+//! What a run found, as plain data.
+
+pub mod figure;
+pub(crate) mod record;
+pub(crate) mod tally;
