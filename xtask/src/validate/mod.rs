@@ -57,7 +57,7 @@ pub struct Options {
     /// A method for the sections `pressure`, `boxes`, `pairs` and `chemistry`; by default all
     #[arg(long, value_parser = ["spectral", "newton-multigrid", "sor"])]
     method: Vec<String>,
-    /// The number of boxes in the section `random`
+    /// The number of periodic boxes in the section `random`, which adds three slits for every ten
     #[arg(long, default_value_t = 1000)]
     boxes: u64,
     /// The seed of its first box

@@ -18,6 +18,7 @@ const JUDGE_ACCURACY: f64 = 3e-3;
 /// Below this gap `overset` makes no promise, and a finer `spectral` is the judge.
 const NARROW: f64 = 0.05;
 const MOST_SECONDS: f64 = 10.0;
+const SLITS_A_BOX: f64 = 0.3;
 const STEPS: usize = 5;
 const HEADER: &[&str] = &[
     "Chemistry",
@@ -40,12 +41,23 @@ struct Verdict {
 }
 
 pub fn compare(runner: &Runner, findings: &mut Findings) -> Outcome {
-    let (first, count) = (runner.options.seed, runner.options.boxes);
+    let boxes = runner.options.boxes;
+    compare_in(runner, findings, boxes, false)?;
+    compare_in(
+        runner,
+        findings,
+        (boxes as f64 * SLITS_A_BOX).ceil() as u64,
+        true,
+    )
+}
+
+fn compare_in(runner: &Runner, findings: &mut Findings, count: u64, is_slit: bool) -> Outcome {
+    let (first, shape) = (runner.options.seed, if is_slit { "slit" } else { "box" });
     let seeds: Vec<u64> = (first..first.saturating_add(count)).collect();
     let threads = rayon::ThreadPoolBuilder::new().num_threads(runner.options.threads.unwrap_or(0));
     let judge = |&seed: &u64| {
-        let case = RandomBox::new(seed);
-        let verdict = judge(runner, seed, &case).map_err(|error| error.to_string());
+        let case = RandomBox::new(seed, is_slit);
+        let verdict = judge(runner, shape, seed, &case).map_err(|error| error.to_string());
         (seed, case.chemistry, verdict)
     };
     let outcomes: Vec<_> = (threads.build()?).install(|| seeds.par_iter().map(judge).collect());
@@ -57,22 +69,22 @@ pub fn compare(runner: &Runner, findings: &mut Findings) -> Outcome {
                     let (errors, seconds) = (verdict.errors, verdict.seconds);
                     findings.require(
                         verdict.warned || errors.iter().all(|&error| error <= ACCURACY),
-                        format!("seed {seed}: the errors are {errors:.4?}, without a warning"),
+                        format!("{shape} {seed}: the errors are {errors:.4?}, without a warning"),
                     );
                     findings.require(
                         seconds <= MOST_SECONDS,
-                        format!("seed {seed}: a solve took {seconds:.0} s"),
+                        format!("{shape} {seed}: a solve took {seconds:.0} s"),
                     );
                     verdicts.push(verdict);
                 }
-                Err(error) => findings.fail(format!("seed {seed}: {error}")),
+                Err(error) => findings.fail(format!("{shape} {seed}: {error}")),
             }
         }
         let count =
             |is: fn(&Verdict) -> bool| verdicts.iter().filter(|v| is(v)).count().to_string();
         let worst = |of: fn(&Verdict) -> f64| verdicts.iter().map(|v| of(v)).fold(0.0, f64::max);
         let row = [
-            chemistry.to_string(),
+            format!("{chemistry}, {shape}"),
             count(|_| true),
             count(|verdict| verdict.by_overset),
             count(|verdict| verdict.warned),
@@ -85,12 +97,12 @@ pub fn compare(runner: &Runner, findings: &mut Findings) -> Outcome {
     Ok(())
 }
 
-fn judge(runner: &Runner, seed: u64, case: &RandomBox) -> Outcome<Verdict> {
+fn judge(runner: &Runner, shape: &str, seed: u64, case: &RandomBox) -> Outcome<Verdict> {
     let run = |name: &str, interaction: Value, stages: Value| -> Outcome<Run> {
         let pipeline = json!({
             "seed": seed, "medium": case.medium, "interaction": interaction, "stages": stages,
         });
-        let folder = runner.folder.join(format!("{seed}-{name}"));
+        let folder = runner.folder.join(format!("{shape}-{seed}-{name}"));
         let run = runner.program.run(pipeline, &folder, &["--threads", "1"])?;
         rows::refuse_hand_overs(&folder)?;
         Ok(run)
