@@ -8,7 +8,7 @@ use pb_force::YukawaError;
 use pb_grid::GeometryError;
 use pb_solve::SolveError;
 
-use crate::units::UnitError;
+use crate::units::{Scale, UnitError};
 
 /// The result of anything that a simulation does.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -291,6 +291,12 @@ causes!(
     Dynamics(DynamicsError),
     Unit(UnitError)
 );
+
+impl From<Scale> for Error {
+    fn from(missing: Scale) -> Self {
+        UnitError::Missing(missing).into()
+    }
+}
 
 impl From<StepError<Error>> for Error {
     fn from(error: StepError<Error>) -> Self {
