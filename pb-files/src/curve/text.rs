@@ -56,7 +56,9 @@ pub(super) fn read(
         .find_map(|line| {
             let names = names(lines[line]);
             let is_named = names.len() == width && names.iter().all(|name| cell(name).is_none());
-            (is_named && names.iter().any(|name| meaning(name) == Some(Meaning::Q)))
+            let has = |wanted| names.iter().any(|name| meaning(name) == Some(wanted));
+            // A sentence about q may happen to have as many words as there are columns.
+            (is_named && has(Meaning::Q) && (has(Meaning::Intensity) || has(Meaning::Error)))
                 .then_some((line, names))
         });
     let places = match (&options.columns, &header) {
