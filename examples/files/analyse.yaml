@@ -1,7 +1,7 @@
 # Structure, diffusion and the force on the walls, from made-up tracks of a monolayer in µm.
 output: out/analyse
 medium: {salt: 0.002 mM, temperature: 298 K, permittivity: 78.4, viscosity: 0.89 mPa s}
-interaction: {type: pair-sum}
+interaction: {type: auto}
 stages:
   - type: analyse
     file: tracks.csv

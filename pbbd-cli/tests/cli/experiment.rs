@@ -131,6 +131,33 @@ fn a_sweep_says_that_the_charge_has_saturated() {
     assert!((15.0..3000.0).contains(&result(&outcome, 0, "best_fit_lower_bound")));
 }
 
+#[test]
+fn a_fit_and_results_by_species_are_the_same_after_a_resume() {
+    let pipeline = format!(
+        "{MIXTURE}  - {{type: brownian, steps: 60, dt: 0.02, observe: [
+     {{type: intensity, every: 5, q_max: 3, measured: curve.dat, q_unit: 1/a, fit_radius: true}},
+     {{type: diffusion, every: 2, species: B}}, {{type: structure-factor, every: 5, species: [A, B]}}]}}"
+    );
+    let sandbox = Sandbox::new();
+    let rows = (4..30).map(|index| 0.1 * f64::from(index));
+    let rows = rows.map(|q| format!("{q} {} 0.1\n", amplitude(q, 1.3).powi(2)));
+    sandbox.write("curve.dat", rows.collect::<String>());
+    let whole = sandbox.run(&pipeline, &["--output", "whole"]).succeeded();
+    sandbox
+        .run(&pipeline, &["--set", "stages.1.steps=27"])
+        .succeeded();
+    let resumed = sandbox.run(&pipeline, &["--resume"]).succeeded();
+    for stem in [
+        "intensity",
+        "intensity_residuals",
+        "diffusion",
+        "structure_factor",
+    ] {
+        let file = format!("{stem}.csv");
+        assert_eq!(resumed.file(&file), whole.file(&file), "{file}");
+    }
+}
+
 const OBSERVERS: [(&str, &str); 7] = [
     ("pair-distribution, species: [A, B]", "g_peak"),
     ("structure-factor, species: A", "s_peak"),

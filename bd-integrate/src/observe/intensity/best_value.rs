@@ -40,7 +40,7 @@ pub struct BestValue {
     pub lower_bound: Option<f64>,
     /// The greatest, likewise.
     pub upper_bound: Option<f64>,
-    /// The least χ² of a trial, over the number of points.
+    /// The least χ², between the trials too, over the number of points.
     pub chi_squared_per_point: f64,
 }
 
@@ -112,8 +112,17 @@ pub fn best_value(trials: &[Trial]) -> Option<BestValue> {
         .map(|trial| noise(trial, &along))
         .sum::<f64>()
         / (last - first + 1) as f64;
+    // What the best trial misses along the direction is made up between the trials.
+    let is_bracketed = means[first].dot(&direction) < 0.0 && means[last].dot(&direction) > 0.0;
+    let misfit = cost(best)
+        - if is_bracketed {
+            along(means[best].clone())
+        } else {
+            0.0
+        };
+    found.chi_squared_per_point = misfit / points as f64;
     // A misfit that the simulation does not explain means that the data's errors are too small.
-    let measured = ((cost(best) - noise(best, &whole)) / points as f64).max(1.0);
+    let measured = ((misfit - noise(best, &whole)) / points as f64).max(1.0);
     let error = (measured + simulated).sqrt();
 
     let mut rising: Vec<_> = (first..=last)
