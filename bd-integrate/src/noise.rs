@@ -4,9 +4,12 @@ use pb_grid::Vector;
 use rand::{Rng, RngCore, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
+use rayon::prelude::*;
 
 /// Each sphere owns this many 64-bit words of a draw.
 const WORDS: usize = 4;
+/// Fewer are done before another thread wakes up.
+const SPHERES_PER_TASK: usize = 1024;
 
 /// The distribution of the random numbers. Each has mean 0 and variance 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -80,10 +83,22 @@ impl Draw {
     /// Fills `values` with independent numbers of variance 1. An entry depends only on this draw,
     /// its index and the `channel`, which tells apart the lists of one step.
     pub fn fill(&self, channel: u16, values: &mut [Vector]) {
+        if values.len() <= SPHERES_PER_TASK {
+            return self.fill_from(0, channel, values);
+        }
+        (values.par_chunks_mut(SPHERES_PER_TASK).enumerate()).for_each(|(task, values)| {
+            self.fill_from((task * SPHERES_PER_TASK) as u64, channel, values);
+        });
+    }
+
+    fn fill_from(&self, first: u64, channel: u16, values: &mut [Vector]) {
         let stream = u64::from(channel) << 48;
         let mut shared = ChaCha8Rng::from_seed(self.key);
         shared.set_stream(stream);
-        for (index, value) in (0..).zip(values) {
+        if first > 0 {
+            shared.set_word_pos(2 * WORDS as u128 * u128::from(first));
+        }
+        for (index, value) in (first..).zip(values) {
             let mut own = OwnWords {
                 words: std::array::from_fn(|_| shared.next_u64()),
                 used: 0,
@@ -134,5 +149,19 @@ impl RngCore for OwnWords<'_> {
 
     fn fill_bytes(&mut self, bytes: &mut [u8]) {
         rand::rand_core::impls::fill_bytes_via_next(self, bytes);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tasks_draw_the_numbers_of_one_pass() {
+        let draw = Noise::new(5).draw(9);
+        let [mut shared, mut whole] = [(); 2].map(|()| vec![Vector::zeros(); 3000]);
+        draw.fill(2, &mut shared);
+        draw.fill_from(0, 2, &mut whole);
+        assert_eq!(shared, whole);
     }
 }

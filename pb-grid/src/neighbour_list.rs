@@ -1,14 +1,26 @@
 //! Each sphere's neighbours, kept from one step of a dynamics to the next.
 
-use crate::{CellList, GeometryError, Neighbour, PairSearch, SimulationBox, Sphere, Vector};
+use rayon::prelude::*;
 
-/// The skin, as a share of the mean distance between spheres. It adds about as many candidates as
-/// a liquid has nearest neighbours, and lasts for tens of steps.
+use crate::{CellList, GeometryError, Neighbour, Pair, PairSearch, SimulationBox, Sphere, Vector};
+
+/// The thinnest skin, as a share of the mean distance between spheres. It adds about as many
+/// candidates as a liquid has nearest neighbours.
 const SKIN: f64 = 0.25;
+/// A build costs about 35 passes over the list, so the cheapest list lasts for 50 updates or so. The
+/// skin is widened after one that lasted for fewer than the first, and narrowed beyond the second.
+const LIFETIMES: [usize; 2] = [32, 200];
+const WIDENING: f64 = 1.27;
+const MOST_WIDENINGS: i32 = 5;
+const SPHERES_PER_SHARE: usize = 512;
+/// A search at one range for all is several times quicker a pair, and pays while the ranges of the
+/// smallest and the largest spheres are within this factor.
+const LIKE_RANGES: f64 = 1.7;
 
 /// A Verlet list of the spheres whose surfaces lie within a reach of each other, periodic images
-/// included. It rebuilds itself when it must. The neighbours that it gives, their order and the bits
-/// of their offsets do not depend on when that was, so it need not be saved.
+/// included. It rebuilds itself when it must, with a skin that suits how fast the spheres move.
+/// The neighbours that it gives, their order and the bits of their offsets do not depend on when
+/// that was, so it need not be saved.
 ///
 /// ```
 /// use pb_grid::{NeighbourList, SimulationBox, Sphere};
@@ -34,6 +46,9 @@ pub struct NeighbourList {
     starts: Vec<usize>,
     images: Vec<Image>,
     builds: usize,
+    /// The updates since the last build.
+    age: usize,
+    widenings: i32,
 }
 
 /// A sphere, moved by whole box lengths.
@@ -70,13 +85,18 @@ impl NeighbourList {
         let stays = |(now, then): (&Sphere, &Sphere)| {
             now.radius == then.radius && (now.position - then.position).norm_squared() <= room
         };
-        let holds = self.cell == Some(*cell)
-            && self.reach == reach
-            && self.anchors.len() == spheres.len()
-            && spheres.iter().zip(&self.anchors).all(stays);
-        if !holds {
+        let suits =
+            self.cell == Some(*cell) && self.reach == reach && self.anchors.len() == spheres.len();
+        if !(suits && spheres.iter().zip(&self.anchors).all(stays)) {
+            if suits {
+                let change =
+                    i32::from(self.age < LIFETIMES[0]) - i32::from(self.age > LIFETIMES[1]);
+                self.widenings = (self.widenings + change).clamp(0, MOST_WIDENINGS);
+            }
             self.build(cell, spheres, reach)?;
+            self.age = 0;
         }
+        self.age += 1;
         self.spheres.clear();
         self.spheres.extend_from_slice(spheres);
         Ok(())
@@ -86,15 +106,25 @@ impl NeighbourList {
     /// appears from both sides.
     #[inline]
     pub fn of(&self, sphere: usize) -> impl Iterator<Item = Neighbour> {
-        let own = self.spheres[sphere];
+        self.candidates(sphere).filter_map(|(other, contact)| {
+            let range = contact + self.reach;
+            (other.offset.norm_squared() < range * range).then_some(other)
+        })
+    }
+
+    /// The neighbours of `sphere` among some that are out of reach, each with the sum of the two
+    /// radii. It is for kernels that sift them without a branch.
+    #[inline]
+    pub fn candidates(&self, sphere: usize) -> impl ExactSizeIterator<Item = (Neighbour, f64)> {
+        let (own, sides, spheres) = (self.spheres[sphere], self.sides, &self.spheres[..]);
         let candidates = &self.images[self.starts[sphere]..self.starts[sphere + 1]];
-        candidates.iter().filter_map(move |image| {
-            let (index, turns) = (image.index as usize, image.turns.map(f64::from));
-            let other = &self.spheres[index];
-            let offset =
-                other.position - own.position + self.sides.component_mul(&Vector::from(turns));
-            let range = own.radius + other.radius + self.reach;
-            (offset.norm_squared() < range * range).then_some(Neighbour { index, offset })
+        candidates.iter().map(move |image| {
+            let (index, [x, y, z]) = (image.index as usize, image.turns);
+            let (other, turns) = (&spheres[index], Vector::new(x.into(), y.into(), z.into()));
+            let along =
+                |axis: usize| other.position[axis] - own.position[axis] + sides[axis] * turns[axis];
+            let offset = Vector::new(along(0), along(1), along(2));
+            (Neighbour { index, offset }, own.radius + other.radius)
         })
     }
 
@@ -117,31 +147,13 @@ impl NeighbourList {
         if let Some(index) = spheres.iter().position(|sphere| !countable(sphere)) {
             return Err(GeometryError::BadSphere { index });
         }
-        let skin = skin(cell, spheres, reach);
+        let thinnest = skin(cell, spheres, reach);
         let radii = || spheres.iter().map(|sphere| sphere.radius);
-        let range = |radius: f64| 2.0 * radius + reach + skin;
-        PairSearch::check(cell, spheres.len(), range(radii().fold(0.0, f64::max)))?;
-        let typical = range(radii().fold(f64::MAX, f64::min).min(sides.max()));
-        let bins = CellList::new(cell, spheres.iter().map(|s| s.position), typical);
+        let longest = 2.0 * radii().fold(0.0, f64::max) + reach + thinnest;
+        PairSearch::check(cell, spheres.len(), longest)?;
+        let skin = thinnest * WIDENING.powi(self.widenings);
 
-        // The larger of two finds the pair, so that small spheres need not look far.
-        let mut pairs = Vec::new();
-        for (first, own) in spheres.iter().enumerate() {
-            bins.for_each_within(own.position, range(own.radius), |found| {
-                let other = &spheres[found.index];
-                let listed = own.radius + other.radius + reach + skin;
-                if (other.radius, found.index) <= (own.radius, first)
-                    && found.offset.norm_squared() <= listed * listed
-                {
-                    let shift = found.offset - (other.position - own.position);
-                    let turns: [i32; 3] =
-                        shift.component_div(&sides).map(|x| x.round() as i32).into();
-                    if found.index != first || turns > [0; 3] {
-                        pairs.push((first as u32, found.index as u32, turns));
-                    }
-                }
-            });
-        }
+        let pairs = find_pairs(cell, spheres, reach + skin);
         self.sort(spheres.len(), &pairs);
         (self.cell, self.sides, self.reach, self.skin) = (Some(*cell), sides, reach, skin);
         self.anchors.clear();
@@ -150,28 +162,87 @@ impl NeighbourList {
         Ok(())
     }
 
-    fn sort(&mut self, count: usize, pairs: &[(u32, u32, [i32; 3])]) {
+    fn sort(&mut self, count: usize, pairs: &[Vec<Link>]) {
         self.starts.clear();
         self.starts.resize(count + 1, 0);
-        for &(first, second, _) in pairs {
+        for &(first, second, _) in pairs.iter().flatten() {
             self.starts[first as usize] += 1;
             self.starts[second as usize] += 1;
         }
         for sphere in 0..count {
             self.starts[sphere + 1] += self.starts[sphere];
         }
-        self.images.resize(2 * pairs.len(), Image::default());
-        for &(first, second, turns) in pairs {
+        self.images.resize(self.starts[count], Image::default());
+        for &(first, second, turns) in pairs.iter().flatten() {
             for (own, index, turns) in [(first, second, turns), (second, first, turns.map(|x| -x))]
             {
                 self.starts[own as usize] -= 1;
                 self.images[self.starts[own as usize]] = Image { index, turns };
             }
         }
-        for ends in self.starts.windows(2) {
-            self.images[ends[0]..ends[1]].sort_unstable();
-        }
+        let mut rest = &mut self.images[..];
+        let rows = self
+            .starts
+            .windows(2)
+            .map(|ends| rest.split_off_mut(..ends[1] - ends[0]));
+        let rows: Vec<_> = rows.flatten().collect();
+        (rows.into_par_iter().with_min_len(SPHERES_PER_SHARE)).for_each(|row| row.sort_unstable());
     }
+}
+
+/// Two spheres, and the turns of the second.
+type Link = (u32, u32, [i32; 3]);
+
+/// Each pair within `gap` of each other, once.
+fn find_pairs(cell: &SimulationBox, spheres: &[Sphere], gap: f64) -> Vec<Vec<Link>> {
+    let (sides, range) = (Vector::from(cell.lengths()), |radius: f64| {
+        2.0 * radius + gap
+    });
+    let link = |first: usize, second: usize, offset: Vector| {
+        let (own, other) = (&spheres[first], &spheres[second]);
+        let shift = (offset - (other.position - own.position)).component_div(&sides);
+        let turns = shift.map(|x| (x + 0.5_f64.copysign(x)) as i32).into();
+        (offset.norm_squared() <= (own.radius + other.radius + gap).powi(2)).then_some((
+            first as u32,
+            second as u32,
+            turns,
+        ))
+    };
+    let radii = spheres.iter().map(|sphere| sphere.radius);
+    let [shortest, longest] = [
+        radii.clone().fold(sides.max(), f64::min),
+        radii.fold(0.0, f64::max),
+    ]
+    .map(range);
+    let positions: Vec<_> = spheres.iter().map(|sphere| sphere.position).collect();
+    let (shares, mut search) = (
+        spheres.len().div_ceil(SPHERES_PER_SHARE),
+        PairSearch::default(),
+    );
+    let is_sorted =
+        longest <= LIKE_RANGES * shortest && search.sort(cell, &positions, longest).is_ok();
+    let bins = (!is_sorted).then(|| CellList::new(cell, positions, shortest));
+    let find = |share: usize| {
+        let mut links = Vec::new();
+        let Some(bins) = &bins else {
+            search.for_each_batch(share, shares, &mut Default::default(), &mut |pairs| {
+                let each = |p: &Pair| link(p.first as usize, p.second as usize, p.offset);
+                links.extend(pairs.iter().filter_map(each));
+            });
+            return links;
+        };
+        // The larger of two finds the pair, so that small spheres need not look far.
+        for (first, own) in spheres.iter().enumerate().skip(share).step_by(shares) {
+            bins.for_each_within(own.position, range(own.radius), |found| {
+                if (spheres[found.index].radius, found.index) <= (own.radius, first) {
+                    let is_new = |link: &Link| found.index != first || link.2 > [0; 3];
+                    links.extend(link(first, found.index, found.offset).filter(is_new));
+                }
+            });
+        }
+        links
+    };
+    (0..shares).into_par_iter().map(find).collect()
 }
 
 /// A sediment in a tall box is closer than its mean distance, so the range limits the skin too.
@@ -189,10 +260,14 @@ mod tests {
     #[test]
     fn an_old_list_gives_the_bits_of_a_new_one_and_all_neighbours() {
         let radii: Vec<f64> = (0..40).map(|i| 0.3 + 0.02 * f64::from(i % 30)).collect();
-        for make in [SimulationBox::periodic, SimulationBox::slit] {
+        // The two reaches take the two ways of searching.
+        for (make, reach) in [SimulationBox::periodic, SimulationBox::slit]
+            .into_iter()
+            .flat_map(|make| [(make, 2.2), (make, 0.1)])
+        {
             let cell = make([3.1, 14.0, 9.0]).unwrap();
             let mut spheres = random_packing(&cell, &radii, 0.0, 3).unwrap();
-            let (mut kept, reach) = (NeighbourList::default(), 2.2);
+            let mut kept = NeighbourList::default();
             for step in 0..30 {
                 for (index, sphere) in spheres.iter_mut().enumerate() {
                     let phase = index as f64 + 0.1 * f64::from(step);
