@@ -11,7 +11,8 @@ use std::sync::Arc;
 use pb_grid::lagrange_weights;
 use pb_solve::pair::{self, Body, SMALLEST_GAP};
 use pb_solve::surface::Condition;
-use pb_solve::{Accuracy, Kinds, Medium, Problem, SolveError, Surface};
+use pb_solve::{Accuracy, Kinds, Medium, Problem, Signature, SolveError, Surface};
+use serde::{Deserialize, Serialize};
 
 /// So many kinds get tables of their own, without a trial.
 const FEW_KINDS: usize = 4;
@@ -22,6 +23,10 @@ const MOST_BODIES: usize = 400;
 const SHARE: f64 = 0.15;
 /// So many other families and walls take part in the trials.
 const MOST_PARTNERS: usize = 4;
+/// A group takes strangers whose coordinates differ by rounding in a file ...
+const ROUNDING: f64 = 1e-5;
+/// ... or lie outside by this share of its range, as the tails of a sample 100 times larger do.
+const OVERHANG: f64 = 0.35;
 
 /// One kind, as a mixture of consecutive bodies, and what it is when alone.
 #[derive(Clone, Debug, Default)]
@@ -39,11 +44,79 @@ pub struct Basis {
     pub bodies: Vec<Body>,
     /// One for each kind.
     pub blends: Vec<Blend>,
+    pub groups: Vec<Group>,
+}
+
+/// Consecutive bodies on a grid of nodes, and the kinds that they cover.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Group {
+    law: Law,
+    shear: f64,
+    ranges: [[f64; 2]; 2],
+    nodes: [Vec<f64>; 2],
+    strengths: Vec<f64>,
+}
+
+/// What the members of a family share.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+struct Law {
+    is_sphere: bool,
+    is_held: bool,
+    /// The values of the signature, in 10⁻¹⁰ of the largest.
+    shape: [i64; 3],
+}
+
+/// The family of a body, and its place in it.
+fn classify(radius: Option<f64>, signature: Signature) -> (Law, [f64; 2]) {
+    let values = signature.values();
+    let largest = values.iter().fold(0.0, |most, x| x.abs().max(most));
+    let factor = if largest > 0.0 { largest } else { 1.0 };
+    let law = Law {
+        is_sphere: radius.is_some(),
+        is_held: signature.is_held(),
+        shape: values.map(|value| (1e10 * value / factor).round() as i64),
+    };
+    (law, [radius.map_or(0.0, f64::ln), factor.ln()])
+}
+
+impl Group {
+    pub fn len(&self) -> usize {
+        self.strengths.len()
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.len() == self.nodes[0].len() * self.nodes[1].len()
+            && self.strengths.iter().all(|strength| *strength > 0.0)
+            && (self.nodes.iter())
+                .all(|nodes| !nodes.is_empty() && nodes.is_sorted_by(|a, b| a < b))
+    }
+
+    /// The weights of the bodies in the force of any body, and how far outside the group that lies.
+    pub fn blend(&self, radius: Option<f64>, surface: &dyn Surface) -> Option<(f64, Vec<f64>)> {
+        let (law, [x, y]) = classify(radius, Signature::new(radius, surface));
+        let alike = (law.is_sphere, law.is_held) == (self.law.is_sphere, self.law.is_held)
+            && (0..3).all(|i| law.shape[i].abs_diff(self.law.shape[i]) as f64 <= 1e10 * ROUNDING);
+        let (place, mut outside) = ([x, y - self.shear * x], 0.0);
+        for ([low, high], x) in self.ranges.into_iter().zip(place) {
+            let beyond = (low - x).max(x - high).max(0.0);
+            outside += beyond;
+            if !alike || beyond > ROUNDING + OVERHANG * (high - low) {
+                return None;
+            }
+        }
+        Some((outside, for_forces(&self.weights(place), &self.strengths)))
+    }
+
+    fn weights(&self, [x, y]: [f64; 2]) -> Vec<f64> {
+        let row = |wx: f64| lagrange_weights(&self.nodes[1], y).map(move |wy| wx * wy);
+        lagrange_weights(&self.nodes[0], x).flat_map(row).collect()
+    }
 }
 
 #[derive(Clone)]
 struct Member {
     kind: usize,
+    law: Law,
     radius: Option<f64>,
     surface: Arc<dyn Surface>,
     /// ln(radius) and ln(factor).
@@ -71,29 +144,34 @@ impl Surface for Scaled {
 }
 
 impl Basis {
-    pub fn new(problem: &Problem, kinds: &Kinds, accuracy: Accuracy) -> Result<Self, SolveError> {
+    /// The bodies lie in the potential `ambient`, which is zero for a reservoir.
+    pub fn new(
+        problem: &Problem,
+        kinds: &Kinds,
+        ambient: f64,
+        accuracy: Accuracy,
+    ) -> Result<Self, SolveError> {
         let bodies: Vec<_> = problem.bodies().collect();
         let mut families: BTreeMap<_, Vec<Member>> = BTreeMap::new();
         for (kind, sorted) in kinds.kinds.iter().enumerate() {
-            let ((radius, surface), values) = (bodies[sorted.first], sorted.signature.values());
-            let largest = values.iter().fold(0.0, |most, x| x.abs().max(most));
-            let factor = if largest > 0.0 { largest } else { 1.0 };
-            let shape = values.map(|value| (1e10 * value / factor).round() as i64);
-            let family = families.entry((radius.is_some(), sorted.signature.is_held(), shape));
-            family.or_default().push(Member {
+            let (radius, surface) = bodies[sorted.first];
+            let (law, place) = classify(radius, sorted.signature);
+            families.entry(law).or_default().push(Member {
                 kind,
+                law,
                 radius,
                 surface: surface.clone(),
-                place: [radius.map_or(0.0, f64::ln), factor.ln()],
+                place,
             });
         }
         let mut builder = Builder {
             medium: &problem.medium,
+            ambient,
             accuracy,
             partners: Vec::new(),
             basis: Self {
-                bodies: Vec::new(),
                 blends: vec![Blend::default(); kinds.kinds.len()],
+                ..Self::default()
             },
         };
         if families.len() > 1 && families.values().any(|family| family.len() > FEW_KINDS) {
@@ -152,10 +230,10 @@ impl<'a> Patch<'a> {
             .collect()
     }
 
-    fn body(&self, medium: &Medium, [x, y]: [f64; 2]) -> Result<Body, SolveError> {
+    fn body(&self, builder: &Builder, [x, y]: [f64; 2]) -> Result<Body, SolveError> {
         let factor = (y + self.shear * x - self.pattern.place[1]).exp();
         let surface = Arc::new(Scaled(self.pattern.surface.clone(), factor));
-        Body::sphere(medium, surface, x.exp())
+        Body::in_ambient(builder.medium, surface, Some(x.exp()), builder.ambient)
     }
 }
 
@@ -191,6 +269,7 @@ fn for_forces(weights: &[f64], strengths: &[f64]) -> Vec<f64> {
 
 struct Builder<'a> {
     medium: &'a Medium,
+    ambient: f64,
     accuracy: Accuracy,
     partners: Vec<Body>,
     basis: Basis,
@@ -199,10 +278,7 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn body_of(&self, member: &Member) -> Result<Body, SolveError> {
         let surface = member.surface.clone();
-        match member.radius {
-            Some(radius) => Body::sphere(self.medium, surface, radius),
-            None => Body::wall(self.medium, surface),
-        }
+        Body::in_ambient(self.medium, surface, member.radius, self.ambient)
     }
 
     fn cover(&mut self, members: Vec<Member>) -> Result<(), SolveError> {
@@ -225,32 +301,22 @@ impl Builder<'_> {
         if members.len() <= counts[0] * counts[1] {
             return self.add_each(&members);
         }
-        let nodes = [0, 1].map(|axis| patch.nodes(axis, counts[axis]));
-        let grid = (nodes[0].iter()).flat_map(|&x| nodes[1].iter().map(move |&y| [x, y]));
-        let bodies: Result<_, _> = grid.map(|place| patch.body(self.medium, place)).collect();
-        let weights = |member: &Member| {
-            let ([x, y], second) = (patch.place(member), &nodes[1]);
-            let row = |wx: f64| lagrange_weights(second, y).map(move |wy| wx * wy);
-            (
-                member.kind,
-                lagrange_weights(&nodes[0], x).flat_map(row).collect(),
-            )
-        };
-        self.add(bodies?, members.iter().map(weights))
+        self.add(&members, counts)
     }
 
     fn add_each(&mut self, members: &[Member]) -> Result<(), SolveError> {
-        members.iter().try_for_each(|member| {
-            self.add(vec![self.body_of(member)?], [(member.kind, vec![1.0])])
-        })
+        (members.chunks(1)).try_for_each(|member| self.add(member, [1; 2]))
     }
 
-    /// Adds `bodies`, and the kinds that are interpolated between them with the given weights.
-    fn add(
-        &mut self,
-        bodies: Vec<Body>,
-        kinds: impl IntoIterator<Item = (usize, Vec<f64>)>,
-    ) -> Result<(), SolveError> {
+    /// Adds a grid of so many bodies, between which `members` are interpolated.
+    fn add(&mut self, members: &[Member], counts: [usize; 2]) -> Result<(), SolveError> {
+        let patch = Patch::new(members);
+        let nodes = [0, 1].map(|axis| patch.nodes(axis, counts[axis]));
+        let grid = (nodes[0].iter()).flat_map(|&x| nodes[1].iter().map(move |&y| [x, y]));
+        let bodies: Vec<Body> = match members {
+            [member] => vec![self.body_of(member)?],
+            _ => (grid.map(|place| patch.body(self, place))).collect::<Result<_, _>>()?,
+        };
         let first = self.basis.bodies.len();
         if first + bodies.len() > MOST_BODIES {
             return Err(SolveError::Invalid(format!(
@@ -265,15 +331,24 @@ impl Builder<'_> {
             Body::effective_potential,
         ]
         .map(|value| bodies.iter().map(value).collect::<Vec<_>>());
-        for (kind, weights) in kinds {
-            self.basis.blends[kind] = Blend {
+        let group = Group {
+            law: members[0].law,
+            shear: patch.shear,
+            ranges: patch.ranges,
+            nodes,
+            strengths,
+        };
+        for member in members {
+            let weights = group.weights(patch.place(member));
+            self.basis.blends[member.kind] = Blend {
                 first,
                 free_energy: mix(&weights, &energies),
                 charge: mix(&weights, &charges),
                 amplitude: mix(&weights, &amplitudes),
-                weights: for_forces(&weights, &strengths),
+                weights: for_forces(&weights, &group.strengths),
             };
         }
+        self.basis.groups.push(group);
         self.basis.bodies.extend(bodies);
         Ok(())
     }
@@ -289,7 +364,7 @@ impl Builder<'_> {
             let mut place = [0, 1].map(|axis| patch.nodes(axis, 1)[0]);
             let body = |&x: &f64| {
                 place[axis] = x;
-                patch.body(self.medium, place)
+                patch.body(self, place)
             };
             places.iter().map(body).collect()
         };

@@ -1,6 +1,7 @@
 //! The exact forces of pairs, summed.
 
 mod basis;
+mod exact;
 mod many_body;
 mod survey;
 mod table;
@@ -13,6 +14,7 @@ use pb_solve::{Accuracy, Kinds, Medium, Plan, Problem, SolveError};
 use rayon::prelude::*;
 
 use basis::{Basis, Blend};
+pub use exact::{ExactPairs, Node};
 pub use many_body::ManyBody;
 pub(crate) use survey::Survey;
 use table::{Knots, Piece, Table};
@@ -115,7 +117,7 @@ impl PairSum {
             ));
         };
         let kinds: Kinds = problem.signatures().collect();
-        let basis = Basis::new(problem, &kinds, accuracy)?;
+        let basis = Basis::new(problem, &kinds, 0.0, accuracy)?;
         let (reach, negligible) = reach(problem, &basis, kappa, accuracy);
         let largest = problem.spheres.iter().map(|s| s.radius).fold(0.0, f64::max);
         PairSearch::check(&problem.cell, problem.spheres.len(), reach + 2.0 * largest)?;

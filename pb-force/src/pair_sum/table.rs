@@ -166,18 +166,15 @@ impl Table {
             .collect()
     }
 
-    /// Interpolates between the `order` nearest solves, with the decay e^(−κ·gap) taken out.
     fn curve(&self, place: f64, order: usize, value: impl Fn(&Interaction) -> f64) -> f64 {
-        let next = self.places.partition_point(|&x| x < place);
-        let first = (next.saturating_sub(order / 2)).min(self.places.len() - order);
-        let nodes = &self.places[first..first + order];
-        (lagrange_weights(nodes, place)
-            .zip(nodes)
-            .zip(&self.solves[first..]))
-        .map(|((weight, node), found)| {
-            weight * value(found) * (self.kappa * (node.exp() - place.exp())).exp()
-        })
-        .sum()
+        let value = |index: usize| value(&self.solves[index]);
+        interpolate(&self.places, value, self.kappa, place, order)
+    }
+
+    /// ln(gap) and the force of each solve.
+    pub fn into_solves(self) -> (Vec<f64>, Vec<f64>) {
+        let forces = self.solves.iter().map(|found| found.force).collect();
+        (self.places, forces)
     }
 
     fn cut_into_pieces(&mut self, knots: &Knots) {
@@ -205,4 +202,22 @@ impl Table {
     pub fn solves(&self) -> usize {
         self.solves.len()
     }
+}
+
+/// Interpolates between the `order` solves nearest to `place`, with the decay e^(−κ·gap) taken out.
+pub fn interpolate(
+    places: &[f64],
+    value: impl Fn(usize) -> f64,
+    kappa: f64,
+    place: f64,
+    order: usize,
+) -> f64 {
+    let next = places.partition_point(|&x| x < place);
+    let first = (next.saturating_sub(order / 2)).min(places.len() - order);
+    let nodes = &places[first..first + order];
+    (lagrange_weights(nodes, place).zip(nodes).zip(first..))
+        .map(|((weight, node), index)| {
+            weight * value(index) * (kappa * (node.exp() - place.exp())).exp()
+        })
+        .sum()
 }
