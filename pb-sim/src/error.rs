@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use bd_integrate::{DynamicsError, StepError};
+use pb_fit::PotentialError;
 use pb_force::YukawaError;
 use pb_grid::GeometryError;
 use pb_solve::SolveError;
@@ -38,6 +39,9 @@ pub enum Cause {
     /// Yukawa forces cannot be computed.
     #[error(transparent)]
     Yukawa(YukawaError),
+    /// A fitted potential cannot be read or used.
+    #[error(transparent)]
+    Potential(PotentialError),
     /// A step cannot be taken.
     #[error(transparent)]
     Dynamics(DynamicsError),
@@ -295,6 +299,15 @@ causes!(
 impl From<Scale> for Error {
     fn from(missing: Scale) -> Self {
         UnitError::Missing(missing).into()
+    }
+}
+
+impl From<PotentialError> for Error {
+    fn from(error: PotentialError) -> Self {
+        match error {
+            PotentialError::Solve(error) => error.into(),
+            other => Cause::Potential(other).into(),
+        }
     }
 }
 

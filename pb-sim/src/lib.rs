@@ -60,4 +60,4 @@ pub use suspension::{
     Wall, charging_law, surface_area,
 };
 pub use warning::Warning;
-pub use {bd_integrate, pb_files, pb_force, pb_grid, pb_solve};
+pub use {bd_integrate, pb_files, pb_fit, pb_force, pb_grid, pb_solve};

@@ -26,6 +26,7 @@ pub struct Solver {
 pub struct SavedSolver {
     model: State,
     iterations: u64,
+    /// It is empty if they would have taken a solve.
     charges: Vec<f64>,
 }
 
@@ -98,22 +99,25 @@ impl Solver {
 
     /// Its state after a solve.
     pub fn save(&self) -> Result<SavedSolver> {
+        let at_hand =
+            self.restored_charges.is_some() || self.model.has_charges_at_hand(&self.configuration);
         Ok(SavedSolver {
             model: self.model.save(),
             iterations: self.iterations,
-            charges: self.charges()?,
+            charges: if at_hand { self.charges()? } else { Vec::new() },
         })
     }
 
     /// Takes over a [`save`](Self::save) that was made with the spheres at `positions`.
     pub fn restore(&mut self, positions: &[Vector], saved: SavedSolver) -> Result<()> {
         let count = self.configuration.spheres.len();
-        if [positions.len(), saved.charges.len()] != [count; 2] {
+        if positions.len() != count || ![0, count].contains(&saved.charges.len()) {
             let detail = format!("it has {} spheres in place of {count}", positions.len());
             return Err(Cause::BadState { detail }.into());
         }
         self.configuration.move_to(positions);
-        (self.iterations, self.restored_charges) = (saved.iterations, Some(saved.charges));
+        self.iterations = saved.iterations;
+        self.restored_charges = (saved.charges.len() == count).then_some(saved.charges);
         self.model.restore(&self.configuration, &saved.model)
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! | Model | Forces |
 //! |---|---|
+//! | [`fitted`] | A many-body potential, fitted to the solves of the next and audited against them |
 //! | [`auto()`] | The cheapest of the next three that keeps the accuracy |
 //! | [`pair_sum()`] | The exact force of each pair alone, summed |
 //! | [`spectral`] | From the field, by spherical harmonics and Fourier modes |
@@ -16,7 +17,7 @@ mod yukawa;
 
 use std::sync::Arc;
 
-pub use auto::auto;
+pub use auto::{auto, fitted};
 pub use field_model::FieldModel;
 pub use methods::{Budget, overset, pairs_look_cheaper, spectral};
 pub use pair_sum::pair_sum;
@@ -76,6 +77,17 @@ pub trait ForceModel: Send {
     /// The charge that each sphere carries.
     fn charges(&self, configuration: &Configuration) -> Result<Vec<f64>> {
         Ok(configuration.charges.clone())
+    }
+
+    /// Whether the [`charges`](Self::charges) take no further solve. A model that denies it is saved
+    /// without them, and must be able to give them after a [`restore`](Self::restore).
+    fn has_charges_at_hand(&self, _configuration: &Configuration) -> bool {
+        true
+    }
+
+    /// The fit behind the forces, with its audits and its potential, if there is one.
+    fn fitted(&self) -> Option<&pb_fit::Fitted> {
+        None
     }
 
     /// Further results of the last solve.

@@ -327,6 +327,9 @@ impl Run {
         ] {
             context.result(name, count, Dimension::None);
         }
+        if let Some(fitted) = self.simulation.solver().model().fitted() {
+            super::fit::report(context, fitted)?;
+        }
         (self.observations.iter()).try_for_each(|(_, observation)| observation.finish(context))
     }
 }

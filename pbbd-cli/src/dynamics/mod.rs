@@ -2,6 +2,7 @@
 
 mod brownian;
 mod external;
+mod fit;
 mod integrator;
 mod mobility;
 mod observers;

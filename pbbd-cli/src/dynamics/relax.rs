@@ -100,6 +100,9 @@ impl Stage for Relax {
         }
         drop(progress);
         context.set_configuration(solver.solved(path.descent.forces())?);
+        if let Some(fitted) = solver.model().fitted() {
+            super::fit::report(context, fitted)?;
+        }
         path.report(context)
     }
 }

@@ -165,7 +165,7 @@ impl Check {
         own: Option<&dyn Interaction>,
         need: Need,
     ) -> Result<Box<dyn ForceModel>> {
-        let (configuration, mut model) = (self.configuration()?, self.build(own)?);
+        let (configuration, mut model) = (self.configuration()?, self.build_with_input(own)?);
         model.expect(need);
         self.admit(model.as_ref(), &configuration)?;
         let plan = self.plan(model.as_ref(), &configuration);
@@ -189,10 +189,17 @@ impl Check {
         own: Option<&dyn Interaction>,
         configuration: &Configuration,
     ) -> Result<Box<dyn ForceModel>> {
-        let model = self.build(own)?;
+        let model = self.build_with_input(own)?;
         self.admit(model.as_ref(), configuration)?;
         self.plan(model.as_ref(), configuration)?;
         Ok(model)
+    }
+
+    fn build_with_input(&mut self, own: Option<&dyn Interaction>) -> Result<Box<dyn ForceModel>> {
+        if let Some(file) = self.interaction(own).input().map(String::from) {
+            self.input(file);
+        }
+        self.build(own)
     }
 
     /// The checks that take no time.

@@ -56,7 +56,7 @@ impl Environment {
 
     pub(crate) fn build(&self, own: Option<&dyn Interaction>) -> Result<Box<dyn ForceModel>> {
         self.interaction(own)
-            .build(self.liquid())
+            .build_in(self.pipeline.source.folder(), self.liquid())
             .map_err(|error| match own {
                 Some(_) => error.at("interaction"),
                 None => self.pipeline.source.place(error.at("interaction")),

@@ -26,7 +26,10 @@ pub(super) fn counter(tally: Arc<Mutex<Tally>>, messages: Messages) -> Listener 
     Arc::new(move |model, report| {
         let mut tally = lock(&tally);
         if model.chooses_method() && !tally.solves.contains_key(report.method) {
-            messages.say(format_args!("  auto chose {}", report.method));
+            match report.method {
+                pb_sim::pb_fit::Fitted::NAME => messages.say("  the fitted potential takes over"),
+                method => messages.say(format_args!("  auto chose {method}")),
+            }
         }
         tally.add(report);
     })

@@ -28,6 +28,13 @@ struct Auto {
     force_floor: Force,
 }
 
+pub(super) fn with(accuracy: Accuracy) -> Box<dyn Interaction> {
+    Box::new(Auto {
+        accuracy: accuracy.relative,
+        force_floor: Force::new(accuracy.force_floor),
+    })
+}
+
 crate::document!(Interaction, "auto", Auto);
 
 #[typetag::serde(name = "auto")]
@@ -42,10 +49,7 @@ impl Interaction for Auto {
     }
 
     fn with_accuracy(&self, accuracy: Accuracy) -> Option<Box<dyn Interaction>> {
-        Some(Box::new(Self {
-            accuracy: accuracy.relative,
-            force_floor: Force::new(accuracy.force_floor),
-        }))
+        Some(with(accuracy))
     }
 
     fn uses_pair_solver(&self) -> bool {

@@ -1,10 +1,13 @@
 //! Where the forces between spheres come from.
 
 mod auto;
+mod fitted;
 mod overset;
 mod pair_sum;
 mod spectral;
 mod yukawa;
+
+use std::path::Path;
 
 use pb_sim::models::Budget;
 use pb_solve::{Accuracy, Plan};
@@ -21,6 +24,17 @@ pub trait Interaction: std::fmt::Debug + Send + Sync {
     /// Checks the settings and makes a model, without allocating anything large. `liquid` is an
     /// error, fit to be returned, if the pipeline has no `medium`.
     fn build(&self, liquid: Result<&Liquid>) -> Result<Box<dyn ForceModel>>;
+
+    /// [`build`](Self::build) for a pipeline whose file lies in `folder`.
+    fn build_in(&self, _folder: &Path, liquid: Result<&Liquid>) -> Result<Box<dyn ForceModel>> {
+        self.build(liquid)
+    }
+
+    /// The file that it reads, relative to that folder. No run writes over it, and none is resumed
+    /// after it has changed.
+    fn input(&self) -> Option<&str> {
+        None
+    }
 
     /// The accuracy that it promises, or `None` if its forces are exact.
     fn accuracy(&self) -> Option<Accuracy> {

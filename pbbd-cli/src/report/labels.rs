@@ -79,6 +79,8 @@ const FINDINGS: &[(&str, &str)] = &[
     ("best_fit_lower_bound", "Its lower bound, at 95%"),
     ("best_fit_upper_bound", "Its upper bound, at 95%"),
     ("least_chi_squared_per_point", "Least χ² a point"),
+    ("force_error", "Relative rms force error in the audits"),
+    ("many_body_share", "Share of the force that is many-body"),
     ("mean_height", "Mean height"),
     ("diffusion", "Long-time diffusion constant"),
     ("diffusion_lag", "Lag at which it was measured"),
@@ -98,6 +100,10 @@ const COUNTERS: &[(&str, &str)] = &[
     ("iterations_per_step", "Iterations a step"),
     ("seconds_per_step", "Wall time a step"),
     ("audits", "Audits against the field"),
+    ("refits", "Refits of the potential"),
+    ("fit_in_use", "The potential drove the last steps"),
+    ("fit_cutoff", "Gap at which the potential is cut off"),
+    ("fit_terms", "Many-body terms of the potential"),
 ];
 
 /// Whether the result called `name` is about the solver or the integrator, and not the suspension.

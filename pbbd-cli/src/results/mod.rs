@@ -1,5 +1,6 @@
 //! What a run found, as plain data.
 
 pub mod figure;
+pub(crate) mod lammps;
 pub(crate) mod record;
 pub(crate) mod tally;

@@ -9,6 +9,7 @@ mod dynamics;
 mod embedding;
 mod experiment;
 mod files;
+mod fitted;
 mod layers;
 mod loading;
 mod manual;

@@ -115,6 +115,14 @@ fn killed_auto_runs_resume_to_the_same_bytes() {
 }
 
 #[test]
+fn killed_fitted_runs_resume_to_the_same_bytes() {
+    assert_survives_kills(&pipeline("{type: fitted}", 60, 2).replace("cells: 1", "cells: 2"));
+    // Here the charges take solves of their own, which checkpoints must not add to.
+    let regulated = "surface: {type: charge-regulation, ph: 6, acid: {density: 9000, pk: 7}}";
+    assert_survives_kills(&pipeline("{type: fitted}", 100, 7).replace("charge: 450", regulated));
+}
+
+#[test]
 fn a_killed_spectral_run_resumes_to_the_same_bytes() {
     assert_survives_kills(&pipeline("{type: spectral}", 100, 3));
 }

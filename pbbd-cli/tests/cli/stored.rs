@@ -124,6 +124,16 @@ fn a_run_with_auto_goes_on() {
 }
 
 #[test]
+fn a_run_with_a_fitted_potential_goes_on() {
+    let sandbox = Sandbox::new();
+    let [resumed, fresh] = resumed_and_fresh(&sandbox, "fitted", "stages.1.steps=80");
+    assert!(resumed.stderr.contains("resuming with 1 of"));
+    let [resumed, fresh] = [resumed, fresh].map(|outcome| outcome.column("msd.csv", "msd"));
+    assert_eq!(resumed.len(), fresh.len());
+    assert!((resumed.iter().zip(fresh)).all(|(a, b)| (a - b).abs() <= 2e-2 * b));
+}
+
+#[test]
 fn a_sweep_goes_on_without_its_finished_runs() {
     let sandbox = Sandbox::new();
     let outcomes = resumed_and_fresh(&sandbox, "sweep", "sweep.medium.kappa=[0.7, 1.2, 2]");

@@ -5,15 +5,12 @@ use std::io::Write;
 use pb_force::YukawaFit;
 
 use super::force_curve::ForceCurve;
+use crate::results::lammps::{self, ROWS};
 use crate::text::number;
 use crate::{Context, Result};
 
-const TABLE_ROWS: u32 = 1000;
 /// The law is cut off where its force has fallen to this fraction of the last that was fitted.
 const CUTOFF_FORCE: f64 = 1e-3;
-/// The step of LAMMPS's own table at contact, as a fraction of the length over which the force
-/// changes there. `cargo xtask interop` measures the error that it leaves.
-const STEP_AT_CONTACT: f64 = 0.05;
 
 /// Writes `NAME.lammps` with a `pair_style yukawa`, and `NAME.table` with `NAME_table.lammps`.
 pub(super) fn export(
@@ -51,10 +48,7 @@ pub(super) fn export(
         writeln!(script, "pair_coeff {pair} {:e}", law.prefactor())?;
     }
 
-    // LAMMPS resamples a table at equal steps of r², which are longest at contact.
-    let step = STEP_AT_CONTACT * contact.min(1.0 / law.kappa().abs());
-    let points = ((cutoff.powi(2) - contact.powi(2)) / (2.0 * contact * step)).ceil();
-    let points = points.max(TABLE_ROWS.into());
+    let points = lammps::spline_points([contact, cutoff], law.kappa());
     let mut table = context.create(&format!("{name}.table"))?;
     let commands = [
         format!("pair_style table spline {points}"),
@@ -70,19 +64,12 @@ pub(super) fn export(
     writeln!(table, "# {}\n# index, r, U, force\n", commands.join("\n# "))?;
     writeln!(
         table,
-        "YUKAWA\nN {TABLE_ROWS} FPRIME {:e} {:e}\n",
+        "YUKAWA\nN {ROWS} FPRIME {:e} {:e}\n",
         law.force_slope(contact),
         law.force_slope(cutoff)
     )?;
-    for row in 0..TABLE_ROWS {
-        let r = contact * (cutoff / contact).powf(f64::from(row) / f64::from(TABLE_ROWS - 1));
-        writeln!(
-            table,
-            "{} {r:e} {:e} {:e}",
-            row + 1,
-            law.energy(r),
-            law.force(r)
-        )?;
-    }
+    lammps::write_rows(&mut table, [contact, cutoff], |r| {
+        (law.energy(r), law.force(r))
+    })?;
     Ok(())
 }

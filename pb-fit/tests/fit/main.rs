@@ -1,0 +1,6 @@
+//! Tests of the fitted potential, against small field solves.
+
+mod energy;
+mod runs;
+mod stored;
+mod support;
