@@ -13,6 +13,7 @@ const LIBRARIES: &[&str] = &[
     "pb-overset",
     "pb-solve",
     "pb-force",
+    "pb-fit",
     "bd-integrate",
     "pb-files",
     "pb-figures",

@@ -2,6 +2,7 @@
 
 mod apbs;
 mod case;
+mod fitted;
 mod hydrodynamics;
 mod integrators;
 mod lammps;
@@ -45,6 +46,10 @@ const SECTIONS: &[Section] = &[
     Section {
         name: "systems-scaling",
         run: systems::scaling,
+    },
+    Section {
+        name: "fitted",
+        run: fitted::table,
     },
     Section {
         name: "held-pair",
@@ -111,13 +116,16 @@ pub struct Options {
     /// Measure this binary, such as your own build of pbbd with more registered types
     #[arg(long, value_name = "PATH")]
     program: Option<PathBuf>,
-    /// The systems that the section `systems` runs, with commas between them; all by default
+    /// The systems that the sections `systems` and `fitted` run, with commas between them; all by default
     #[arg(long, value_name = "NAMES", value_delimiter = ',',
         value_parser = clap::builder::PossibleValuesParser::new(systems::SYSTEMS.map(|system| system.0)))]
     only: Vec<String>,
-    /// The binary whose step is the unit of the section `systems`, such as an earlier release
+    /// The binary whose step is the unit of those sections, such as an earlier release
     #[arg(long, value_name = "PATH")]
     unit_program: Option<PathBuf>,
+    /// The steps of each system in the section `fitted`
+    #[arg(long, default_value_t = 100_000)]
+    steps: usize,
     /// The interleaved runs of each laboratory system, of which the fastest counts
     #[arg(long, default_value_t = 3)]
     trials: usize,

@@ -34,7 +34,7 @@ pub const SYSTEMS: [(&str, f64); 16] = [
 
 /// A pipeline that reads spheres, solves them once, moves them, and writes them to `end.xyz`.
 #[derive(Clone)]
-struct System(Value);
+pub struct System(pub Value);
 
 impl System {
     fn file(name: &str) -> PathBuf {
@@ -44,7 +44,7 @@ impl System {
             .with_extension("xyz")
     }
 
-    fn load(bench: &Bench, name: &str) -> Outcome<Self> {
+    pub fn load(bench: &Bench, name: &str) -> Outcome<Self> {
         let text = fs::read_to_string(Self::file(name).with_extension("yaml"))?;
         let mut pipeline: Value = serde_yaml::from_str(&text)?;
         let stages = pipeline["stages"]
@@ -59,17 +59,17 @@ impl System {
         })
     }
 
-    fn starting_from(mut self, file: &Path) -> Self {
+    pub fn starting_from(mut self, file: &Path) -> Self {
         self.0["stages"][0]["file"] = json!(file);
         self
     }
 
-    fn with_steps(mut self, steps: usize) -> Self {
+    pub fn with_steps(mut self, steps: usize) -> Self {
         self.0["stages"][2]["steps"] = json!(steps);
         self
     }
 
-    fn with_interaction(self, interaction: Value) -> Self {
+    pub fn with_interaction(self, interaction: Value) -> Self {
         Self(with(&self.0, "interaction", interaction))
     }
 
@@ -111,7 +111,7 @@ impl System {
         Ok(self.starting_from(&file))
     }
 
-    fn run_with(&self, bench: &Bench, program: &Program, threads: usize) -> Outcome<Run> {
+    pub fn run_with(&self, bench: &Bench, program: &Program, threads: usize) -> Outcome<Run> {
         static RUNS: AtomicUsize = AtomicUsize::new(0);
         let folder = bench
             .folder
@@ -123,12 +123,12 @@ impl System {
         )
     }
 
-    fn run(&self, bench: &Bench) -> Outcome<Run> {
+    pub fn run(&self, bench: &Bench) -> Outcome<Run> {
         self.run_with(bench, bench.program, 1)
     }
 
     /// The forces of one cold solve with another `interaction`.
-    fn forces(&self, bench: &Bench, interaction: Value) -> Outcome<Vec<[f64; 3]>> {
+    pub fn forces(&self, bench: &Bench, interaction: Value) -> Outcome<Vec<[f64; 3]>> {
         let mut once = self.clone().with_interaction(interaction);
         once.0["stages"] = json!([self.0["stages"][0], {"type": "forces"}]);
         once.run(bench)?.columns("forces.csv", ["fx", "fy", "fz"])
@@ -136,7 +136,7 @@ impl System {
 }
 
 /// The seconds of a step for each sphere.
-fn cost(run: &Run) -> f64 {
+pub fn cost(run: &Run) -> f64 {
     let each = || Outcome::Ok(run.number(2, "seconds_per_step")? / run.number(0, "particles")?);
     each().unwrap_or(f64::NAN)
 }
@@ -166,14 +166,14 @@ fn fastest<const N: usize>(
     best.try_into().map_err(|_| "a run is missing".into())
 }
 
-fn percent(share: Outcome<f64>) -> String {
+pub fn percent(share: Outcome<f64>) -> String {
     share.map_or_else(
         |_| "failed".into(),
         |share| format!("{:.2}%", 100.0 * share),
     )
 }
 
-fn solves(run: &Run) -> String {
+pub fn solves(run: &Run) -> String {
     let counts = run.summary["solves"].as_object().into_iter().flatten();
     let words: Vec<String> = counts
         .map(|(method, count)| format!("{count} {method}"))
@@ -181,19 +181,24 @@ fn solves(run: &Run) -> String {
     words.join(", ")
 }
 
+/// The binary whose step is the unit, if that is not the one measured.
+pub fn unit_program(bench: &Bench) -> Option<Program> {
+    (bench.options.unit_program.clone()).map(|path| Program { path })
+}
+
+/// The systems that were asked for.
+pub fn chosen(bench: &Bench) -> impl Iterator<Item = (&'static str, f64)> {
+    let only = &bench.options.only;
+    (SYSTEMS.into_iter())
+        .filter(move |system| only.is_empty() || only.iter().any(|name| name == system.0))
+}
+
 pub fn table(bench: &Bench) -> Outcome<Vec<Table>> {
-    let other = bench
-        .options
-        .unit_program
-        .clone()
-        .map(|path| Program { path });
+    let other = unit_program(bench);
     let standard = System::load(bench, "standard")?.with_interaction(spectral());
     let unit_run = || standard.run_with(bench, other.as_ref().unwrap_or(bench.program), 1);
-    let chosen = |name: &&str| {
-        bench.options.only.is_empty() || bench.options.only.iter().any(|only| only == name)
-    };
     let (mut unit, mut runs) = (f64::INFINITY, Vec::new());
-    for (name, limit) in SYSTEMS.into_iter().filter(|system| chosen(&system.0)) {
+    for (name, limit) in chosen(bench) {
         eprintln!("  {name}");
         let system = System::load(bench, name)?;
         let found = fastest(bench, [&unit_run, &|| system.run(bench)]).map(|[unit_run, run]| {

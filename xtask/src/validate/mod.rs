@@ -2,6 +2,7 @@
 
 mod dynamics;
 mod findings;
+mod fitted;
 mod melting;
 mod paper;
 mod random;
@@ -43,15 +44,19 @@ const SECTIONS: &[Section] = &[
     ("monolayer", true, walls::monolayer),
     ("sediment", true, walls::sediment),
     ("random", false, random::compare),
+    ("fitted", true, fitted::all),
+    ("fitted-averages", false, fitted::averages),
+    ("fitted-changes", false, fitted::changes),
+    ("fitted-large-box", false, fitted::large_box),
     ("melting-line", false, melting::line),
 ];
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// The sections to run; by default all but `random` and `melting-line`
+    /// The sections to run; by default all but `random`, `melting-line` and the three parts of `fitted`
     #[arg(value_parser = clap::builder::PossibleValuesParser::new(SECTIONS.iter().map(|s| s.0)))]
     sections: Vec<String>,
-    /// Fewer melting runs, and the reference values with `spectral` alone
+    /// Fewer melting runs, shorter ones with `fitted`, and the reference values with `spectral` alone
     #[arg(long)]
     quick: bool,
     /// A method for the sections `pressure`, `boxes`, `pairs` and `chemistry`; by default all
