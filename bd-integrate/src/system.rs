@@ -17,6 +17,7 @@ pub struct System {
 impl System {
     /// One sphere for each radius, all free to move.
     pub fn new(cell: SimulationBox, radii: Vec<f64>) -> Result<Self, DynamicsError> {
+        cell.require_upright("Brownian dynamics")?;
         if radii.is_empty() {
             return Err(DynamicsError::Invalid(
                 "there are no spheres to move; add at least one".into(),

@@ -1,6 +1,6 @@
 //! A picture of the spheres in their box.
 
-use pb_grid::nalgebra::Rotation3;
+use pb_grid::nalgebra::{Matrix3, Rotation3};
 use pb_grid::{SimulationBox, Sphere, Vector};
 
 use crate::colour;
@@ -22,14 +22,15 @@ struct Camera {
 }
 
 impl Camera {
-    fn new(sides: Vector, margin: f64) -> Self {
+    /// For a cell with these `edges` as columns.
+    fn new(edges: Matrix3<f64>, margin: f64) -> Self {
         let turn = |axis, degrees: f64| Rotation3::from_axis_angle(&axis, degrees.to_radians());
         let rotation = turn(Vector::x_axis(), -72.0) * turn(Vector::z_axis(), -24.0);
-        let extent = rotation.matrix().abs() * sides + Vector::repeat(2.0 * margin);
+        let extent = (rotation.matrix() * edges).abs().column_sum() + Vector::repeat(2.0 * margin);
         let zoom = (f64::from(SCENE_WIDTH - 50) / extent.x).min(f64::from(HEIGHT - 50) / extent.y);
         Self {
             rotation,
-            centre: sides / 2.0,
+            centre: edges.column_sum() / 2.0,
             zoom,
         }
     }
@@ -85,10 +86,10 @@ impl Picture {
     pub(crate) fn draw(&self) -> (String, String) {
         let (cell, groups) = (self.cell, &self.groups);
         let spheres = || groups.iter().flat_map(|(_, members)| members);
-        let (count, sides) = (spheres().count(), Vector::from(cell.lengths()));
+        let count = spheres().count();
         let mut caption = String::new();
         // Of a large system, a column at the origin is shown at the full height.
-        let mut shown = sides;
+        let mut shown = Vector::repeat(1.0);
         if count > MAX_SPHERES {
             let axes = if cell.is_slit() { 2 } else { 3 };
             (0..axes).for_each(|axis| {
@@ -97,7 +98,8 @@ impl Picture {
             caption += " Only a corner of it is shown.";
         }
         let largest = spheres().map(|sphere| sphere.radius).fold(0.0, f64::max);
-        let camera = Camera::new(shown, largest);
+        let edges = Matrix3::from(cell.vectors()) * Matrix3::from_diagonal(&shown);
+        let camera = Camera::new(edges, largest);
         if spheres().any(|sphere| sphere.radius * camera.zoom < SMALLEST_RADIUS) {
             caption += " Spheres too small to see are enlarged.";
         }
@@ -106,9 +108,12 @@ impl Picture {
         for (group, (_, members)) in groups.iter().enumerate() {
             for sphere in members {
                 // A crystal's sites on the faces stay in one layer, though they jitter to both sides.
-                let slack = Vector::repeat(sphere.radius);
+                let slack = Matrix3::from(cell.vectors())
+                    * Vector::from(cell.lengths().map(|side| sphere.radius / side));
                 let centre = cell.wrap(sphere.position + slack) - slack;
-                if (0..3).all(|axis| centre[axis] <= shown[axis]) && discs.len() < 2 * MAX_SPHERES {
+                if (0..3).all(|axis| cell.fractions(centre)[axis] <= shown[axis])
+                    && discs.len() < 2 * MAX_SPHERES
+                {
                     discs.push((
                         camera.project(centre),
                         (sphere.radius * camera.zoom).max(SMALLEST_RADIUS),
@@ -119,7 +124,7 @@ impl Picture {
         }
         discs.sort_by(|a, b| a.0.2.total_cmp(&b.0.2));
 
-        let corner = |x: f64, y: f64, z: f64| Vector::new(x, y, z).component_mul(&shown);
+        let corner = |x: f64, y: f64, z: f64| edges * Vector::new(x, y, z);
         let face = |z: f64| {
             [
                 corner(0.0, 0.0, z),
@@ -154,10 +159,15 @@ impl Picture {
         camera.outline(&mut sheet, &face(1.0), &wall);
         camera.outline(&mut sheet, &side(0.0), edge);
         sheet.add("<g font-style=\"italic\">");
+        let names = if cell.is_tilted() {
+            ["a", "b", "c"]
+        } else {
+            ["x", "y", "z"]
+        };
         for (name, middle, [right, down]) in [
-            ("x", corner(0.5, 0.0, 0.0), [-3.0, 20.0]),
-            ("y", corner(1.0, 0.5, 0.0), [19.0, 14.0]),
-            ("z", corner(0.0, 0.0, 0.5), [-21.0, 0.0]),
+            (names[0], corner(0.5, 0.0, 0.0), [-3.0, 20.0]),
+            (names[1], corner(1.0, 0.5, 0.0), [19.0, 14.0]),
+            (names[2], corner(0.0, 0.0, 0.5), [-21.0, 0.0]),
         ] {
             let (x, y, _) = camera.project(middle);
             let clear = 1.0 + largest * camera.zoom / 30.0;

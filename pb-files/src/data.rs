@@ -381,6 +381,7 @@ fn read(path: &Path, options: &ReadOptions) -> Result<Frame, FileError> {
 }
 
 pub(crate) fn write(out: &mut dyn Write, frame: &Outgoing, style: &AtomStyle) -> io::Result<()> {
+    let frame = &*frame.aligned()?;
     let numbers = frame.written_type_numbers();
     let types = numbers.iter().copied().max().unwrap_or(1);
     writeln!(
@@ -389,8 +390,12 @@ pub(crate) fn write(out: &mut dyn Write, frame: &Outgoing, style: &AtomStyle) ->
         Comment::describe(frame)
     )?;
     writeln!(out, "{} atoms\n{types} atom types\n", frame.spheres.len())?;
-    for (side, axis) in frame.cell.lengths().into_iter().zip(['x', 'y', 'z']) {
+    let (sides, [xy, xz, yz]) = frame.sides_and_tilts();
+    for (side, axis) in sides.into_iter().zip(['x', 'y', 'z']) {
         writeln!(out, "0.0 {side:?} {axis}lo {axis}hi")?;
+    }
+    if frame.cell.is_tilted() {
+        writeln!(out, "{xy:?} {xz:?} {yz:?} xy xz yz")?;
     }
     // LAMMPS refuses masses by type where every atom has its own density.
     if style.name.starts_with("hybrid") || !style.columns.contains(&"density") {

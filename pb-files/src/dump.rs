@@ -196,26 +196,50 @@ fn read_bounds(
             std::array::from_fn(|i| rows[i / 3][i % 3]),
             options,
         ),
-        _ => Bounds::new(
-            column(0),
-            rows.each_ref().map(|row| row[1] - row[0]),
-            &column(2),
-            options,
-        ),
+        _ => {
+            let [below, above] = overhangs(column(2));
+            let low = [0, 1, 2].map(|axis| rows[axis][0] - below[axis]);
+            let sides = [0, 1, 2].map(|axis| rows[axis][1] - above[axis] - low[axis]);
+            Bounds::from_tilts(low, sides, column(2), options)
+        }
     }
     .map_err(|cause| FileError::at(heading, cause))
 }
 
+/// A dump gives the bounds of the rectangular box round a tilted cell. This is how far they lie
+/// beyond those of the cell without its tilts, below and above.
+fn overhangs([xy, xz, yz]: [f64; 3]) -> [[f64; 3]; 2] {
+    [f64::min, f64::max].map(|most| [most(xy, 0.0) + most(xz, 0.0), most(yz, 0.0), 0.0])
+}
+
 pub(crate) fn write(out: &mut dyn Write, frame: &Outgoing) -> io::Result<()> {
+    let frame = &*frame.aligned()?;
     writeln!(out, "ITEM: TIMESTEP\n{}", frame.step)?;
     writeln!(out, "ITEM: NUMBER OF ATOMS\n{}", frame.spheres.len())?;
     writeln!(
         out,
-        "ITEM: BOX BOUNDS pp pp {}",
+        "ITEM: BOX BOUNDS {}pp pp {}",
+        if frame.cell.is_tilted() {
+            "xy xz yz "
+        } else {
+            ""
+        },
         if frame.cell.is_slit() { "ff" } else { "pp" }
     )?;
-    for side in frame.cell.lengths() {
-        writeln!(out, "0.0 {side:?}")?;
+    let (sides, tilts) = frame.sides_and_tilts();
+    let [below, above] = overhangs(tilts);
+    for (axis, side) in sides.into_iter().enumerate() {
+        if frame.cell.is_tilted() {
+            writeln!(
+                out,
+                "{:?} {:?} {:?}",
+                below[axis],
+                side + above[axis],
+                tilts[axis]
+            )?;
+        } else {
+            writeln!(out, "0.0 {side:?}")?;
+        }
     }
     let forces = if frame.forces.is_some() {
         " fx fy fz"

@@ -14,6 +14,8 @@ use crate::{Format, Warning};
 pub struct Frame {
     /// The sides of the box.
     pub lengths: [f64; 3],
+    /// The edges of a tilted cell, as rows. `lengths` are then theirs.
+    pub vectors: Option<[[f64; 3]; 3]>,
     /// The lower corner of the box, in the file's coordinates. It is not written.
     pub origin: Vector,
     /// Whether each side of the box is the file's own.
@@ -61,6 +63,7 @@ impl Frame {
     pub fn new(cell: &SimulationBox, spheres: &[Sphere]) -> Self {
         Self {
             lengths: cell.lengths(),
+            vectors: cell.is_tilted().then(|| cell.vectors()),
             own_sides: [true; 3],
             periodic: Some([0, 1, 2].map(|axis| cell.is_periodic(axis))),
             positions: spheres.iter().map(|sphere| sphere.position).collect(),
@@ -75,10 +78,15 @@ impl Frame {
     /// its boundaries. Any other is periodic.
     pub fn cell(&self) -> Result<SimulationBox, GeometryError> {
         let has_walls = self.remarks.wall_charge_density.is_some();
-        if self
-            .periodic
-            .map_or(has_walls, |periodic| periodic == [true, true, false])
-        {
+        let is_slit = (self.periodic).map_or(has_walls, |periodic| periodic == [true, true, false]);
+        if let Some(vectors) = self.vectors {
+            let cell = SimulationBox::tilted(vectors)?;
+            if is_slit {
+                cell.require_upright("a slit")?;
+                return SimulationBox::slit(cell.lengths());
+            }
+            Ok(cell)
+        } else if is_slit {
             SimulationBox::slit(self.lengths)
         } else {
             SimulationBox::periodic(self.lengths)
@@ -134,7 +142,11 @@ impl Frame {
     /// Lets each image count along `axis` shift its particle by `period`, and not by the file's side.
     pub fn set_period(&mut self, axis: usize, period: f64) {
         for (position, image) in self.positions.iter_mut().zip(&mut self.images) {
-            position[axis] += image[axis] * (period - self.lengths[axis]);
+            let shift = image[axis] * (period - self.lengths[axis]);
+            match self.vectors {
+                Some(edges) => *position += shift / self.lengths[axis] * Vector::from(edges[axis]),
+                None => position[axis] += shift,
+            }
             image[axis] *= f64::from(period != 0.0);
         }
     }
@@ -143,6 +155,10 @@ impl Frame {
     pub fn scale(&mut self, factors: [f64; 3]) {
         let factors = Vector::from(factors);
         self.lengths = factors.component_mul(&Vector::from(self.lengths)).into();
+        for (edge, length) in self.vectors.iter_mut().flatten().zip(&mut self.lengths) {
+            let scaled = factors.component_mul(&Vector::from(*edge));
+            (*edge, *length) = (scaled.into(), scaled.norm());
+        }
         self.resolution *= factors.max();
         for point in self.positions.iter_mut().chain([&mut self.origin]) {
             point.component_mul_assign(&factors);

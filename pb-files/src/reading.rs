@@ -34,6 +34,8 @@ pub struct ReadOptions {
     pub columns: Option<Vec<String>>,
     /// The layout of a LAMMPS data file, in place of what it says or shows.
     pub atom_style: Option<AtomStyle>,
+    /// Whether the caller takes tilted cells, by [`Frame::vectors`]. Otherwise they are refused.
+    pub takes_tilt: bool,
 }
 
 impl ReadOptions {

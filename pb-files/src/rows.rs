@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use pb_grid::Vector;
+use pb_grid::nalgebra::Matrix3;
+use pb_grid::{SimulationBox, Vector};
 
 use crate::columns::Columns;
 use crate::error::quote;
@@ -16,33 +17,24 @@ const TILT_SLACK: f64 = 1e-6;
 const CHARGE_SLACK: f64 = 1e-6;
 const MAX_TYPE_NAME_BYTES: usize = 256;
 
-/// A rectangular box from a file.
+/// A box from a file.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bounds {
     pub origin: Vector,
     pub lengths: [f64; 3],
     /// Whether each side is the file's own.
     pub own_sides: [bool; 3],
+    /// The edges, as rows, if it is tilted.
+    pub vectors: Option<[[f64; 3]; 3]>,
 }
 
 impl Bounds {
-    /// Refuses a box that is tilted or has no volume. A side of 0 is taken from the `options`.
+    /// Refuses a box that has no volume. A side of 0 is taken from the `options`.
     pub fn new(
         origin: [f64; 3],
         lengths: [f64; 3],
-        tilts: &[f64],
         options: &ReadOptions,
     ) -> Result<Self, FileError> {
-        let longest = lengths.into_iter().fold(0.0, f64::max);
-        if let Some(tilt) = tilts
-            .iter()
-            .find(|tilt| tilt.is_nan() || tilt.abs() > TILT_SLACK * longest)
-        {
-            return Err(FileError::new(format!(
-                "the box is tilted (triclinic, with a tilt of {tilt}), and only rectangular boxes \
-                 along the axes are supported; make a rectangular supercell"
-            )));
-        }
         let own_sides = lengths.map(|side| side != 0.0);
         let supplied = options.lengths.unwrap_or_default();
         let lengths = [0, 1, 2].map(|axis| {
@@ -66,6 +58,7 @@ impl Bounds {
             origin: origin.into(),
             lengths,
             own_sides,
+            vectors: None,
         })
     }
 
@@ -75,13 +68,47 @@ impl Bounds {
         edges: [f64; 9],
         options: &ReadOptions,
     ) -> Result<Self, FileError> {
-        Self::new(
-            origin,
-            [0, 4, 8].map(|i| edges[i]),
-            &[1, 2, 3, 5, 6, 7].map(|i| edges[i]),
-            options,
-        )
+        let sides = [0, 4, 8].map(|i| edges[i]);
+        let longest = sides.into_iter().fold(0.0, f64::max);
+        let mut tilts = [1, 2, 3, 5, 6, 7].map(|i| edges[i]).into_iter();
+        let Some(tilt) = tilts.find(|tilt| tilt.is_nan() || tilt.abs() > TILT_SLACK * longest)
+        else {
+            return Self::new(origin, sides, options);
+        };
+        if !options.takes_tilt {
+            return Err(FileError::new(format!(
+                "the box is tilted (triclinic, with a tilt of {tilt}), and only rectangular boxes \
+                 along the axes are taken here; make a rectangular supercell"
+            )));
+        }
+        let cell = SimulationBox::tilted([0, 3, 6].map(|i| [edges[i], edges[i + 1], edges[i + 2]]))
+            .map_err(|cause| FileError::new(format!("the box is tilted, and {cause}")))?;
+        Ok(Self {
+            origin: origin.into(),
+            lengths: cell.lengths(),
+            own_sides: [true; 3],
+            vectors: Some(cell.vectors()),
+        })
     }
+
+    /// From the extents and the tilts xy, xz and yz of a cell whose first edge runs along x and
+    /// whose second lies in the plane of x and y.
+    pub fn from_tilts(
+        origin: [f64; 3],
+        [x, y, z]: [f64; 3],
+        [xy, xz, yz]: [f64; 3],
+        options: &ReadOptions,
+    ) -> Result<Self, FileError> {
+        Self::from_vectors(origin, [x, 0.0, 0.0, xy, y, 0.0, xz, yz, z], options)
+    }
+}
+
+/// So many of each of the `vectors`, or without them of the `sides`.
+pub(crate) fn along_edges(vectors: Option<[[f64; 3]; 3]>, sides: Vector, counts: Vector) -> Vector {
+    vectors.map_or_else(
+        || counts.component_mul(&sides),
+        |rows| Matrix3::from(rows) * counts,
+    )
 }
 
 #[derive(Clone, Copy)]
@@ -284,18 +311,24 @@ impl Rows {
             origin: Vector::zeros(),
             lengths,
             own_sides: [false; 3],
+            vectors: None,
         });
         let Bounds {
             origin,
             lengths,
             own_sides,
+            vectors,
         } = bounds
             .or(supplied)
             .ok_or_else(|| ErrorKind::NoBox.because("the file gives no box"))?;
         let (columns, rows, sides) = (self.columns, self.rows, Vector::from(lengths));
-        let unwrap = |row: &Row| match columns.scaled {
-            true => (row.position + row.image).component_mul(&sides),
-            false => row.position - origin + row.image.component_mul(&sides),
+        let along = |fractions| along_edges(vectors, sides, fractions);
+        let unwrap = |row: &Row| {
+            if columns.scaled {
+                along(row.position + row.image)
+            } else {
+                row.position - origin + along(row.image)
+            }
         };
         let mut type_names = vec![String::new(); self.kinds.len()];
         for (name, index) in self.kinds {
@@ -303,6 +336,7 @@ impl Rows {
         }
         let mut frame = Frame {
             lengths,
+            vectors,
             origin,
             own_sides,
             ids: rows.iter().map(|row| row.track.or(row.id)).collect(),

@@ -188,7 +188,7 @@ fn bounds(
     // ASE writes zeros for a molecule without a box.
     let lattice = lattice.filter(|numbers| numbers.iter().any(|&number| number != 0.0));
     match lattice.unwrap_or_default()[..] {
-        [x, y, z] => Bounds::new(origin, [x, y, z], &[], options).map(Some),
+        [x, y, z] => Bounds::new(origin, [x, y, z], options).map(Some),
         ref edges => edges
             .try_into()
             .ok()
@@ -300,7 +300,10 @@ pub(crate) fn write(out: &mut dyn Write, frame: &Outgoing, layout: Layout) -> io
         Layout::Named => names::encode(name),
     };
     let names: Vec<String> = frame.type_names().map(name).collect();
-    let [x, y, z] = frame.cell.lengths();
+    let edges: Vec<_> = (frame.cell.vectors().as_flattened().iter())
+        .map(|x| format!("{x:?}"))
+        .collect();
+    let edges = edges.join(" ");
     let forces = if frame.forces.is_some() {
         ":forces:R:3"
     } else {
@@ -309,7 +312,7 @@ pub(crate) fn write(out: &mut dyn Write, frame: &Outgoing, layout: Layout) -> io
     writeln!(out, "{}", frame.spheres.len())?;
     writeln!(
         out,
-        "Lattice=\"{x:?} 0.0 0.0 0.0 {y:?} 0.0 0.0 0.0 {z:?}\" \
+        "Lattice=\"{edges}\" \
          Properties={first}:S:1:pos:R:3:radius:R:1:charge:R:1{forces}:image:I:3:type:I:1{more} \
          step={} time={:?} {}",
         frame.step,

@@ -1,9 +1,12 @@
 //! What follows from one solved field.
 
 use pb_grid::Vector;
+use pb_grid::nalgebra::Matrix3;
 use pb_solve::surface::Condition;
 use pb_solve::{Boundary, Field, Medium, Method, Problem, Surface, SurfaceElement};
 use rayon::prelude::*;
+
+use crate::pressure::Stress;
 
 /// A problem with its field: the forces, charges and thermodynamics.
 ///
@@ -38,9 +41,27 @@ impl<'a> Solution<'a> {
         })
     }
 
+    /// [`new`](Self::new) for whoever wants errors, and will wait while the method
+    /// [solves again](Method::recover_coarser_field) on its coarser grids.
+    pub fn with_errors(problem: &'a Problem, method: &'a dyn Method) -> Option<Self> {
+        Some(Self {
+            coarser_field: method.recover_coarser_field(),
+            ..Self::new(problem, method)?
+        })
+    }
+
     /// The potential.
     pub fn field(&self) -> &'a dyn Field {
         self.field
+    }
+
+    /// The same on the method's [coarser field](Method::coarser_field), if it has one. What a result
+    /// differs by between the two is a generous estimate of its error.
+    pub fn coarser(&self) -> Option<Self> {
+        Some(Self {
+            field: self.coarser_field?,
+            ..*self
+        })
     }
 
     /// The medium that the potential refers to.
@@ -84,29 +105,73 @@ impl<'a> Solution<'a> {
     /// Estimates of the errors of the [`wall_pressures`](Self::wall_pressures), if the method has
     /// a coarser field. The promise on forces does not cover a wall that is far from all spheres.
     pub fn wall_pressure_errors(&self) -> Option<[f64; 2]> {
-        let field = self.coarser_field?;
-        let (fine, coarse) = (
-            self.wall_pressures()?,
-            Self { field, ..*self }.wall_pressures()?,
-        );
+        let (fine, coarse) = (self.wall_pressures()?, self.coarser()?.wall_pressures()?);
         Some([0, 1].map(|wall| (fine[wall] - coarse[wall]).abs()))
     }
 
     /// The osmotic pressure. In a slit it is the pressure along z.
     pub fn pressure(&self) -> f64 {
-        crate::pressure::pressure(self.problem, self.medium(), self.field) + self.closing_pressure()
+        if self.problem.cell.is_slit() {
+            self.stress(false).tensor().m33 + self.closing_pressure()
+        } else {
+            self.pressure_tensor().trace() / 3.0
+        }
     }
 
     /// The [`pressure`](Self::pressure), and a generous estimate of its error if the method has one.
     /// The promise on forces does not cover a pressure that is weak beside the surfaces' fields.
     pub fn pressure_with_error(&self) -> (f64, Option<f64>) {
         let pressure = self.pressure();
-        let on_coarser = |field| Self { field, ..*self }.pressure();
         (
             pressure,
-            self.coarser_field
-                .map(|field| (pressure - on_coarser(field)).abs()),
+            (self.coarser()).map(|coarser| (pressure - coarser.pressure()).abs()),
         )
+    }
+
+    /// Minus the derivative of the free energy by the strain of the box and the centres, per volume.
+    /// The walls of a slit grow with it, and keep their charge per area or their charging law.
+    pub fn pressure_tensor(&self) -> Matrix3<f64> {
+        let along_walls = -self.energy_of_wall_ions() / self.problem.cell.volume();
+        let diagonal =
+            Vector::new(along_walls, along_walls, 0.0).add_scalar(self.closing_pressure());
+        self.stress(true).tensor() + Matrix3::from_diagonal(&diagonal)
+    }
+
+    /// The [`pressure_tensor`](Self::pressure_tensor), and a generous estimate of the error of its
+    /// worst component if the method has a coarser field.
+    pub fn pressure_tensor_with_error(&self) -> (Matrix3<f64>, Option<f64>) {
+        let tensor = self.pressure_tensor();
+        let error = |coarser: Self| {
+            ((tensor - coarser.pressure_tensor()).abs() + self.stress(true).quadrature_error())
+                .max()
+        };
+        (tensor, self.coarser().map(error))
+    }
+
+    fn stress(&self, along_walls: bool) -> Stress<'a> {
+        Stress {
+            problem: self.problem,
+            medium: self.medium(),
+            field: self.field,
+            along_walls,
+        }
+    }
+
+    /// Σ N μ of the counterions that the walls have brought into a box without a reservoir.
+    fn energy_of_wall_ions(&self) -> f64 {
+        let energy = || {
+            let (medium, [x, y, _]) = (self.medium(), self.problem.cell.lengths());
+            self.fixed_amounts()
+                .filter(|_| self.problem.cell.is_slit())?;
+            let on_walls = x * y * self.wall_charge_densities()?.iter().sum::<f64>();
+            let (ions, net) = (medium.electrolyte.as_ref(), self.problem.fixed_charge()?);
+            let species = ions.valencies().iter().position(|z| z * net < 0.0)?;
+            Some(
+                -on_walls / ions.valencies()[species]
+                    * (ions.activity(species) / medium.coupling()).ln(),
+            )
+        };
+        energy().unwrap_or(0.0)
     }
 
     /// The free energy.

@@ -10,6 +10,17 @@ pub enum GeometryError {
         /// The sides as given.
         lengths: [f64; 3],
     },
+    /// The edges of a tilted cell span no volume.
+    #[error("the cell has no volume; give three finite vectors that do not lie in one plane")]
+    FlatCell,
+    /// Something that knows only rectangular boxes was given a tilted cell.
+    #[error(
+        "{what} does not take a tilted cell; make a rectangular supercell with its edges along x, y and z"
+    )]
+    Tilted {
+        /// Its name.
+        what: &'static str,
+    },
     /// A position is not finite, or a radius is not positive and finite.
     #[error("sphere {index} needs a finite position and a positive, finite radius")]
     BadSphere {

@@ -31,6 +31,7 @@ mod simulation_box;
 mod sphere;
 mod stencil;
 mod surface_mesh;
+mod tilt;
 
 pub use blocks::Blocks;
 pub use cartesian::{CartesianGrid, CartesianLaplacian};
@@ -48,6 +49,8 @@ pub use simulation_box::SimulationBox;
 pub use sphere::{Sphere, check_spheres};
 pub use stencil::Order;
 pub use surface_mesh::SurfaceMesh;
+#[doc(hidden)]
+pub use tilt::points_ahead;
 
 /// A position, displacement or force.
 pub type Vector = nalgebra::Vector3<f64>;

@@ -1,5 +1,6 @@
 //! Each sphere's neighbours, kept from one step of a dynamics to the next.
 
+use nalgebra::Matrix3;
 use rayon::prelude::*;
 
 use crate::{CellList, GeometryError, Neighbour, Pair, PairSearch, SimulationBox, Sphere, Vector};
@@ -37,6 +38,8 @@ const LIKE_RANGES: f64 = 1.7;
 pub struct NeighbourList {
     cell: Option<SimulationBox>,
     sides: Vector,
+    /// Those of a tilted cell.
+    edges: Option<Matrix3<f64>>,
     reach: f64,
     skin: f64,
     spheres: Vec<Sphere>,
@@ -123,7 +126,10 @@ impl NeighbourList {
             let (other, turns) = (&spheres[index], Vector::new(x.into(), y.into(), z.into()));
             let along =
                 |axis: usize| other.position[axis] - own.position[axis] + sides[axis] * turns[axis];
-            let offset = Vector::new(along(0), along(1), along(2));
+            let offset = match &self.edges {
+                None => Vector::new(along(0), along(1), along(2)),
+                Some(edges) => other.position - own.position + edges * turns,
+            };
             (Neighbour { index, offset }, own.radius + other.radius)
         })
     }
@@ -141,7 +147,7 @@ impl NeighbourList {
     ) -> Result<(), GeometryError> {
         let sides = Vector::from(cell.lengths());
         let countable = |sphere: &Sphere| {
-            let turns = sphere.position.component_div(&sides);
+            let turns = cell.fractions(sphere.position);
             turns.iter().all(|turns| turns.abs() < 1e8) && sphere.radius > 0.0
         };
         if let Some(index) = spheres.iter().position(|sphere| !countable(sphere)) {
@@ -156,6 +162,7 @@ impl NeighbourList {
         let pairs = find_pairs(cell, spheres, reach + skin);
         self.sort(spheres.len(), &pairs);
         (self.cell, self.sides, self.reach, self.skin) = (Some(*cell), sides, reach, skin);
+        self.edges = cell.edges();
         self.anchors.clear();
         self.anchors.extend_from_slice(spheres);
         self.builds += 1;
@@ -200,7 +207,7 @@ fn find_pairs(cell: &SimulationBox, spheres: &[Sphere], gap: f64) -> Vec<Vec<Lin
     });
     let link = |first: usize, second: usize, offset: Vector| {
         let (own, other) = (&spheres[first], &spheres[second]);
-        let shift = (offset - (other.position - own.position)).component_div(&sides);
+        let shift = cell.fractions(offset - (other.position - own.position));
         let turns = shift.map(|x| (x + 0.5_f64.copysign(x)) as i32).into();
         (offset.norm_squared() <= (own.radius + other.radius + gap).powi(2)).then_some((
             first as u32,

@@ -1,5 +1,6 @@
 //! Neighbour search in time proportional to the number of points.
 
+use crate::tilt::Straightening;
 use crate::{SimulationBox, Vector};
 
 /// One periodic image of a listed point.
@@ -26,7 +27,9 @@ pub struct Neighbour {
 /// ```
 #[derive(Clone, Debug)]
 pub struct CellList {
+    /// It is rectangular, and the points are in it.
     cell: SimulationBox,
+    straightening: Option<Straightening>,
     bins: [usize; 3],
     /// Where each bin begins in `points`, and one past the last.
     starts: Vec<usize>,
@@ -40,9 +43,16 @@ impl CellList {
         positions: impl IntoIterator<Item = Vector>,
         typical_range: f64,
     ) -> Self {
+        let (cell, straightening) = Straightening::of(cell);
         let mut points: Vec<_> = positions
             .into_iter()
-            .map(|position| cell.wrap(position))
+            .map(|x| {
+                cell.wrap(
+                    straightening
+                        .as_ref()
+                        .map_or(x, |shear| shear.to_upright * x),
+                )
+            })
             .enumerate()
             .collect();
         // A huge dilute box must not get many more bins than it has points.
@@ -71,7 +81,8 @@ impl CellList {
             starts[bin] += starts[bin - 1];
         }
         Self {
-            cell: *cell,
+            cell,
+            straightening,
             bins,
             starts,
             points,
@@ -81,7 +92,26 @@ impl CellList {
     /// Visits every image of every point within `range` of `centre`, in a fixed order.
     ///
     /// The range may exceed the box, and the time grows as its cube. A point that sits at `centre` is visited too.
-    pub fn for_each_within(&self, centre: Vector, range: f64, mut visit: impl FnMut(Neighbour)) {
+    pub fn for_each_within(&self, centre: Vector, range: f64, visit: impl FnMut(Neighbour)) {
+        match &self.straightening {
+            None => self.search(centre, range, |offset| offset, visit),
+            Some(shear) => self.search(
+                shear.to_upright * centre,
+                range,
+                |offset| shear.to_tilted * offset,
+                visit,
+            ),
+        }
+    }
+
+    /// `restore` gives the true offset for one in the rectangular box.
+    fn search(
+        &self,
+        centre: Vector,
+        range: f64,
+        restore: impl Fn(Vector) -> Vector,
+        mut visit: impl FnMut(Neighbour),
+    ) {
         let centre = self.cell.wrap(centre);
         for (x, shift_x) in self.bins_along(0, centre.x, range) {
             for (y, shift_y) in self.bins_along(1, centre.y, range) {
@@ -89,7 +119,7 @@ impl CellList {
                     let bin = (x * self.bins[1] + y) * self.bins[2] + z;
                     let shift = Vector::new(shift_x, shift_y, shift_z) - centre;
                     for &(index, position) in &self.points[self.starts[bin]..self.starts[bin + 1]] {
-                        let offset = position + shift;
+                        let offset = restore(position + shift);
                         if offset.norm_squared() <= range * range {
                             visit(Neighbour { index, offset });
                         }

@@ -38,6 +38,7 @@ pub fn random_packing(
     gap: f64,
     seed: u64,
 ) -> Result<Vec<Sphere>, GeometryError> {
+    cell.require_upright("a random packing")?;
     let gap = gap.max(0.0);
     let centre = Vector::from(cell.lengths()) / 2.0;
     for (index, &radius) in radii.iter().enumerate() {

@@ -117,6 +117,7 @@ fn most_pairs(spheres: &[Sphere]) -> usize {
 
 /// Refuses a sphere that no displacement can help.
 fn check_each(cell: &SimulationBox, spheres: &[Sphere], gap: f64) -> Result<(), GeometryError> {
+    let shortest = cell.reduced().lengths();
     for (index, sphere) in spheres.iter().enumerate() {
         if !(sphere.radius > 0.0 && (sphere.position.sum() + sphere.radius).is_finite()) {
             return Err(GeometryError::BadSphere { index });
@@ -128,7 +129,7 @@ fn check_each(cell: &SimulationBox, spheres: &[Sphere], gap: f64) -> Result<(), 
                 2.0 * gap
             }
         };
-        if (0..3).any(|axis| 2.0 * sphere.radius + gaps(axis) > cell.lengths()[axis]) {
+        if (0..3).any(|axis| 2.0 * sphere.radius + gaps(axis) > shortest[axis]) {
             return Err(GeometryError::WiderThanBox { index });
         }
     }
@@ -201,12 +202,11 @@ impl Crowd<'_> {
         if pairs.len() > most_pairs(&self.spheres) {
             return Err(self.jammed());
         }
-        let sides = self.cell.lengths();
         let key = |pair: &Pair| {
             (
                 pair.first,
                 pair.second,
-                [0, 1, 2].map(|axis| (pair.shift[axis] / sides[axis]).round() as i64),
+                self.cell.fractions(pair.shift).map(|x| x.round() as i64),
             )
         };
         let pushing = self

@@ -27,7 +27,7 @@ impl Sphere {
 
 /// Checks that the spheres are finite and overlap neither each other nor a wall.
 pub fn check_spheres(cell: &SimulationBox, spheres: &[Sphere]) -> Result<(), GeometryError> {
-    let lengths = cell.lengths();
+    let lengths = cell.reduced().lengths();
     let narrowest = lengths.into_iter().fold(f64::INFINITY, f64::min);
     for (index, sphere) in spheres.iter().enumerate() {
         let finite = sphere.position.iter().all(|x| x.is_finite()) && sphere.radius.is_finite();

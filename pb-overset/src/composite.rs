@@ -54,6 +54,9 @@ impl Composite {
         cartesian: CartesianGrid,
         patches: Vec<Patch>,
     ) -> Result<Self, CouplingError> {
+        if cell.is_tilted() {
+            return Err(CouplingError::Tilted);
+        }
         let [nx, ny, nz] = cartesian.counts();
         if nz < 8 {
             return Err(CouplingError::TooCoarse { count: nz });

@@ -10,6 +10,9 @@ pub enum CouplingError {
         /// Its nodes along z.
         count: usize,
     },
+    /// The cell is not rectangular.
+    #[error("overset grids do not take a tilted cell; make a rectangular supercell")]
+    Tilted,
     /// The mesh or the radial grid of a shell is not that of its body.
     #[error("shell {patch} does not fit its body; give a sphere a spherical grid of its radius")]
     WrongShape {

@@ -51,11 +51,17 @@ fn opened(problem: &Problem, search: &ReservoirSearch) -> Result<Problem, SolveE
 
 impl Method for ClosedBox {
     fn plan(&self, problem: &Problem) -> Result<Plan, SolveError> {
+        problem.check_tilt(self)?;
         self.inner.plan(&opened(problem, &search(problem)?)?)
+    }
+
+    fn takes_tilt(&self) -> bool {
+        self.inner.takes_tilt()
     }
 
     fn solve(&mut self, problem: &Problem) -> Result<SolveReport, SolveError> {
         self.reservoir = None;
+        problem.check_tilt(self)?;
         let mut search = search(problem)?;
         search.start_from(&std::mem::take(&mut self.activities));
         let (mut iterations, mut residuals) = (0, Vec::new());
@@ -83,6 +89,12 @@ impl Method for ClosedBox {
 
     fn coarser_field(&self) -> Option<&dyn Field> {
         self.reservoir.as_ref().and(self.inner.coarser_field())
+    }
+
+    fn recover_coarser_field(&self) -> Option<&dyn Field> {
+        self.reservoir
+            .as_ref()
+            .and(self.inner.recover_coarser_field())
     }
 
     fn effective_medium(&self) -> Option<&Medium> {

@@ -82,6 +82,12 @@ pub trait Method: Send {
     /// Chooses grids for `problem` without allocating them, and refuses what it cannot solve.
     fn plan(&self, problem: &Problem) -> Result<Plan, SolveError>;
 
+    /// Whether it solves [tilted](pb_grid::SimulationBox::tilted) cells. One that does not must not
+    /// be given any; [`Problem::check_tilt`] sees to that.
+    fn takes_tilt(&self) -> bool {
+        false
+    }
+
     /// Solves `problem`. The result does not depend on the number of threads.
     fn solve(&mut self, problem: &Problem) -> Result<SolveReport, SolveError>;
 
@@ -92,6 +98,12 @@ pub trait Method: Send {
     /// differs by between the two is a generous estimate of its error.
     fn coarser_field(&self) -> Option<&dyn Field> {
         None
+    }
+
+    /// [`coarser_field`](Self::coarser_field), from a method that did not keep it and must solve
+    /// for it again. That changes no later solve.
+    fn recover_coarser_field(&self) -> Option<&dyn Field> {
+        self.coarser_field()
     }
 
     /// The medium that the last field solves, where that is not the problem's own. In a closed

@@ -6,7 +6,7 @@ use pb_grid::{SimulationBox, Sphere, check_spheres};
 
 use crate::electrolyte::PointIons;
 use crate::surface::{Condition, ConstantCharge};
-use crate::{Electrolyte, SolveError, Surface};
+use crate::{Electrolyte, Method, SolveError, Surface};
 
 /// The solvent and its small ions.
 #[derive(Clone, Debug)]
@@ -187,6 +187,14 @@ impl Problem {
             }
         }
         (self.medium).check_balance(self.liquid_volume(), self.fixed_charge())
+    }
+
+    /// Refuses a tilted cell, unless `method` [takes](Method::takes_tilt) it.
+    pub fn check_tilt(&self, method: &dyn Method) -> Result<(), SolveError> {
+        if !method.takes_tilt() {
+            (self.cell).require_upright("`overset`, or any field method but `spectral`,")?;
+        }
+        Ok(())
     }
 
     /// The volume of the box less that of the spheres.

@@ -19,6 +19,7 @@ pub struct DensityProfile {
 impl DensityProfile {
     /// For `bins` slabs along `axis` (0, 1 or 2).
     pub fn new(cell: SimulationBox, axis: usize, bins: usize) -> Result<Self, DynamicsError> {
+        cell.require_upright("a density profile")?;
         require_bins(bins)?;
         if axis > 2 {
             let message = format!("`axis` is {axis}; give 0, 1 or 2 for x, y or z");

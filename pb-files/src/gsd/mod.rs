@@ -11,7 +11,7 @@ use pb_grid::Vector;
 pub(super) use container::{MAGIC, Writer};
 
 use crate::reading::Source;
-use crate::rows::Bounds;
+use crate::rows::{Bounds, along_edges};
 use crate::{FileError, Frame, Outgoing, ReadOptions, Remarks, Warning, check_count};
 use container::{Chunk, Entry, Reader, code, damaged};
 
@@ -129,10 +129,12 @@ fn read(source: &Cursor, options: &ReadOptions) -> Result<Frame, FileError> {
     let sides = Vector::new(cell[0], cell[1], if is_planar { 0.0 } else { cell[2] });
     let tilts = [cell[3] * sides.y, cell[4] * sides.z, cell[5] * sides.z];
     let Bounds {
-        origin,
+        origin: _,
         lengths,
         own_sides,
-    } = Bounds::new((-sides / 2.0).into(), sides.into(), &tilts, options)?;
+        vectors,
+    } = Bounds::from_tilts([0.0; 3], sides.into(), tilts, options)?;
+    let origin = along_edges(vectors, sides, Vector::repeat(-0.5));
     // What is only told, and not used, is no reason to refuse a frame.
     let told = |name| {
         source
@@ -157,7 +159,7 @@ fn read(source: &Cursor, options: &ReadOptions) -> Result<Frame, FileError> {
         .unwrap_or_else(|| vec![0.0; 3 * count]);
     let unwrap = |(centre, image)| {
         Vector::from_column_slice(centre) - origin
-            + Vector::from_column_slice(image).component_mul(&sides)
+            + along_edges(vectors, sides, Vector::from_column_slice(image))
     };
     let type_names = source.type_names()?;
     let types = source
@@ -172,6 +174,7 @@ fn read(source: &Cursor, options: &ReadOptions) -> Result<Frame, FileError> {
     let diameters = source.array(DIAMETERS, count, 1)?;
     Ok(Frame {
         lengths,
+        vectors,
         origin,
         own_sides,
         step: told(STEP).map(|step| step as u64),
@@ -236,12 +239,21 @@ fn singles(name: &'static str, columns: usize, values: impl IntoIterator<Item = 
 }
 
 pub(super) fn append(writer: &mut Writer, frame: &Outgoing) -> io::Result<()> {
-    let sides = frame.cell.lengths();
+    let frame = &*frame.aligned()?;
+    let (sides, [xy, xz, yz]) = frame.sides_and_tilts();
     let wrapped: Vec<_> = (0..frame.spheres.len())
         .map(|index| frame.wrapped(index))
         .collect();
     // HOOMD refuses a position that rounding has put on the upper face.
     let centred = |position: [f64; 3]| {
+        if frame.cell.is_tilted() {
+            let most = 0.5 - 2.0 * f64::from(f32::EPSILON);
+            let fractions = frame
+                .cell
+                .fractions(position.into())
+                .map(|x| (x - 0.5).clamp(-most, most));
+            return along_edges(Some(frame.cell.vectors()), sides.into(), fractions).into();
+        }
         [0, 1, 2].map(|axis| {
             (position[axis] - sides[axis] / 2.0).min((sides[axis] as f32 / 2.0).next_down().into())
         })
@@ -255,7 +267,13 @@ pub(super) fn append(writer: &mut Writer, frame: &Outgoing) -> io::Result<()> {
         .flat_map(|(_, image)| image.map(|count| (count as i32).to_le_bytes()));
     let mut chunks = vec![
         chunk(STEP, code::U64, 1, [frame.step.to_le_bytes()]),
-        singles(BOX, 1, sides.into_iter().chain([0.0; 3])),
+        singles(
+            BOX,
+            1,
+            sides
+                .into_iter()
+                .chain([xy / sides[1], xz / sides[2], yz / sides[2]]),
+        ),
         chunk(
             COUNT,
             code::U32,
@@ -284,7 +302,17 @@ pub(super) fn append(writer: &mut Writer, frame: &Outgoing) -> io::Result<()> {
             wrapped.iter().flat_map(|&(position, _)| centred(position)),
         ),
         chunk(IMAGES, code::I32, 3, images),
-        singles(FORCES, 3, frame.forces.iter().flatten().flatten().copied()),
+        singles(
+            FORCES,
+            3,
+            frame
+                .forces
+                .as_deref()
+                .into_iter()
+                .flatten()
+                .flatten()
+                .copied(),
+        ),
         chunk(TIME, code::F64, 1, [frame.time.to_le_bytes()]),
     ];
     if frame.cell.is_slit() {

@@ -119,7 +119,7 @@ impl Auto {
     /// What the first solve will probably take.
     pub fn plan(&self, problem: &Problem) -> Result<Plan, SolveError> {
         problem.check()?;
-        let field = || (self.make_method)()?.plan(problem);
+        let field = || self.new_method(problem)?.plan(problem);
         let surveyed = self
             .may_sum(problem)
             .then(|| Survey::default().excess(problem, self.accuracy));
@@ -160,8 +160,26 @@ impl Auto {
         problem: &'a Problem,
         need: Need,
     ) -> Result<Outcome<'a>, SolveError> {
+        self.outcome_by(problem, need, Solution::new)
+    }
+
+    /// The [`outcome`](Self::outcome), with any field as [`Solution::with_errors`] gives it.
+    pub fn outcome_with_errors<'a>(
+        &'a self,
+        problem: &'a Problem,
+        need: Need,
+    ) -> Result<Outcome<'a>, SolveError> {
+        self.outcome_by(problem, need, Solution::with_errors)
+    }
+
+    fn outcome_by<'a>(
+        &'a self,
+        problem: &'a Problem,
+        need: Need,
+        solution: fn(&'a Problem, &'a dyn Method) -> Option<Solution<'a>>,
+    ) -> Result<Outcome<'a>, SolveError> {
         let unsolved = || SolveError::Invalid("results are asked for before a solve".into());
-        let field = |method: &'a dyn Method| Solution::new(problem, method).map(Outcome::Field);
+        let field = |method: &'a dyn Method| solution(problem, method).map(Outcome::Field);
         let (Some(pairs), Some((totals, excess))) = (&self.pairs, self.summed) else {
             return self.method.as_deref().and_then(field).ok_or_else(unsolved);
         };
@@ -170,7 +188,7 @@ impl Auto {
             return Ok(summed);
         }
         let solve = || {
-            let mut method = (self.make_method)()?;
+            let mut method = self.new_method(problem)?;
             let report = method.solve(problem)?;
             Ok((method, report))
         };
@@ -211,6 +229,12 @@ impl Auto {
         Ok(())
     }
 
+    fn new_method(&self, problem: &Problem) -> Result<Box<dyn Method>, SolveError> {
+        let method = (self.make_method)()?;
+        problem.check_tilt(method.as_ref())?;
+        Ok(method)
+    }
+
     fn may_sum(&self, problem: &Problem) -> bool {
         self.has_reservoir && problem.medium.kappa().is_some() && self.need < Need::Field
     }
@@ -221,7 +245,9 @@ impl Auto {
         let (reads, tables) = pairs.work(problem);
         let work = reads + WORK_OF_TABLE * tables as f64;
         let field_is_cheaper = || {
-            let plan = (self.make_method)().and_then(|method| method.plan(problem));
+            let plan = self
+                .new_method(problem)
+                .and_then(|method| method.plan(problem));
             plan.is_ok_and(|plan| WORK_OF_UNKNOWN * (plan.unknowns as f64) < work)
         };
         (work < LEAST_FIELD_WORK * problem.spheres.len() as f64 || !field_is_cheaper())
@@ -329,6 +355,7 @@ impl Auto {
         forces: &mut [Vector],
     ) -> Result<SolveReport, SolveError> {
         let mut method = self.method.take().map_or_else(&self.make_method, Ok)?;
+        problem.check_tilt(method.as_ref())?;
         let report = method.solve(problem)?;
         if let Some(solution) = Solution::new(problem, method.as_ref()) {
             crate::forces(solution.medium(), solution.field(), forces);

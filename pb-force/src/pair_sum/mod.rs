@@ -5,6 +5,7 @@ mod exact;
 mod many_body;
 mod survey;
 mod table;
+mod tensor;
 
 use std::sync::{Arc, OnceLock};
 
@@ -362,6 +363,16 @@ impl PairSum {
         Ok(charge)
     }
 
+    /// The repulsion and the energy of one contact.
+    #[inline(always)]
+    fn term(&self, sphere: usize, contact: &Contact) -> Result<(f64, f64), SolveError> {
+        let ((index, depth), mut piece) = (self.knots.locate(contact.gap), Piece::default());
+        self.for_each_table([sphere, contact.body], |weight, table, _| {
+            piece.add(weight, &table.pieces[index]);
+        })?;
+        Ok(piece.at(depth))
+    }
+
     /// Returns the force on `sphere`, and adds its share of the rest to `sums`.
     fn add_sphere(
         &self,
@@ -371,11 +382,7 @@ impl PairSum {
     ) -> Result<Vector, SolveError> {
         let mut total = Vector::zeros();
         for contact in self.contacts(problem, sphere) {
-            let ((index, depth), mut piece) = (self.knots.locate(contact.gap), Piece::default());
-            self.for_each_table([sphere, contact.body], |weight, table, _| {
-                piece.add(weight, &table.pieces[index]);
-            })?;
-            let (force, energy) = piece.at(depth);
+            let (force, energy) = self.term(sphere, &contact)?;
             let push = contact.offset * (force / contact.distance);
             let share = match contact.body.checked_sub(self.count) {
                 Some(wall) => {

@@ -1,65 +1,138 @@
-//! The osmotic pressure, from the stress between the spheres.
+//! The pressure tensor, from the stress between the spheres.
 //!
-//! Let the box grow while each Voronoi cell rides rigidly with its sphere. The work is then done
-//! where the cells part, so that
+//! Let the box be strained by ε while each Voronoi cell rides rigidly with its sphere. The work is
+//! then done where the cells part, so that
 //!
 //! ```text
-//! p = −∂Ω/∂V = (1/3V) Σ_faces r·∫ P·n dS
+//! −(1/V) ∂Ω/∂ε = (1/V) Σ_faces r ⊗ ∫ P·n dS
 //! ```
 //!
 //! with r from centre to centre across the face. The faces lie where the field is weakest, and no
 //! large terms cancel as they do in the volume average of P.
 
 mod quadrature;
+mod slit;
 mod voronoi;
 
-use pb_grid::Vector;
+use pb_grid::nalgebra::Matrix3;
+use pb_grid::{Vector, points_ahead};
 use pb_solve::{Field, Medium, Problem};
 use rayon::prelude::*;
 
 pub(crate) use quadrature::FOUR_POINTS;
 use voronoi::{Beyond, Face, Tessellation};
 
-/// The pressure above the reservoir's. In a slit it is the pressure along z.
-pub(crate) fn pressure(problem: &Problem, medium: &Medium, field: &dyn Field) -> f64 {
-    let stress = |point: Vector, normal: Vector| {
-        (field.sample(point)).map_or(Vector::zeros(), |field| field.traction(medium, normal))
-    };
-    if problem.spheres.is_empty() {
-        return stress(0.5 * Vector::from(problem.cell.lengths()), Vector::z()).z;
+/// Up to so many spheres get a rule that is this much finer. It costs them little, and elastic
+/// constants are differences between the tensors of such cells.
+const FEW_SPHERES: usize = 16;
+const FINENESS_OF_FEW: f64 = 2.0;
+/// The rule is checked against one that is so much finer, on at most so many cells.
+const CHECKING_FINENESS: f64 = 1.6;
+const CHECKED_CELLS: usize = 32;
+
+/// The stress of one field, above the reservoir's.
+#[derive(Clone, Copy)]
+pub(crate) struct Stress<'a> {
+    pub problem: &'a Problem,
+    pub medium: &'a Medium,
+    pub field: &'a dyn Field,
+    /// Without it, only the component along z is right in a slit.
+    pub along_walls: bool,
+}
+
+impl Stress<'_> {
+    pub fn tensor(self) -> Matrix3<f64> {
+        let cell = &self.problem.cell;
+        let work = if self.problem.spheres.is_empty() {
+            self.of_empty_box()
+        } else {
+            self.of_cells(1, self.fineness()) + self.field.unresolved().virial
+        };
+        symmetric(work + self.of_walls()) / cell.volume()
     }
-    let strain = match problem.cell.is_slit() {
-        true => Vector::z(),
-        false => Vector::repeat(1.0 / 3.0),
-    };
-    let cells = Tessellation::new(problem);
-    let work: Vec<f64> = (problem.spheres.par_iter().enumerate())
-        .map(|(index, sphere)| {
-            let mut work = 0.0;
-            for face in cells.faces(index) {
-                let opening = face.lever.component_mul(&strain);
-                if !counts_here(index, &face) || opening == Vector::zeros() {
-                    continue;
+
+    /// An estimate of what the rule of integration adds to each component.
+    pub fn quadrature_error(self) -> Matrix3<f64> {
+        let count = self.problem.spheres.len();
+        if count == 0 {
+            return Matrix3::zeros();
+        }
+        let stride = count.div_ceil(CHECKED_CELLS);
+        let [usual, finer] =
+            [1.0, CHECKING_FINENESS].map(|factor| self.of_cells(stride, factor * self.fineness()));
+        // The finer rule has an error too, which is taken to be at most half of the other's.
+        2.0 * symmetric(usual - finer).abs() * stride as f64 / self.problem.cell.volume()
+    }
+
+    fn fineness(self) -> f64 {
+        if self.problem.spheres.len() <= FEW_SPHERES {
+            FINENESS_OF_FEW
+        } else {
+            1.0
+        }
+    }
+
+    fn traction(self, point: Vector, normal: Vector) -> Vector {
+        (self.field.sample(point))
+            .map_or(Vector::zeros(), |field| field.traction(self.medium, normal))
+    }
+
+    fn of_empty_box(self) -> Matrix3<f64> {
+        let cell = &self.problem.cell;
+        let (middle, height) = (0.5 * Vector::from(cell.lengths()), cell.lengths()[2]);
+        let mut work = Matrix3::<f64>::identity() * self.traction(middle, Vector::z()).z * height;
+        if cell.is_slit() && self.along_walls {
+            let halves =
+                [0.0, height].map(|wall| self.of_column(middle, wall, 2.0 * FINENESS_OF_FEW));
+            work.fixed_view_mut::<2, 2>(0, 0)
+                .copy_from(&(halves[0] + halves[1]));
+        }
+        work * (cell.volume() / height)
+    }
+
+    /// The sum over the faces of every `stride`th cell.
+    fn of_cells(self, stride: usize, fineness: f64) -> Matrix3<f64> {
+        let cells = Tessellation::new(self.problem);
+        let spheres = self.problem.spheres.par_iter().enumerate().step_by(stride);
+        let work: Vec<Matrix3<f64>> = spheres
+            .map(|(index, sphere)| {
+                let mut work = Matrix3::zeros();
+                for face in (cells.faces(index).iter()).filter(|face| counts_here(index, face)) {
+                    let (normal, mut force) = (face.normal(), Vector::zeros());
+                    let width = peak_width(face.height, sphere.radius, self.medium);
+                    quadrature::for_each_node(face, width, fineness, |offset, area| {
+                        let point = sphere.position + offset;
+                        let push = area * self.traction(point, normal);
+                        force += push;
+                        if self.along_walls && matches!(face.beyond, Beyond::Wall) {
+                            // The cell slips along the layer on the wall, which is stretched evenly.
+                            let layer = area
+                                * self.of_column(point, sphere.position.z + face.lever.z, fineness);
+                            let mut along = work.fixed_view_mut::<2, 2>(0, 0);
+                            along += push.xy() * offset.xy().transpose() + layer;
+                        }
+                    });
+                    work += force * face.lever.transpose();
                 }
-                let (normal, width) = (
-                    face.normal(),
-                    peak_width(face.height, sphere.radius, medium),
-                );
-                quadrature::for_each_node(&face, width, |offset, area| {
-                    work += area * stress(sphere.position + offset, normal).dot(&opening);
-                });
-            }
-            work
-        })
-        .collect();
-    let at_contacts = field.unresolved().virial.diagonal().dot(&strain);
-    (work.iter().sum::<f64>() + at_contacts) / problem.cell.volume()
+                if self.problem.cell.is_slit() {
+                    // Only a shear along the walls leaves them where they are.
+                    (work.m31, work.m32) = (work.m13, work.m23);
+                }
+                work
+            })
+            .collect();
+        work.iter().sum()
+    }
+}
+
+fn symmetric(tensor: Matrix3<f64>) -> Matrix3<f64> {
+    0.5 * (tensor + tensor.transpose())
 }
 
 /// Two cells share each face, and one of them integrates it.
 fn counts_here(index: usize, face: &Face) -> bool {
     match face.beyond {
-        Beyond::Sphere(other) if other == index => face.lever.sum() > 0.0,
+        Beyond::Sphere(other) if other == index => points_ahead(face.lever),
         Beyond::Sphere(other) => other > index,
         Beyond::Wall => true,
     }
@@ -98,7 +171,7 @@ mod tests {
                     false => face.lever.norm() / 3.0,
                 };
                 let width = peak_width(face.height, sphere.radius, &problem.medium);
-                quadrature::for_each_node(face, width, |offset, area| {
+                quadrature::for_each_node(face, width, 1.0, |offset, area| {
                     assert!(offset.norm() > sphere.radius);
                     volume += area * opening;
                     nodes += 1;
@@ -133,7 +206,7 @@ mod tests {
         let face = faces.iter().find(|face| face.lever.norm() < 3.0).unwrap();
         let width = peak_width(face.height, 1.0, &problem.medium);
         let mut integral = 0.0;
-        quadrature::for_each_node(face, width, |offset, area| {
+        quadrature::for_each_node(face, width, 1.0, |offset, area| {
             let square = (offset - face.height * face.normal()).norm_squared();
             integral += area * (1.0 + square / (width * width)).powi(-2);
         });

@@ -27,7 +27,12 @@ pub(crate) const FOUR_POINTS: &[(f64, f64)] = GAUSS[2];
 
 /// Nodes and weights from `from` to `to` that crowd within `width` of zero: Gauss panels in
 /// asinh(x/`width`), with about `density` nodes a unit.
-fn graded(from: f64, to: f64, width: f64, density: f64) -> impl Iterator<Item = (f64, f64)> {
+pub(super) fn graded(
+    from: f64,
+    to: f64,
+    width: f64,
+    density: f64,
+) -> impl Iterator<Item = (f64, f64)> {
     let (start, end) = ((from / width).asinh(), (to / width).asinh());
     let wanted = (end - start) * density;
     let panels = (wanted / 4.0).ceil().max(1.0);
@@ -42,8 +47,14 @@ fn graded(from: f64, to: f64, width: f64, density: f64) -> impl Iterator<Item = 
 }
 
 /// Visits places and areas on `face`, for a function with a peak of `width` where the face is
-/// nearest the sphere. The face is cut into triangles that meet there.
-pub(super) fn for_each_node(face: &Face, width: f64, mut visit: impl FnMut(Vector, f64)) {
+/// nearest the sphere. The face is cut into triangles that meet there. `fineness` multiplies the
+/// nodes along each direction.
+pub(super) fn for_each_node(
+    face: &Face,
+    width: f64,
+    fineness: f64,
+    mut visit: impl FnMut(Vector, f64),
+) {
     let apex = nearest_point(face);
     for (from, to) in edges(&face.corners) {
         let Some(tangent) = (to - from).try_normalize(1e-9 * width) else {
@@ -55,10 +66,10 @@ pub(super) fn for_each_node(face: &Face, width: f64, mut visit: impl FnMut(Vecto
         if height < 1e-9 * width {
             continue;
         }
-        for (along, length) in graded(start, end, height.hypot(width), 1.5) {
+        for (along, length) in graded(start, end, height.hypot(width), 1.5 * fineness) {
             let ray = foot + along * tangent;
             let reach = ray.norm();
-            for (radius, step) in graded(0.0, reach, width, 2.0) {
+            for (radius, step) in graded(0.0, reach, width, 2.0 * fineness) {
                 let share = radius / reach;
                 visit(apex + share * ray, height * length * share * step / reach);
             }

@@ -1,6 +1,6 @@
 //! The radical Voronoi cell of a sphere. Its faces lie in the liquid, whatever the radii.
 
-use pb_grid::{CellList, Vector};
+use pb_grid::{CellList, SimulationBox, Vector};
 use pb_solve::Problem;
 
 /// What lies beyond a face.
@@ -57,6 +57,8 @@ pub(super) fn edges(corners: &[Vector]) -> impl Iterator<Item = (Vector, Vector)
 /// Finds the cells of the spheres of one problem.
 pub(super) struct Tessellation<'a> {
     problem: &'a Problem,
+    /// With the shortest edges.
+    cell: SimulationBox,
     list: CellList,
     mean_distance: f64,
     largest_radius: f64,
@@ -73,6 +75,7 @@ impl<'a> Tessellation<'a> {
         let highest = (spheres.iter()).fold(0.0, |z, s| (s.position.z + s.radius).max(z));
         Self {
             problem,
+            cell: cell.reduced(),
             list: CellList::new(cell, spheres.iter().map(|s| s.position), mean_distance),
             mean_distance,
             largest_radius: spheres.iter().fold(0.0, |r, s| s.radius.max(r)),
@@ -82,17 +85,22 @@ impl<'a> Tessellation<'a> {
 
     /// The faces of the cell of sphere `index`.
     pub fn faces(&self, index: usize) -> Vec<Face> {
-        let (cell, sphere) = (&self.problem.cell, self.problem.spheres[index]);
+        let (cell, sphere) = (&self.cell, self.problem.spheres[index]);
         let size = 2.0 * cell.lengths().iter().sum::<f64>();
         let mut faces = Vec::with_capacity(24);
         for (axis, side) in cell.lengths().into_iter().enumerate() {
             for (sign, wall, end) in [(-1.0, 0.0, self.ends[0]), (1.0, side, self.ends[1])] {
                 let z = sphere.position.z;
-                let (beyond, lever, height) = match cell.is_periodic(axis) {
-                    true => (Beyond::Sphere(index), sign * side, 0.5 * side),
-                    false => (Beyond::Wall, wall - z, sign * (end - z)),
+                let (beyond, lever, height) = if cell.is_periodic(axis) {
+                    (
+                        Beyond::Sphere(index),
+                        sign * Vector::from(cell.vectors()[axis]),
+                        0.5 * side,
+                    )
+                } else {
+                    (Beyond::Wall, Vector::ith(axis, wall - z), sign * (end - z))
                 };
-                add(&mut faces, beyond, Vector::ith(axis, lever), height, size);
+                add(&mut faces, beyond, lever, height, size);
             }
         }
 
@@ -102,7 +110,8 @@ impl<'a> Tessellation<'a> {
             self.list.for_each_within(sphere.position, range, |other| {
                 let distance = other.offset.norm();
                 // The second search overlaps the first a little, so that rounding loses no one.
-                if other.index != index && distance > 0.999 * searched {
+                if (other.index != index || distance > sphere.radius) && distance > 0.999 * searched
+                {
                     found.push((distance, other));
                 }
             });

@@ -1,5 +1,7 @@
 //! The DLVO pair force.
 
+mod tensor;
+
 use multiversion::multiversion;
 use pb_grid::{Pair, PairScatter, PairSearch, PairWorkspace, SimulationBox, Vector};
 use pb_solve::exp;

@@ -2,12 +2,14 @@
 
 mod scatter;
 mod select;
+mod tilted;
 
 use std::ops::Range;
 
 use multiversion::multiversion;
 pub use scatter::PairScatter;
 use select::{LANES, select};
+use tilted::TiltedSearch;
 
 use crate::{GeometryError, SimulationBox, Vector};
 
@@ -55,6 +57,8 @@ pub struct PairSearch {
     /// The bin and the wrapped position of each point, in the caller's order.
     placed: Vec<(usize, [f64; 3])>,
     workspace: PairWorkspace,
+    /// It takes the place of the bins in a tilted cell.
+    tilted: Option<TiltedSearch>,
 }
 
 /// Buffers that one thread needs to visit pairs.
@@ -114,9 +118,10 @@ impl Axis {
 impl PairSearch {
     /// Refuses a `range` that spans so many images of `count` points that they would not fit in memory.
     pub fn check(cell: &SimulationBox, count: usize, range: f64) -> Result<(), GeometryError> {
+        let widths = cell.reduced().widths();
         let images: f64 = (0..3)
             .filter(|&axis| cell.is_periodic(axis))
-            .map(|axis| 2.0 * (range / cell.lengths()[axis]).ceil() + 1.0)
+            .map(|axis| 2.0 * (range / widths[axis]).ceil() + 1.0)
             .product();
         let fits = images <= 27.0 || images * count.max(1) as f64 <= MOST_CANDIDATES;
         match range >= 0.0 && fits && u32::try_from(count).is_ok() {
@@ -134,6 +139,10 @@ impl PairSearch {
     ) -> Result<(), GeometryError> {
         Self::check(cell, positions.len(), range)?;
         self.range = range;
+        self.tilted = (cell.is_tilted()).then(|| TiltedSearch::new(cell, positions, range));
+        if self.tilted.is_some() {
+            return Ok(());
+        }
         self.axes = choose_bins(cell, positions.len(), range);
         self.placed.resize(positions.len(), (0, [0.0; 3]));
         place(&self.axes, positions, &mut self.placed);
@@ -177,7 +186,12 @@ impl PairSearch {
         workspace: &mut PairWorkspace,
         visit: &mut dyn FnMut(&[Pair]),
     ) {
-        if share < shares {
+        if share >= shares {
+            return;
+        }
+        if let Some(tilted) = &self.tilted {
+            tilted.for_each_batch([share, shares], self.range, &mut workspace.pairs, visit);
+        } else {
             let bins = self.bins() * share / shares..self.bins() * (share + 1) / shares;
             sweep(self, bins, workspace, visit);
         }

@@ -40,8 +40,10 @@ impl PairScatter {
         totals: &mut [Vector],
         work: impl Fn(usize, &mut S, &mut [Vector]) + Sync,
     ) {
-        if let [only] = shares {
-            return work(0, only, totals);
+        // The shares of a tilted cell are no slabs, so they take turns.
+        if shares.len() == 1 || search.tilted.is_some() {
+            return (shares.iter_mut().enumerate())
+                .for_each(|(number, share)| work(number, share, totals));
         }
         let (count, points) = (shares.len(), totals.len());
         self.parts.resize_with(count, Vec::new);

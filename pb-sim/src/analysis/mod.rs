@@ -17,6 +17,7 @@
 
 mod cell;
 mod effective_force;
+mod energy_difference;
 mod field;
 mod melting;
 mod pair_force;
@@ -24,6 +25,7 @@ mod probe;
 
 pub use cell::{Cell, Reservoir};
 pub use effective_force::EffectiveForce;
+pub use energy_difference::{EnergyDifference, free_energy_difference};
 pub use field::{FieldQuantity, FieldView, cell_potentials, ion_density};
 pub use melting::Melting;
 pub use pair_force::IsolatedPair;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use pb_fit::{Fitted, Potential};
 use pb_force::{Auto, Need, Outcome};
 use pb_grid::Vector;
+use pb_grid::nalgebra::Matrix3;
 use pb_solve::{Field, Medium, Plan, Problem, SolveReport};
 
 use super::field_model::{field_findings, in_box, keep_given_charges, wall_charge_findings};
@@ -45,6 +46,9 @@ trait Chooser: Send + 'static {
     fn plan(&self, problem: &Problem) -> Result<Plan>;
     fn solve(&mut self, problem: &Problem, forces: &mut [Vector]) -> Result<SolveReport>;
     fn outcome<'a>(&'a self, problem: &'a Problem, need: Need) -> Result<Outcome<'a>>;
+    fn outcome_with_errors<'a>(&'a self, problem: &'a Problem) -> Result<Outcome<'a>> {
+        self.outcome(problem, Need::Thermodynamics)
+    }
     fn save(&self) -> Vec<u8>;
     fn restore(&mut self, problem: &Problem, state: &[u8]) -> Result<()>;
     fn fitted(&self) -> Option<&Fitted> {
@@ -69,6 +73,10 @@ impl Chooser for Auto {
 
     fn outcome<'a>(&'a self, problem: &'a Problem, need: Need) -> Result<Outcome<'a>> {
         Ok(self.outcome(problem, need)?)
+    }
+
+    fn outcome_with_errors<'a>(&'a self, problem: &'a Problem) -> Result<Outcome<'a>> {
+        Ok(self.outcome_with_errors(problem, Need::Thermodynamics)?)
     }
 
     fn save(&self) -> Vec<u8> {
@@ -133,6 +141,10 @@ impl<C: Chooser> Model<C> {
         (self.solved.as_ref().map(|solved| &solved.0)).ok_or_else(|| Error::from(Cause::NotSolved))
     }
 
+    fn outcome_with_errors(&self) -> Result<Outcome<'_>> {
+        self.chooser.outcome_with_errors(self.problem()?)
+    }
+
     fn outcome(&self, need: Need) -> Result<Outcome<'_>> {
         self.chooser.outcome(self.problem()?, need)
     }
@@ -165,6 +177,10 @@ impl<C: Chooser> ForceModel for Model<C> {
 
     fn chooses_method(&self) -> bool {
         true
+    }
+
+    fn takes_tilt(&self) -> bool {
+        self.fitted().is_none()
     }
 
     fn plan(&self, configuration: &Configuration) -> Result<Plan> {
@@ -200,10 +216,27 @@ impl<C: Chooser> ForceModel for Model<C> {
     }
 
     fn pressure_with_error(&self, _configuration: &Configuration) -> Result<(f64, Option<f64>)> {
-        Ok(match self.outcome(Need::Thermodynamics)? {
+        Ok(match self.outcome_with_errors()? {
             Outcome::Pairs(_, totals) => (totals.pressure, None),
             Outcome::Field(solution) => solution.pressure_with_error(),
         })
+    }
+
+    fn pressure_tensor(
+        &self,
+        _configuration: &Configuration,
+    ) -> Result<Option<(Matrix3<f64>, Option<f64>)>> {
+        Ok(Some(match self.outcome_with_errors()? {
+            Outcome::Pairs(sum, _) => {
+                let (tensor, error) = sum.pressure_tensor(self.problem()?)?;
+                // All of what is left out of the trace may lie in one component.
+                (
+                    tensor,
+                    Some(error + 3.0 * sum.many_body(self.problem()?)?.pressure),
+                )
+            }
+            Outcome::Field(solution) => solution.pressure_tensor_with_error(),
+        }))
     }
 
     fn wall_pressures(&self, configuration: &Configuration) -> Result<Option<[f64; 2]>> {
@@ -220,6 +253,13 @@ impl<C: Chooser> ForceModel for Model<C> {
         Ok(match self.outcome(Need::Thermodynamics)? {
             Outcome::Pairs(_, totals) => totals.free_energy,
             Outcome::Field(solution) => solution.free_energy(),
+        })
+    }
+
+    fn coarser_free_energy(&self, _configuration: &Configuration) -> Result<Option<f64>> {
+        Ok(match self.outcome_with_errors()? {
+            Outcome::Pairs(..) => None,
+            Outcome::Field(solution) => solution.coarser().map(|coarser| coarser.free_energy()),
         })
     }
 

@@ -2,6 +2,7 @@
 
 use pb_force::Solution;
 use pb_grid::Vector;
+use pb_grid::nalgebra::Matrix3;
 use pb_solve::{Accuracy, ClosedBox, Field, Medium, Method, Plan, Problem, SolveReport};
 
 use super::coupling_warnings;
@@ -26,6 +27,12 @@ impl FieldModel {
         }
     }
 
+    fn solution_with_errors(&self) -> Result<Solution<'_>> {
+        (self.solved.as_ref())
+            .and_then(|problem| Solution::with_errors(problem, self.method.as_ref()))
+            .ok_or_else(|| Error::from(Cause::NotSolved))
+    }
+
     fn solution(&self) -> Result<Solution<'_>> {
         (self.solved.as_ref())
             .and_then(|problem| Solution::new(problem, self.method.as_ref()))
@@ -34,8 +41,13 @@ impl FieldModel {
 }
 
 impl ForceModel for FieldModel {
+    fn takes_tilt(&self) -> bool {
+        self.method.takes_tilt()
+    }
+
     fn plan(&self, configuration: &Configuration) -> Result<Plan> {
         let problem = self.liquid.problem(configuration)?;
+        problem.check_tilt(self.method.as_ref())?;
         problem.check()?;
         Ok(self.method.plan(&problem)?)
     }
@@ -47,6 +59,7 @@ impl ForceModel for FieldModel {
     ) -> Result<SolveReport> {
         let first = self.solved.take().is_none();
         let problem = self.liquid.problem(configuration)?;
+        problem.check_tilt(self.method.as_ref())?;
         let mut report = self.method.solve(&problem)?;
         if first {
             report.warnings.extend(coupling_warnings(&problem));
@@ -62,7 +75,16 @@ impl ForceModel for FieldModel {
     }
 
     fn pressure_with_error(&self, _configuration: &Configuration) -> Result<(f64, Option<f64>)> {
-        Ok(self.solution()?.pressure_with_error())
+        Ok(self.solution_with_errors()?.pressure_with_error())
+    }
+
+    fn pressure_tensor(
+        &self,
+        _configuration: &Configuration,
+    ) -> Result<Option<(Matrix3<f64>, Option<f64>)>> {
+        Ok(Some(
+            self.solution_with_errors()?.pressure_tensor_with_error(),
+        ))
     }
 
     fn wall_pressures(&self, _configuration: &Configuration) -> Result<Option<[f64; 2]>> {
@@ -71,6 +93,10 @@ impl ForceModel for FieldModel {
 
     fn free_energy(&self, _configuration: &Configuration) -> Result<f64> {
         Ok(self.solution()?.free_energy())
+    }
+
+    fn coarser_free_energy(&self, _configuration: &Configuration) -> Result<Option<f64>> {
+        Ok((self.solution_with_errors()?.coarser()).map(|coarser| coarser.free_energy()))
     }
 
     fn charges(&self, configuration: &Configuration) -> Result<Vec<f64>> {

@@ -23,6 +23,7 @@ pub use methods::{Budget, overset, pairs_look_cheaper, spectral};
 pub use pair_sum::pair_sum;
 use pb_force::Need;
 use pb_grid::Vector;
+use pb_grid::nalgebra::Matrix3;
 use pb_solve::{Field, Medium, Plan, Problem, SolveReport};
 pub use yukawa::{YukawaOptions, yukawa};
 
@@ -38,6 +39,12 @@ pub trait ForceModel: Send {
 
     /// Whether the method may change from solve to solve, so that the user is told which it is.
     fn chooses_method(&self) -> bool {
+        false
+    }
+
+    /// Whether it solves [tilted](pb_grid::SimulationBox::tilted) cells. One that does not must not
+    /// be given any; [`check_tilt`] and [`solve_checked`] see to that.
+    fn takes_tilt(&self) -> bool {
         false
     }
 
@@ -65,6 +72,18 @@ pub trait ForceModel: Send {
         Ok((self.pressure(configuration)?, None))
     }
 
+    /// The pressure tensor, in kT/a³, and an estimate of the error of its worst component if there
+    /// is one. It is `None` from a model that has no tensor.
+    ///
+    /// It is minus the derivative of the free energy by the strain of the box and the centres, per
+    /// volume. In a periodic box a third of its trace is the [`pressure`](Self::pressure).
+    fn pressure_tensor(
+        &self,
+        _configuration: &Configuration,
+    ) -> Result<Option<(Matrix3<f64>, Option<f64>)>> {
+        Ok(None)
+    }
+
     /// The force per area, in kT/a³, that pushes the lower and the upper wall outwards. It is
     /// `None` in a periodic box, and from a model that does not know it.
     fn wall_pressures(&self, _configuration: &Configuration) -> Result<Option<[f64; 2]>> {
@@ -73,6 +92,11 @@ pub trait ForceModel: Send {
 
     /// The free energy, in kT, whose gradient is minus the forces.
     fn free_energy(&self, configuration: &Configuration) -> Result<f64>;
+
+    /// The free energy on coarser grids, if the last solve was checked against such.
+    fn coarser_free_energy(&self, _configuration: &Configuration) -> Result<Option<f64>> {
+        Ok(None)
+    }
 
     /// The charge that each sphere carries.
     fn charges(&self, configuration: &Configuration) -> Result<Vec<f64>> {
@@ -119,13 +143,25 @@ pub trait ForceModel: Send {
 /// Hears of each solve, as to count them or to show their warnings.
 pub type Listener = Arc<dyn Fn(&dyn ForceModel, &SolveReport) + Send + Sync>;
 
-/// [`ForceModel::solve`], which also tells the `listener` and refuses a force that is not finite.
+/// Refuses a tilted cell, unless `model` [takes](ForceModel::takes_tilt) it.
+pub fn check_tilt(model: &dyn ForceModel, configuration: &Configuration) -> Result<()> {
+    if !model.takes_tilt() {
+        (configuration.cell).require_upright(
+            "this interaction, unlike `auto`, `spectral`, `pair-sum` and `yukawa`,",
+        )?;
+    }
+    Ok(())
+}
+
+/// [`ForceModel::solve`], which also tells the `listener`, and refuses a tilt that the model does
+/// not take and a force that is not finite.
 pub fn solve_checked(
     model: &mut dyn ForceModel,
     configuration: &Configuration,
     forces: &mut [Vector],
     listener: Option<&Listener>,
 ) -> Result<SolveReport> {
+    check_tilt(model, configuration)?;
     let report = model.solve(configuration, forces)?;
     if let Some(listener) = listener {
         listener(model, &report);

@@ -2,6 +2,7 @@
 
 use pb_force::PairTotals;
 use pb_grid::Vector;
+use pb_grid::nalgebra::Matrix3;
 use pb_solve::{Accuracy, Plan, Problem, SolveReport};
 
 use super::coupling_warnings;
@@ -38,6 +39,10 @@ impl Model {
 }
 
 impl ForceModel for Model {
+    fn takes_tilt(&self) -> bool {
+        true
+    }
+
     fn plan(&self, configuration: &Configuration) -> Result<Plan> {
         let problem = self.liquid.problem(configuration)?;
         Ok(pb_force::PairSum::new(&problem, self.accuracy)?.plan(&problem))
@@ -63,6 +68,15 @@ impl ForceModel for Model {
 
     fn pressure(&self, _configuration: &Configuration) -> Result<f64> {
         Ok(self.totals.pressure)
+    }
+
+    fn pressure_tensor(
+        &self,
+        configuration: &Configuration,
+    ) -> Result<Option<(Matrix3<f64>, Option<f64>)>> {
+        let (sum, problem) = self.solved(configuration)?;
+        let (tensor, error) = sum.pressure_tensor(&problem)?;
+        Ok(Some((tensor, Some(error))))
     }
 
     fn wall_pressures(&self, _configuration: &Configuration) -> Result<Option<[f64; 2]>> {

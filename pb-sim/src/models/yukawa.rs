@@ -1,6 +1,7 @@
 //! The DLVO pair force.
 
 use pb_force::{Renormalization, YukawaSums};
+use pb_grid::nalgebra::Matrix3;
 use pb_grid::{SimulationBox, Vector};
 use pb_solve::{Plan, SolveReport};
 
@@ -139,6 +140,10 @@ impl Model {
 }
 
 impl ForceModel for Model {
+    fn takes_tilt(&self) -> bool {
+        true
+    }
+
     fn plan(&self, configuration: &Configuration) -> Result<Plan> {
         let cutoff = self.prepare(configuration, None)?.force.cutoff();
         let mut plan = Plan::default();
@@ -173,6 +178,14 @@ impl ForceModel for Model {
 
     fn pressure(&self, _configuration: &Configuration) -> Result<f64> {
         Ok(self.sums.virial_pressure)
+    }
+
+    fn pressure_tensor(
+        &self,
+        _configuration: &Configuration,
+    ) -> Result<Option<(Matrix3<f64>, Option<f64>)>> {
+        let Prepared { force, cell, .. } = self.prepared.as_ref().ok_or(Cause::NotSolved)?;
+        Ok(Some((force.pressure_tensor(cell, &self.positions), None)))
     }
 
     fn wall_pressures(&self, configuration: &Configuration) -> Result<Option<[f64; 2]>> {

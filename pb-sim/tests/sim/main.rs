@@ -3,3 +3,4 @@
 mod analysis;
 mod liquid;
 mod simulation;
+mod stress;

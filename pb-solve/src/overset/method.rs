@@ -56,6 +56,7 @@ impl Overset {
     }
 
     fn ambient(&self, problem: &Problem) -> Result<Ambient, SolveError> {
+        problem.cell.require_upright("`overset`")?;
         problem.check()?;
         self.settings.check_against(problem)?;
         Ambient::new(problem)

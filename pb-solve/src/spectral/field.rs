@@ -30,6 +30,7 @@ pub struct Solution {
 
 /// u between the points of the grid.
 enum Smooth {
+    /// In a tilted cell its coordinates count nodes.
     Periodic(Spline<12, 16>),
     Slit(Box<Interpolant<12, 16>>),
 }
@@ -37,6 +38,8 @@ enum Smooth {
 impl Smooth {
     fn through(grid: &Grid, lengths: [f64; 3]) -> Self {
         let Some(slab) = grid.slab() else {
+            let lengths =
+                (grid.skew.as_ref()).map_or(lengths, |_| grid.shape.map(|nodes| nodes as f64));
             return Self::Periodic(Spline::through(&grid.planes.smooth, grid.shape, lengths));
         };
         let ([nx, ny, _], [x, y, _]) = (grid.shape, lengths);
@@ -48,7 +51,13 @@ impl Smooth {
     /// `None` inside a wall.
     fn at(&self, grid: &Grid, point: Vector) -> Option<(f64, Vector)> {
         match self {
-            Self::Periodic(spline) => Some(spline.at(point)),
+            Self::Periodic(spline) => Some(match &grid.skew {
+                None => spline.at(point),
+                Some(skew) => {
+                    let (value, slopes) = spline.at(skew.to_nodes * point);
+                    (value, skew.to_nodes.tr_mul(&slopes))
+                }
+            }),
             Self::Slit(interpolant) => {
                 let heights = &grid.slab()?.heights;
                 (heights.spans(point.z)).then(|| interpolant.at(point, heights.theta(point.z)))

@@ -1,5 +1,6 @@
 //! The grid, which carries the smooth field u and the source that no shell has taken.
 
+use pb_grid::{SimulationBox, Vector};
 use rayon::prelude::*;
 
 use super::background::Background;
@@ -9,13 +10,15 @@ use super::patch::deposit;
 use super::resolution::Resolution;
 use super::scratch::with_scratch;
 use super::shell::{Equation, Shell};
+use super::skew::Skew;
 use super::walls::{Slab, SlabState};
 use crate::Problem;
 
 pub struct Grid {
     pub shape: [usize; 3],
-    /// In a slit the last is that among the spheres.
+    /// In a slit the last is that among the spheres. In a tilted cell they are along the axes of `skew`.
     pub steps: [f64; 3],
+    pub skew: Option<Skew>,
     solver: Solver,
     /// For each plane of x, the shells that touch it and which of their planes that is.
     visitors: Vec<Vec<(u32, u32)>>,
@@ -52,7 +55,7 @@ impl Grid {
         let (lengths, [nx, ny, _], width) =
             (problem.cell.lengths(), resolution.shape, resolution.width);
         if !problem.cell.is_slit() {
-            return Self::periodic(resolution.shape, lengths);
+            return Self::periodic(resolution.shape, &problem.cell);
         } else if let Some(state) = earlier {
             return Self::slit(
                 [nx, ny],
@@ -71,13 +74,17 @@ impl Grid {
         grid
     }
 
-    fn periodic(shape: [usize; 3], lengths: [f64; 3]) -> Self {
-        let steps = [0, 1, 2].map(|axis| lengths[axis] / shape[axis] as f64);
-        Self::blank(
-            shape,
-            steps,
-            Solver::Periodic(Box::new(Fourier::new(shape, lengths))),
-        )
+    fn periodic(shape: [usize; 3], cell: &SimulationBox) -> Self {
+        let (lengths, skew) = (cell.lengths(), Skew::new(cell, shape));
+        let steps = [0, 1, 2].map(|axis| match &skew {
+            Some(skew) => skew.steps[(axis, axis)],
+            None => lengths[axis] / shape[axis] as f64,
+        });
+        let solver = Solver::Periodic(Box::new(Fourier::new(shape, lengths)));
+        Self {
+            skew,
+            ..Self::blank(shape, steps, solver)
+        }
     }
 
     fn slit([nx, ny]: [usize; 2], [x, y, _]: [f64; 3], slab: Slab) -> Self {
@@ -94,6 +101,7 @@ impl Grid {
         Self {
             shape,
             steps,
+            skew: None,
             solver,
             visitors: vec![Vec::new(); shape[0]],
             planes: Planes {
@@ -116,6 +124,15 @@ impl Grid {
     /// Whether the planes are still dense wherever `problem` has shells.
     pub fn covers(&self, problem: &Problem) -> bool {
         (self.slab()).is_none_or(|slab| slab.heights.strata.covers(problem, slab.width))
+    }
+
+    /// The whole steps along each edge that make up `shift`.
+    pub fn nodes_in(&self, shift: Vector) -> [i32; 3] {
+        let nodes = match &self.skew {
+            Some(skew) => skew.to_nodes * shift,
+            None => shift.component_div(&Vector::from(self.steps)),
+        };
+        nodes.map(|x| x.round() as i32).into()
     }
 
     /// The number of points in a plane of x.
@@ -205,7 +222,10 @@ impl Grid {
             },
         );
         match &mut self.solver {
-            Solver::Periodic(fourier) => fourier.solve_screened(smooth, equation.background.k),
+            Solver::Periodic(fourier) => match &self.skew {
+                None => fourier.solve_screened(smooth, equation.background.k),
+                Some(skew) => fourier.solve_skewed(smooth, equation.background.k, &skew.to_nodes),
+            },
             Solver::Slit(slab) => return slab.solve(&mut self.planes, equation),
         }
         let planes = total.par_chunks_mut(area).zip(source.par_chunks_mut(area));

@@ -2,16 +2,19 @@
 
 use std::sync::Arc;
 
+use pb_grid::SimulationBox;
 use serde::{Deserialize, Serialize};
 
 use super::background::Background;
 use super::calibration::{Obstacle, Search, controls, first_rungs};
+use super::coarser::Coarser;
 use super::contact::{Basis, Contacts};
 use super::demand::cheapest;
 use super::field::Solution;
 use super::iteration::converge;
 use super::layout::Layout;
 use super::resolution::Resolution;
+use super::skew::compact;
 use super::snapshot::Snapshot;
 use super::system::System;
 use super::trust::{Drift, Evidence, Goal};
@@ -29,7 +32,7 @@ const LONGEST_PAUSE: usize = 16;
 ///
 /// It chooses its resolution by solving at two and comparing the forces: at the first solve, then
 /// every so often, and whenever the gaps or the forces have changed much. What it cannot solve to
-/// the promised accuracy it hands to another method.
+/// the promised accuracy it hands to another method, or in a tilted cell refuses.
 pub struct Spectral {
     accuracy: Accuracy,
     memory_limit: f64,
@@ -41,6 +44,10 @@ pub struct Spectral {
     empty_slit: Option<EmptySlit>,
     /// Where the next solve starts, if not from `solution`.
     set_aside: Option<Snapshot>,
+    /// The field of `set_aside`, if the last solve was compared with that.
+    coarser: Option<Coarser>,
+    /// That of the last solve, if it was tilted. A background knows only the lengths of its edges.
+    tilted_cell: Option<SimulationBox>,
     evidence: Option<Evidence>,
     contacts: Contacts,
     pause: Option<Pause>,
@@ -85,6 +92,8 @@ impl Spectral {
             solution: None,
             empty_slit: None,
             set_aside: None,
+            coarser: None,
+            tilted_cell: None,
             evidence: None,
             contacts: Contacts::new(accuracy, Basis::default()),
             pause: None,
@@ -196,6 +205,12 @@ impl Spectral {
             contacts: &mut self.contacts,
         };
         let found = search.run(rungs, start)?;
+        self.coarser = Coarser::new(
+            problem,
+            (&found.coarse, &found.fine),
+            &mut self.contacts,
+            self.memory_limit,
+        );
         self.set_aside = Some(found.coarse);
         self.evidence = Some(found.evidence.after(self.evidence));
         Ok((found.fine, found.residuals))
@@ -260,11 +275,23 @@ impl Spectral {
     }
 }
 
+/// A tilted cell is never handed over.
+fn refuse_tilted(problem: &Problem, reason: &str) -> Result<(), SolveError> {
+    if problem.cell.is_tilted() {
+        return Err(SolveError::Invalid(format!(
+            "the spectral method cannot solve this tilted cell, because {reason}; raise `accuracy`, or make a rectangular supercell, which other methods take too"
+        )));
+    }
+    Ok(())
+}
+
 impl Method for Spectral {
     fn plan(&self, problem: &Problem) -> Result<Plan, SolveError> {
         self.check(problem)?;
+        let problem = &*compact(problem);
         let is_native = !problem.spheres.is_empty();
         let Some(background) = is_native.then(|| Background::new(problem)).flatten() else {
+            refuse_tilted(problem, "it needs a sphere, and room for the ions")?;
             return self.fallback.plan(problem);
         };
         // The finer of the first two resolutions that are compared.
@@ -273,7 +300,12 @@ impl Method for Spectral {
         let finer = rungs.raised(controls(true)).unwrap_or(rungs);
         let resolution = Resolution::new(problem.cell.lengths(), &background, finer, width);
         let demand = Layout::new(problem, &background, resolution).demand;
-        if demand.bytes > self.memory_limit {
+        if demand.bytes > self.memory_limit && problem.cell.is_tilted() {
+            return Err(SolveError::Memory {
+                needed: demand.bytes,
+                allowed: self.memory_limit,
+            });
+        } else if demand.bytes > self.memory_limit {
             // Who sizes a job must see the smaller of the two needs.
             return self.fallback.plan(problem).map_err(|error| match error {
                 SolveError::Memory { needed, allowed } => SolveError::Memory {
@@ -297,8 +329,19 @@ impl Method for Spectral {
         })
     }
 
+    fn takes_tilt(&self) -> bool {
+        true
+    }
+
     fn solve(&mut self, problem: &Problem) -> Result<SolveReport, SolveError> {
-        self.empty_slit = None;
+        let problem = &*compact(problem);
+        (self.empty_slit, self.coarser) = (None, None);
+        let tilted_cell = Some(problem.cell).filter(SimulationBox::is_tilted);
+        if std::mem::replace(&mut self.tilted_cell, tilted_cell) != tilted_cell {
+            (self.solution, self.set_aside) = (None, None);
+        }
+        // Without a method to hand over to, every solve is tried.
+        self.pause.take_if(|_| tilted_cell.is_some());
         let was_handed_over = std::mem::take(&mut self.handed_over);
         let reason = match self.check(problem).map(|()| self.attempt(problem)) {
             Ok(Ok(report)) => return Ok(report),
@@ -307,6 +350,7 @@ impl Method for Spectral {
         };
         (self.solution, self.set_aside, self.evidence) = (None, None, None);
         let reason = reason?;
+        refuse_tilted(problem, reason)?;
         if !was_handed_over {
             // Its last field is from long ago, and is in no checkpoint.
             self.fallback.restore(problem, &self.fallback_at_rest)?;
@@ -330,6 +374,13 @@ impl Method for Spectral {
 
     fn coarser_field(&self) -> Option<&dyn Field> {
         self.fallback.coarser_field().filter(|_| self.handed_over)
+    }
+
+    fn recover_coarser_field(&self) -> Option<&dyn Field> {
+        if self.handed_over {
+            return self.fallback.recover_coarser_field();
+        }
+        Some((self.coarser.as_ref()?).field(self.set_aside.as_ref()?, self.accuracy)?)
     }
 
     fn save(&self) -> Vec<u8> {
@@ -367,7 +418,8 @@ impl Method for Spectral {
         }
         (self.solution, self.set_aside, self.handed_over) =
             (None, state.snapshot, state.fallback.is_some());
-        self.empty_slit = None;
+        (self.empty_slit, self.coarser) = (None, None);
+        self.tilted_cell = Some(compact(problem).cell).filter(SimulationBox::is_tilted);
         self.contacts = Contacts::new(self.accuracy, state.contacts);
         (self.evidence, self.pause) = (state.evidence, state.pause);
         Ok(())

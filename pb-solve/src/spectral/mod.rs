@@ -20,6 +20,7 @@
 
 mod background;
 mod calibration;
+mod coarser;
 mod contact;
 mod demand;
 mod field;
@@ -36,6 +37,7 @@ mod probe;
 mod resolution;
 mod scratch;
 mod shell;
+mod skew;
 mod snapshot;
 mod system;
 mod template;

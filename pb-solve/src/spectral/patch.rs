@@ -109,12 +109,19 @@ impl Patch {
         self.rows.clear();
         self.columns.clear();
         self.folds.clear();
+        let centre = (grid.skew.as_ref()).map_or(centre, |skew| skew.axes.tr_mul(&centre));
         vectorized!(Self::list_points(
             self,
             template.stretch.outer,
             centre,
             grid
         ));
+        if let Some(skew) = &grid.skew {
+            let [xs, ys, zs] = &mut self.probe.directions;
+            for ((x, y), z) in xs.iter_mut().zip(ys).zip(zs) {
+                [*x, *y, *z] = (skew.axes * Vector::new(*x, *y, *z)).into();
+            }
+        }
         self.prepare(template);
         if !self.volumes.is_empty() {
             self.volumes.resize(self.probe.len(), 0.0);
@@ -138,29 +145,35 @@ impl Patch {
     fn list_points(_: impl Simd, this: &mut Self, reach: f64, centre: Vector, grid: &Grid) {
         let (shape, steps, slab) = (grid.shape, grid.steps, grid.slab());
         let inverse = steps.map(f64::recip);
-        let span = |axis: usize, square: f64| {
+        // How far a plane has slid along y and z from the last, and a row along z.
+        let slides = (grid.skew.as_ref()).map_or([0.0; 3], |skew| {
+            [skew.steps.m21, skew.steps.m31, skew.steps.m32]
+        });
+        let span = |axis: usize, middle: f64, square: f64| {
             let half = square.max(0.0).sqrt();
-            let first = ((centre[axis] - half) * inverse[axis]).ceil() as i32;
-            first..((centre[axis] + half) * inverse[axis]).ceil() as i32
+            let first = ((middle - half) * inverse[axis]).ceil() as i32;
+            first..((middle + half) * inverse[axis]).ceil() as i32
         };
-        let offset = |axis: usize, node: i32| f64::from(node) * steps[axis] - centre[axis];
+        let offset = |axis: usize, middle: f64, node: i32| f64::from(node) * steps[axis] - middle;
         let wrapped = |axis: usize, node: i32| match node as usize {
             inside if inside < shape[axis] => inside,
             _ => node.rem_euclid(shape[axis] as i32) as usize,
         };
-        this.extent = Span::new(&span(0, reach * reach), 0);
-        for i in span(0, reach * reach) {
-            let (x, first_run) = (offset(0, i), this.runs.len());
-            let row = span(1, reach * reach - x * x);
+        this.extent = Span::new(&span(0, centre.x, reach * reach), 0);
+        for i in span(0, centre.x, reach * reach) {
+            let (x, first_run) = (offset(0, centre.x, i), this.runs.len());
+            let middle_y = centre.y - f64::from(i) * slides[0];
+            let row = span(1, middle_y, reach * reach - x * x);
             this.rows.push(Span::new(&row, this.columns.len()));
             for j in row {
-                let y = offset(1, j);
+                let y = offset(1, middle_y, j);
                 if let Some(slab) = slab {
                     let half = (reach * reach - x * x - y * y).max(0.0).sqrt();
                     this.list_column(slab, wrapped(1, j) * shape[2], [x, y], centre.z, half);
                     continue;
                 }
-                let mut column = span(2, reach * reach - x * x - y * y);
+                let middle_z = centre.z - f64::from(i) * slides[1] - f64::from(j) * slides[2];
+                let mut column = span(2, middle_z, reach * reach - x * x - y * y);
                 (this.columns).push(Span::new(&column, this.probe.directions[0].len()));
                 while !column.is_empty() {
                     let start = wrapped(2, column.start);
@@ -174,7 +187,7 @@ impl Patch {
                     // Writing whole blocks and cutting back is faster than a loop of unknown length.
                     let end = xs.len() + len;
                     for block in (0..len as i32).step_by(8) {
-                        let z = offset(2, column.start + block);
+                        let z = offset(2, middle_z, column.start + block);
                         xs.extend_from_slice(&[x; 8]);
                         ys.extend_from_slice(&[y; 8]);
                         let mut heights = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];

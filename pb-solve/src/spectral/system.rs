@@ -236,7 +236,7 @@ impl System {
     }
 
     fn link(&mut self, layout: &Layout, profiles: &[Option<Profile>]) {
-        let (shells, steps, orders) = (&self.shells, self.grid.steps, self.resolution.orders());
+        let (shells, grid, orders) = (&self.shells, &self.grid, self.resolution.orders());
         (self.links.par_iter_mut().enumerate()).for_each(|(sphere, links)| {
             let shell = &shells[sphere];
             let linked = || {
@@ -253,8 +253,7 @@ impl System {
                     link.reflect();
                 }
                 let sender = &shells[profile.sphere];
-                let shift = shell.centre + offset - sender.centre;
-                let shift = [0, 1, 2].map(|axis| (shift[axis] / steps[axis]).round() as i32);
+                let shift = grid.nodes_in(shell.centre + offset - sender.centre);
                 (shell.patch).share_with(&sender.patch, shift, image, &mut link.shared);
             }
         });

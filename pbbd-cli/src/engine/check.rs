@@ -97,7 +97,9 @@ impl Check {
 
     /// The configuration expected here: the last that was set, before any dynamics moved it.
     pub fn configuration(&self) -> Result<Arc<Configuration>> {
-        self.configuration.clone().ok_or_else(no_configuration)
+        let configuration = self.configuration.clone().ok_or_else(no_configuration)?;
+        self.admit_tilt(&configuration)?;
+        Ok(configuration)
     }
 
     /// Checks `configuration`, and sets it for the later stages. When this stage runs,
@@ -139,6 +141,8 @@ impl Check {
             configuration.spheres.len(),
             if configuration.cell.is_slit() {
                 "slit"
+            } else if configuration.cell.is_tilted() {
+                "tilted cell with edges"
             } else {
                 "box"
             },
@@ -167,7 +171,7 @@ impl Check {
     ) -> Result<Box<dyn ForceModel>> {
         let (configuration, mut model) = (self.configuration()?, self.build_with_input(own)?);
         model.expect(need);
-        self.admit(model.as_ref(), &configuration)?;
+        self.admit(own, model.as_ref(), &configuration)?;
         let plan = self.plan(model.as_ref(), &configuration);
         let liquid = self.liquid().ok().filter(|_| need < Need::Field);
         let advice = liquid.and_then(|liquid| {
@@ -190,7 +194,7 @@ impl Check {
         configuration: &Configuration,
     ) -> Result<Box<dyn ForceModel>> {
         let model = self.build_with_input(own)?;
-        self.admit(model.as_ref(), configuration)?;
+        self.admit(own, model.as_ref(), configuration)?;
         self.plan(model.as_ref(), configuration)?;
         Ok(model)
     }
@@ -203,7 +207,18 @@ impl Check {
     }
 
     /// The checks that take no time.
-    fn admit(&mut self, model: &dyn ForceModel, configuration: &Configuration) -> Result<()> {
+    fn admit(
+        &mut self,
+        own: Option<&dyn Interaction>,
+        model: &dyn ForceModel,
+        configuration: &Configuration,
+    ) -> Result<()> {
+        if configuration.cell.is_tilted() && !model.takes_tilt() {
+            let name = self.interaction(own).typetag_name();
+            return Err(Error::input(format!(
+                "the interaction `{name}` does not take a tilted cell; use `auto`, `spectral`, `pair-sum` or `yukawa`"
+            )));
+        }
         self.doubt_the_unit(configuration);
         if model.has_field() && !model.chooses_method() {
             let least = LEAST_FIELD_BYTES * configuration.spheres.len() as f64;

@@ -60,11 +60,14 @@ impl std::ops::Deref for Context {
 impl Context {
     /// The configuration as the earlier stages left it, or as it was at the checkpoint.
     pub fn configuration(&self) -> Result<&Configuration> {
-        self.configuration.as_ref().ok_or_else(no_configuration)
+        let configuration = self.configuration.as_ref().ok_or_else(no_configuration)?;
+        self.admit_tilt(configuration)?;
+        Ok(configuration)
     }
 
     /// The configuration, to change it for the later stages.
     pub fn configuration_mut(&mut self) -> Result<&mut Configuration> {
+        self.configuration()?;
         self.configuration.as_mut().ok_or_else(no_configuration)
     }
 
@@ -120,6 +123,20 @@ impl Context {
         self.result(name, value, dimension);
         if let Some(result) = self.record.results.last_mut() {
             result.error = Some(error);
+        }
+    }
+
+    /// Records a tensor as three rows, with the error of its worst component.
+    pub(crate) fn tensor_result(
+        &mut self,
+        name: &str,
+        rows: [[f64; 3]; 3],
+        error: Option<f64>,
+        dimension: Dimension,
+    ) {
+        self.result(name, serde_json::json!(rows), dimension);
+        if let Some(result) = self.record.results.last_mut() {
+            result.error = error;
         }
     }
 

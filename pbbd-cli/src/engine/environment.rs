@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::no_tilt;
 use crate::base::error::in_keys;
 use crate::units::Units;
 use crate::{Configuration, ForceModel, Interaction, Liquid, Pipeline, Result};
@@ -52,6 +53,16 @@ impl Environment {
     /// The stage's `own` interaction if it has one, or else the pipeline's.
     pub fn interaction<'a>(&'a self, own: Option<&'a dyn Interaction>) -> &'a dyn Interaction {
         own.unwrap_or(self.pipeline.interaction())
+    }
+
+    /// Refuses a tilted cell, unless this stage takes it.
+    pub(crate) fn admit_tilt(&self, configuration: &Configuration) -> Result<()> {
+        match self.pipeline.stages().get(self.stage) {
+            Some(stage) if configuration.cell.is_tilted() && !stage.takes_tilt() => {
+                Err(no_tilt(&format!("the stage `{}`", stage.typetag_name())))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(crate) fn build(&self, own: Option<&dyn Interaction>) -> Result<Box<dyn ForceModel>> {

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use pb_grid::Vector;
+use pb_grid::nalgebra::Matrix3;
 use pb_sim::Warning;
 use pb_sim::analysis::FieldView;
 use pb_sim::models::{Listener, solve_checked};
@@ -74,6 +75,24 @@ impl Forces {
     /// The model as the force on the spheres of `configuration`.
     pub(crate) fn into_solver(self, configuration: Configuration) -> pb_sim::Solver {
         pb_sim::Solver::new(self.model, configuration).with_listener(self.listener)
+    }
+}
+
+/// The pressure and its tensor, each with its error if the model has one.
+pub(crate) struct Pressures {
+    pub scalar: (f64, Option<f64>),
+    pub tensor: Option<(Matrix3<f64>, Option<f64>)>,
+}
+
+impl Pressures {
+    /// A field is dear to integrate, so its pressure is taken from its tensor where that holds it.
+    pub fn of(model: &dyn ForceModel, configuration: &Configuration) -> Result<Self> {
+        let tensor = model.pressure_tensor(configuration)?;
+        let scalar = match tensor.filter(|_| model.has_field() && !configuration.cell.is_slit()) {
+            Some((tensor, error)) => (tensor.trace() / 3.0, error),
+            None => model.pressure_with_error(configuration)?,
+        };
+        Ok(Self { scalar, tensor })
     }
 }
 

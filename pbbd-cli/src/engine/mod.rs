@@ -15,6 +15,7 @@ pub use context::Context;
 pub use environment::Environment;
 pub(crate) use environment::derive_seed;
 pub use forces::Forces;
+pub(crate) use forces::Pressures;
 pub use stage::Stage;
 
 use crate::Error;
@@ -23,4 +24,10 @@ pub(crate) fn no_configuration() -> Error {
     Error::input(
         "there are no spheres yet; put a stage such as `lattice`, `particles` or `read` before this one",
     )
+}
+
+pub(crate) fn no_tilt(what: &str) -> Error {
+    Error::input(format!(
+        "{what} does not take a tilted cell; make a rectangular supercell with its edges along x, y and z"
+    ))
 }

@@ -12,6 +12,12 @@ pub trait Stage: std::fmt::Debug + Send + Sync {
     /// Does the work.
     fn run(&self, context: &mut Context) -> Result<()>;
 
+    /// Whether it takes [tilted](pb_grid::SimulationBox::tilted) cells. One that does not gets an
+    /// error when it asks for such a configuration.
+    fn takes_tilt(&self) -> bool {
+        false
+    }
+
     /// The dynamics of this stage on the spheres of `start`, for a caller that takes the steps
     /// itself. It is `None` for a stage that has none.
     fn simulation(

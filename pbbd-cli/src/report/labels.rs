@@ -22,6 +22,11 @@ const FINDINGS: &[(&str, &str)] = &[
     ("rms_force", "Rms force on a sphere"),
     ("largest_force", "Largest force that is left"),
     ("pressure", "Osmotic pressure"),
+    ("pressure_tensor", "Pressure tensor"),
+    (
+        "interaction_pressure_tensor",
+        "Pressure tensor of the interaction",
+    ),
     ("interaction_pressure", "Pressure of the interaction"),
     (
         "contact_pressure",

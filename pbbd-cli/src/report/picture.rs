@@ -17,6 +17,8 @@ pub(super) fn show(page: &mut Page, configuration: &Configuration) {
     let (title, cell) = ("The last configuration", configuration.cell);
     let shape = if cell.is_slit() {
         "slit, whose walls are shaded"
+    } else if cell.is_tilted() {
+        "tilted cell, with the edges"
     } else {
         "periodic box"
     };

@@ -122,6 +122,11 @@ impl Write {
     }
 
     fn check_field(&self, check: &mut Check, format: VolumeFormat) -> Result<()> {
+        (check
+            .configuration()?
+            .cell
+            .require_upright("a file of the field"))
+        .at("file")?;
         let model = check.forces_for(self.interaction.as_deref(), pb_force::Need::Field)?;
         let message = "pair forces have no field; give the stage an `interaction` of the type auto";
         require::that("file", model.has_field(), message)?;
@@ -185,6 +190,10 @@ impl Stage for Write {
                 "this is for files of fields; remove it, or end `file` in .dx or .vtk",
             )
         })
+    }
+
+    fn takes_tilt(&self) -> bool {
+        true
     }
 
     fn run(&self, context: &mut Context) -> Result<()> {

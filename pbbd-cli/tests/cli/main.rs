@@ -19,4 +19,5 @@ mod resume;
 mod stored;
 mod support;
 mod sweeps;
+mod tilted;
 mod units;

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use nalgebra::Matrix3;
 use rayon::prelude::*;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use rustfft::num_complex::Complex64;
@@ -250,6 +251,30 @@ impl Fourier {
             }
         });
         self.squares = squares;
+    }
+
+    /// The same on a grid whose lines are not at right angles. `to_nodes` gives the steps along
+    /// them that make up a vector.
+    pub fn solve_skewed(&mut self, values: &mut [f64], k: f64, to_nodes: &Matrix3<f64>) {
+        let metric = to_nodes * to_nodes.transpose();
+        let [nx, ny] = self.sheets.shape;
+        // The squared phase of a step, and the phase. The shortest wave runs both ways, and has none.
+        let [xs, ys, zs] = [nx, ny, self.to_spectrum.len()].map(|size| {
+            let phases = squares(size, size as f64).into_iter().enumerate();
+            let signed = |(i, square): (usize, f64)| {
+                (square, f64::from(size.cmp(&(2 * i)) as i8) * square.sqrt())
+            };
+            phases.map(signed).collect::<Vec<_>>()
+        });
+        self.filter(values, |y, z, norm, line| {
+            let ((y_square, y), (z_square, z)) = (ys[y], zs[z]);
+            let across =
+                k * k + metric.m22 * y_square + metric.m33 * z_square + 2.0 * metric.m23 * y * z;
+            let mixed = 2.0 * (metric.m12 * y + metric.m13 * z);
+            for (value, (x_square, x)) in line.iter_mut().zip(&xs) {
+                *value *= norm / (across + metric.m11 * x_square + mixed * x);
+            }
+        });
     }
 
     /// Calls `scale(ky, kz, norm, line)` on each line of the spectrum along x. It must multiply

@@ -5,6 +5,7 @@ mod hexatic_order;
 mod intensity;
 mod measured;
 mod msd;
+mod pressure_tensor;
 mod series;
 mod species;
 mod structure;

@@ -4,9 +4,11 @@ use pb_sim::observe;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::pressure_tensor::TensorSums;
 use super::series::{Layout, Series};
 use super::wall_pressure::WallSums;
 use super::{Moment, Observation, Observer, Sampling, Setup, every};
+use crate::engine::Pressures;
 use crate::units::Dimension;
 use crate::{Context, Result, State};
 
@@ -37,7 +39,8 @@ const ENERGY: Layout = Layout {
 ///
 /// It writes `pressure.csv`. `pressure` is the sum of the spheres' ideal part N/V,
 /// `interaction_pressure` (of the ions and the field, or the Yukawa virial) and `contact_pressure`
-/// (of collisions and van der Waals forces).
+/// (of collisions and van der Waals forces). `pressure_tensor.csv` has the six components of the
+/// interaction's part, and `interaction_pressure_tensor` their means.
 ///
 /// In a slit that sum is not the force on a wall. `wall_pressure.csv` has that force per area, as
 /// `lower_wall_pressure` and `upper_wall_pressure`, with collisions and van der Waals forces.
@@ -79,6 +82,10 @@ impl Observer for Pressure {
             walls: (setup.system.cell().is_slit())
                 .then(|| WallSums::begin(context, setup, saved.and_then(|saved| saved.2.as_ref())))
                 .transpose()?,
+            // A run that began without the tensor goes on without it.
+            tensor: (saved.is_none_or(|saved| saved.3.is_some()))
+                .then(|| TensorSums::begin(context, saved.and_then(|saved| saved.3.as_ref())))
+                .transpose()?,
         }))
     }
 }
@@ -88,6 +95,7 @@ struct PressureSums {
     last: Option<observe::Pressure>,
     is_recorded: bool,
     walls: Option<WallSums>,
+    tensor: Option<TensorSums>,
 }
 
 /// The parts of [`PressureSums`], in their order.
@@ -95,6 +103,7 @@ struct PressureSums {
 struct Saved(
     State,
     Option<observe::Pressure>,
+    #[serde(default)] Option<State>,
     #[serde(default)] Option<State>,
 );
 
@@ -104,19 +113,26 @@ impl Observation for PressureSums {
             walls.sample(moment)?;
         }
         let (state, (model, configuration)) = (moment.state, moment.model());
-        let interaction = model.pressure(configuration)?;
+        let Pressures {
+            scalar: (interaction, _),
+            tensor,
+        } = Pressures::of(model, configuration)?;
         let look = observe::Pressure::new(moment.system, state, interaction, self.last);
         let (time, pressures) = (state.time(), look.parts());
         // Collisions are counted between two looks, so the first is no sample.
-        match self.last.replace(look) {
-            None if !self.is_recorded => Ok(()),
-            _ => self.series.push(time, &pressures),
+        if self.last.replace(look).is_none() && !self.is_recorded {
+            return Ok(());
         }
+        if let (Some(sums), Some((tensor, _))) = (&mut self.tensor, tensor) {
+            sums.push(time, &tensor)?;
+        }
+        self.series.push(time, &pressures)
     }
 
     fn save(&self) -> Result<State> {
         let walls = self.walls.as_ref().map(WallSums::save).transpose()?;
-        State::of(&Saved(self.series.save()?, self.last, walls))
+        let tensor = self.tensor.as_ref().map(TensorSums::save).transpose()?;
+        State::of(&Saved(self.series.save()?, self.last, walls, tensor))
     }
 
     fn finish(&self, context: &mut Context) -> Result<()> {
@@ -127,6 +143,9 @@ impl Observation for PressureSums {
             }
         } else {
             self.series.report(context)?;
+        }
+        if let Some(tensor) = &self.tensor {
+            tensor.finish(context)?;
         }
         (self.walls.as_ref()).map_or(Ok(()), |walls| walls.finish(context))
     }

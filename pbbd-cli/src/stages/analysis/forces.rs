@@ -7,11 +7,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::dynamics::{External, add_external};
+use crate::engine::Pressures;
 use crate::text::csv_number;
 use crate::units::Dimension;
 use crate::{Check, Configuration, Context, Interaction, Result, Stage};
 
-/// Solves the configuration once: the forces, the pressure and the free energy.
+/// Solves the configuration once: the forces, the pressure, its tensor and the free energy.
 ///
 /// It writes `forces.csv`, with the spheres in their order and counted from 0. Where a surface
 /// sets its own charge, `charges.csv` has each sphere's. With laboratory units,
@@ -43,6 +44,10 @@ impl Stage for Forces {
         check.forces(self.interaction.as_deref()).map(drop)
     }
 
+    fn takes_tilt(&self) -> bool {
+        true
+    }
+
     fn run(&self, context: &mut Context) -> Result<()> {
         let mut model = context.forces(self.interaction.as_deref())?;
         model.expect(pb_force::Need::Thermodynamics);
@@ -59,11 +64,15 @@ impl Stage for Forces {
         context.result("unknowns", report.unknowns, Dimension::None);
         context.result("solve_seconds", seconds, Dimension::Seconds);
         context.result("rms_force", pb_sim::observe::rms(&forces), Dimension::Force);
-        match model.pressure_with_error(&configuration)? {
+        let pressures = Pressures::of(&*model, &configuration)?;
+        match pressures.scalar {
             (pressure, Some(error)) => {
                 context.result_with_error("pressure", pressure, error, Dimension::Pressure)
             }
             (pressure, None) => context.result("pressure", pressure, Dimension::Pressure),
+        }
+        if let Some((tensor, error)) = pressures.tensor {
+            context.tensor_result("pressure_tensor", tensor.into(), error, Dimension::Pressure);
         }
         if let Some([lower, upper]) = model.wall_pressures(&configuration)? {
             context.result("lower_wall_pressure", lower, Dimension::Pressure);

@@ -17,10 +17,14 @@ use crate::{Check, Context, Result};
 fn take_over(context: &mut Context) -> Result<()> {
     context.use_checked_configuration()?;
     let configuration = context.configuration()?;
-    let (count, lengths) = (configuration.spheres.len(), configuration.cell.lengths());
+    let (count, cell) = (configuration.spheres.len(), configuration.cell);
     let volume_fraction = configuration.volume_fraction();
     context.result("particles", count, Dimension::None);
-    context.result("box", lengths.to_vec(), Dimension::Length);
+    if cell.is_tilted() {
+        context.tensor_result("box", cell.vectors(), None, Dimension::Length);
+    } else {
+        context.result("box", cell.lengths().to_vec(), Dimension::Length);
+    }
     context.result("volume_fraction", volume_fraction, Dimension::None);
     Ok(())
 }

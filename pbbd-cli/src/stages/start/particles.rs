@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pb_grid::Vector;
+use pb_grid::{SimulationBox, Vector};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -12,7 +12,7 @@ use super::walls::{self, Walls};
 use crate::settings::PerSphere;
 use crate::settings::TypeName;
 use crate::units::Length;
-use crate::{At, Check, Context, Result, Stage, SurfaceModel, require};
+use crate::{At, Check, Context, Error, OneOrList, Result, Stage, SurfaceModel, require};
 
 /// Spheres at positions that the pipeline lists.
 ///
@@ -22,8 +22,9 @@ use crate::{At, Check, Context, Result, Stage, SurfaceModel, require};
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct Particles {
-    /// The three sides of the box, which has a corner at the origin.
-    r#box: [Length; 3],
+    /// The three sides of the box, which has a corner at the origin, or the three edges of a tilted
+    /// cell, each as [x, y, z].
+    r#box: [OneOrList<Length>; 3],
     /// The centres, as [x, y, z]. They may lie in any periodic image of the box.
     positions: Vec<[Length; 3]>,
     /// The name of each sphere's species.
@@ -42,13 +43,28 @@ struct Particles {
     walls: Option<Walls>,
 }
 
+impl Particles {
+    fn cell(&self) -> Result<SimulationBox> {
+        let is_slit = self.walls.is_some();
+        match self.r#box.each_ref().map(OneOrList::as_slice) {
+            [[x], [y], [z]] => walls::cell([x, y, z].map(Length::get), is_slit),
+            rows if rows.iter().all(|row| row.len() == 3) => walls::cell_with_edges(
+                rows.map(|row| [0, 1, 2].map(|axis| row[axis].get())),
+                is_slit,
+            ),
+            _ => Err(Error::input(
+                "this is no box; give three sides, or three edges with three numbers each",
+            )),
+        }
+    }
+}
+
 crate::document!(Stage, "particles", Particles);
 
 #[typetag::serde(name = "particles")]
 impl Stage for Particles {
     fn check(&self, check: &mut Check) -> Result<()> {
-        let cell =
-            walls::cell(self.r#box.each_ref().map(Length::get), self.walls.is_some()).at("box")?;
+        let cell = self.cell().at("box")?;
         refuse_amounts(&self.species, "`positions` gives the number of spheres")?;
         let message = "a mixture needs `types`; add a list with the name of each sphere's species";
         require::that(
@@ -79,6 +95,10 @@ impl Stage for Particles {
             check.note(mended.to_string());
         }
         check.set_configuration(configuration).at("positions")
+    }
+
+    fn takes_tilt(&self) -> bool {
+        true
     }
 
     fn run(&self, context: &mut Context) -> Result<()> {

@@ -66,3 +66,13 @@ pub(super) fn cell(lengths: [f64; 3], is_slit: bool) -> Result<SimulationBox> {
         false => SimulationBox::periodic(lengths),
     }?)
 }
+
+/// The cell with these edges, which must be upright between walls.
+pub(super) fn cell_with_edges(vectors: [[f64; 3]; 3], is_slit: bool) -> Result<SimulationBox> {
+    let periodic = SimulationBox::tilted(vectors)?;
+    if is_slit {
+        periodic.require_upright("a slit")?;
+        return cell(periodic.lengths(), true);
+    }
+    Ok(periodic)
+}

@@ -81,6 +81,7 @@ impl Read {
             |lengths: &[Length; 3]| [0, 1, 2].map(|axis| lengths[axis].get() / scale[axis]);
         let mut options = ReadOptions::default();
         options.format = self.format;
+        options.takes_tilt = true;
         options.frame = Some(self.frame);
         options.lengths = self.r#box.as_ref().map(in_file);
         options.origin = self.origin.as_ref().map(in_file);
@@ -154,6 +155,11 @@ impl Read {
             // Only now is it known what these keys are in the file's unit.
             frame = self.open(&path, scale)?;
         }
+        require::that(
+            "box",
+            sides.is_none() || frame.vectors.is_none(),
+            "the file has a tilted cell, which three sides cannot replace; remove the key",
+        )?;
         frame.scale(scale);
         if let Some(own) = self.impose_box(&mut frame) {
             let own = own.map(number).join(" × ");
@@ -200,7 +206,11 @@ impl Read {
         is_slit: bool,
         populate: impl FnOnce(&Description, Types) -> Result<Population>,
     ) -> Result<Configuration> {
-        let cell = walls::cell(frame.lengths, is_slit).at("file")?;
+        let cell = match frame.vectors {
+            Some(vectors) => walls::cell_with_edges(vectors, is_slit),
+            None => walls::cell(frame.lengths, is_slit),
+        }
+        .at("file")?;
         let description = Description {
             radius: self.radius.as_ref(),
             charge: self.charge.as_ref(),
@@ -410,6 +420,10 @@ impl Stage for Read {
             Err(error) => return Err(error.at("file")),
         }
         check.set_unchecked_configuration(configuration)
+    }
+
+    fn takes_tilt(&self) -> bool {
+        true
     }
 
     fn run(&self, context: &mut Context) -> Result<()> {

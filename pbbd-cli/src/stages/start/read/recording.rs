@@ -139,6 +139,9 @@ impl<'a> Recording<'a> {
             seed,
             ..
         } = self.opening;
+        if frame.vectors.is_some() {
+            return Err(crate::engine::no_tilt("the stage `analyse`"));
+        }
         frame.scale(self.opening.scale);
         read.impose_box(&mut frame);
         if *is_slit {
