@@ -1,7 +1,7 @@
 """Reads each particle file in a folder with pbbd and with another reader.
 
 The readers disagree on where a box's origin lies, so positions must agree up to one
-common shift and periodic images. A box that is tilted must be refused.
+common shift and periodic images.
 
 Usage: foreign.py PBBD FOLDER FILES
 """
@@ -65,10 +65,6 @@ def compare(program: Path, folder: Path, path: Path, theirs: Seen) -> tuple[bool
     stages = [read | box, {"type": "write", "file": "read.xyz"}]
     outcome = run_pbbd(program, folder, {"stages": stages})
     cell = np.diag(SUPPLIED_BOX) if theirs.cell is None else theirs.cell
-    sides = np.diag(cell)
-    if abs(cell - np.diag(sides)).max() > 1e-5 * sides.max():
-        refused = outcome.returncode == 2 and "tilted" in outcome.stderr
-        return refused, "is tilted, and refused" if refused else "is not refused"
     if outcome.returncode:
         return False, outcome.stderr.strip()
     ours = with_ase(folder / "read.xyz", "extxyz")
@@ -78,7 +74,7 @@ def compare(program: Path, folder: Path, path: Path, theirs: Seen) -> tuple[bool
         return False, "has another number of particles"
     shift = ours.positions - theirs.positions
     shift -= shift[0].copy()
-    error = abs(shift - np.round(shift / sides) * sides).max()
+    error = abs(shift - np.round(shift @ np.linalg.inv(cell)) @ cell).max()
     return error < 1e-5, f"{len(shift)} positions agree to {error:.0e}"
 
 
