@@ -9,10 +9,11 @@ use pb_sim::pb_solve::overset::NewtonMultigrid;
 use pb_sim::{Configuration, ForceModel, Ions, Liquid, Simulation, Wall};
 
 type Tensor = Matrix3<f64>;
+type ByAxis = [f64; 3];
 
 /// Stretched cubic cells at λ_B = 0.012: whether fcc or bcc, the charge, κ (0 without salt), the
 /// sides, and the pressure along each. They are from an independent solver, and good to 2e-4.
-const LATTICES: [(bool, f64, f64, [f64; 3], [f64; 3]); 3] = [
+const LATTICES: [(bool, f64, f64, ByAxis, ByAxis); 3] = [
     (
         true,
         1000.0,

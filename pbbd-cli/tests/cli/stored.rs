@@ -74,7 +74,10 @@ fn assert_continues(name: &str, steps: u32, files: usize, tolerance: f64) {
         .filter_map(Value::as_str);
     let tables: Vec<_> = names
         .filter(|name| name.ends_with(".csv") && *name != "convergence.csv")
+        // A run that began without the tensor goes on without it.
+        .filter(|name| *name != "pressure_tensor.csv")
         .collect();
+    assert!(!resumed.folder.join("pressure_tensor.csv").exists());
     assert_eq!(tables.len(), files, "{tables:?}");
     for table in tables {
         for column in fresh.file(table).lines().next().unwrap().split(',') {

@@ -70,7 +70,10 @@ fn whatever_does_not_take_a_tilt_refuses_by_name() {
     for (stage, name) in [
         ("{type: brownian, steps: 2}", "the stage `brownian`"),
         ("{type: relax}", "the stage `relax`"),
-        ("{type: effective-force}", "the stage `effective-force`"),
+        (
+            "{type: effective-force, distances: [3, 4]}",
+            "the stage `effective-force`",
+        ),
         (
             "{type: forces, interaction: {type: overset}}",
             "the interaction `overset`",
