@@ -97,7 +97,7 @@ fn an_extended_run_gives_the_bytes_of_an_unbroken_one() {
     let [mut first, mut second] =
         [&whole, &parts].map(|outcome| outcome.summary()["stages"][1].take());
     let files = first["files"].as_array().unwrap().clone();
-    assert_eq!(files.len(), 10);
+    assert_eq!(files.len(), 11);
     for file in files.iter().filter_map(Value::as_str).chain(["final.xyz"]) {
         assert!(whole.file(file) == parts.file(file), "{file} differs");
     }
