@@ -14,10 +14,11 @@ use super::contact::Contacts;
 use super::demand::cheapest;
 use super::iteration::converge;
 use super::layout::Layout;
+use super::neighbourhood::closest_gaps;
 use super::resolution::{Control, Resolution, Rungs};
 use super::snapshot::Snapshot;
 use super::system::System;
-use super::trust::{Conditions, Evidence, Goal, resolution_share};
+use super::trust::{Conditions, Evidence, Goal, error_per_difference, resolution_share};
 use crate::rms::{rms, rms_difference};
 use crate::{Accuracy, Problem};
 
@@ -66,6 +67,8 @@ struct Trial {
     system: System,
     residuals: Vec<f64>,
     conditions: Conditions,
+    /// The forces, each weighted so that its change from one resolution to the next is its error.
+    forces: Vec<Vector>,
 }
 
 pub struct Search<'a> {
@@ -94,9 +97,13 @@ impl Search<'_> {
         let tolerance = |accuracy: Accuracy, strength| share * accuracy.allowed_error(strength);
         loop {
             let Trial {
-                system, conditions, ..
+                system,
+                conditions,
+                forces,
+                ..
             } = trial;
-            let (coarse, forces) = (system.snapshot(), system.forces.clone());
+            let coarse = system.snapshot();
+            let on_parting = system.correction.on_parting * (2.0 / forces.len() as f64).sqrt();
             let (rungs, controls) = (coarse.resolution.rungs, controls(system.has_links()));
             // Two large systems at once would set the peak of memory.
             drop(system);
@@ -104,8 +111,8 @@ impl Search<'_> {
             let fine = self.solve(finer, width, Some(&coarse))?;
 
             let strength = rms(fine.system.forces.iter().copied());
-            let difference = change(&forces, &fine.system.forces);
-            let error = rms(difference.iter().copied());
+            let difference = change(&forces, &fine.forces);
+            let error = rms(difference.iter().copied()).max(on_parting);
             let is_proof = error <= tolerance(self.accuracy, strength);
             let is_last = finer.raised(controls).is_none()
                 || fine.system.highest_degree() >= conditions.last_degree();
@@ -127,7 +134,11 @@ impl Search<'_> {
             let start = fine.system.snapshot();
             drop(fine);
             let wanted = MARGIN * tolerance(self.accuracy, strength);
-            let rungs = self.blame(&coarse, &forces, difference, controls, wanted)?;
+            let rungs = if error > on_parting {
+                self.blame(&coarse, &forces, difference, controls, wanted)?
+            } else {
+                (rungs.raised(&[Control::Links, Control::Nodes])).ok_or(Obstacle::Inaccurate)?
+            };
             trial = self.solve(rungs, width, Some(&start))?;
         }
     }
@@ -156,7 +167,10 @@ impl Search<'_> {
         }
         system.place(problem, &layout, correction);
         let residuals = converge(&mut system, problem, self.accuracy, Goal::Comparison);
+        let gaps = closest_gaps(problem, &layout.near);
+        let weigh = |(force, gap): (&Vector, f64)| force * error_per_difference(gap);
         Ok(Trial {
+            forces: system.forces.iter().zip(gaps).map(weigh).collect(),
             system,
             residuals: residuals.ok_or(Obstacle::Diverged)?,
             conditions: layout.conditions(problem),
@@ -182,7 +196,7 @@ impl Search<'_> {
                 break;
             }
             let trial = self.solve(raised(&[control])?, width, Some(coarse))?;
-            let part = change(forces, &trial.system.forces);
+            let part = change(forces, &trial.forces);
             rest = change(&part, &rest);
             parts.push(part);
         }

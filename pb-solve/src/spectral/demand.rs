@@ -87,9 +87,13 @@ pub fn cheapest(
     present: Option<f64>,
 ) -> Resolution {
     let spacing = (occupied_volume(problem) / problem.spheres.len() as f64).cbrt();
+    // Beneath such a sphere the grid is fine whatever the width, and a wide shell covers much of it.
+    let walls = background.surroundings.walls;
+    let is_on_a_wall =
+        (problem.spheres.iter()).any(|sphere| walls.gap(sphere) < 0.2 * sphere.radius);
     let widest = (0.5 * spacing)
         .min(WIDEST / background.k)
-        .min(12.0 * background.radii[1]);
+        .min(if is_on_a_wall { 1.2 } else { 12.0 } * background.radii[1]);
     let near = neighbours(problem, 2.0 * widest);
     let rate = |width: f64, discount: f64| {
         let resolution = Resolution::new(problem.cell.lengths(), background, rungs, width);

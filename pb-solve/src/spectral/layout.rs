@@ -4,7 +4,7 @@ use pb_grid::Vector;
 
 use super::background::Background;
 use super::demand::Demand;
-use super::neighbourhood::{Neighbour, closest_gap, neighbours};
+use super::neighbourhood::{Neighbour, closest_gaps, neighbours};
 use super::resolution::{Detail, Resolution};
 use super::trust::Conditions;
 use crate::Problem;
@@ -63,7 +63,7 @@ impl Layout {
         Conditions {
             spheres: problem.spheres.len(),
             work: self.demand.work,
-            closest_gap: closest_gap(problem, &self.near),
+            closest_gap: closest_gaps(problem, &self.near).fold(2.0, f64::min),
         }
     }
 }

@@ -51,10 +51,9 @@ pub fn neighbours(problem: &Problem, reach: f64) -> Vec<Vec<Neighbour>> {
         .collect()
 }
 
-/// The narrowest of the listed gaps, in units of the larger radius of its pair, and at most 2.
-pub fn closest_gap(problem: &Problem, neighbours: &[Vec<Neighbour>]) -> f64 {
-    let radius = |sphere: usize| problem.spheres[sphere].radius;
-    (neighbours.iter().enumerate())
-        .flat_map(|(sphere, others)| others.iter().map(move |other| other.gap / radius(sphere)))
-        .fold(2.0, f64::min)
+/// The narrowest of each sphere's listed gaps, in units of its radius, and at most 2.
+pub fn closest_gaps(problem: &Problem, neighbours: &[Vec<Neighbour>]) -> impl Iterator<Item = f64> {
+    (problem.spheres.iter().zip(neighbours)).map(|(sphere, others)| {
+        (others.iter().map(|other| other.gap / sphere.radius)).fold(2.0, f64::min)
+    })
 }

@@ -43,6 +43,11 @@ const LINK_DEGREES: [usize; 14] = [4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28, 32
 /// No linked shell starts above this degree.
 const HIGHEST_FIRST_DEGREE: f64 = 20.0;
 
+fn offered_degree(wanted: f64) -> usize {
+    let offered = LINK_DEGREES.into_iter().find(|&l| l as f64 >= wanted);
+    offered.unwrap_or(HIGHEST_DEGREE)
+}
+
 /// The rung of each [`Control`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Rungs([usize; 4]);
@@ -184,9 +189,7 @@ impl Resolution {
                     .then(|| self.need(kind(sphere), kind(other.sphere), other.gap, drop))
             });
             let degree = needs.reduce(f64::max).map_or(self.degree, |need| {
-                let wanted = need * LINK_FACTORS[self.rungs.of(Control::Links)];
-                let offered = LINK_DEGREES.into_iter().find(|&l| l as f64 >= wanted);
-                offered.unwrap_or(HIGHEST_DEGREE).max(self.degree)
+                offered_degree(need * LINK_FACTORS[self.rungs.of(Control::Links)]).max(self.degree)
             });
             // A high degree means a narrow gap, which the radial nodes must resolve too.
             let blocks = 1 + self.rungs.of(Control::Nodes) + (degree - self.degree) / 10;
@@ -202,6 +205,7 @@ impl Resolution {
     /// 0.2 to 0.5% in crowded fluids and crystals whose layers hold from 1 to 6 kT/e.
     fn need(&self, this: &Kind, that: &Kind, gap: f64, wall_drop: f64) -> f64 {
         let contact = self.contact_gap([this.radius, that.radius]);
+        let is_contact = gap < contact;
         let gap = gap.max(contact.min(0.5 * this.radius));
         let curvature = this.radius.recip() + that.radius.recip();
         // The gap doubles within this angle from the line of centres.
@@ -209,6 +213,12 @@ impl Resolution {
         // Strong double layers have sharper features than their geometry alone.
         let drops = [this.layer_drop, that.layer_drop, wall_drop];
         let strength = (drops.iter().fold(0.0, |most, drop| drop.abs().max(most))).min(6.0);
-        ((2.5 + 0.85 * strength) / angle + 0.5).min(HIGHEST_FIRST_DEGREE)
+        let need = ((2.5 + 0.85 * strength) / angle + 0.5).min(HIGHEST_FIRST_DEGREE);
+        // At a contact the error falls slowly, so the next rung must be a whole factor higher.
+        if is_contact {
+            offered_degree(need) as f64
+        } else {
+            need
+        }
     }
 }

@@ -31,6 +31,9 @@ const INTERVALS: [usize; 3] = [16, 64, 256];
 const LARGE_CHANGE: f64 = 3.0;
 /// Below this gap, in radii, a narrower one tests nothing new: the pair solver has the difference.
 const TOUCHING: f64 = 0.04;
+/// What the correction leaves there falls only as the square of the degree, so that two rungs differ
+/// by half of the coarser one's error.
+const SLOW_CONVERGENCE: f64 = 2.0;
 const MOST_SWEEPS: usize = 200;
 /// An iteration that does not halve its residual in this many sweeps has stalled.
 const PATIENCE: usize = 25;
@@ -39,6 +42,15 @@ const PATIENCE: usize = 25;
 pub fn resolution_share(spheres: usize) -> f64 {
     let ([low, high], [few, many]) = (RESOLUTION_SHARES, FEW_AND_MANY);
     low + (high - low) * ((spheres as f64 - few) / (many - few)).clamp(0.0, 1.0)
+}
+
+/// The error of a sphere's force over its difference between two resolutions, by its narrowest gap.
+pub fn error_per_difference(gap: f64) -> f64 {
+    if gap < TOUCHING {
+        SLOW_CONVERGENCE
+    } else {
+        1.0
+    }
 }
 
 /// What a change of the medium calls for.

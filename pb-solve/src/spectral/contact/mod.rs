@@ -36,6 +36,8 @@ const KNOT_SPACING: f64 = 0.55;
 pub struct Correction {
     pub forces: Vec<(usize, Vector)>,
     pub unresolved: Unresolved,
+    /// The largest force that one of these pairs will lack, uncorrected, once it has parted.
+    pub on_parting: f64,
 }
 
 /// The liquid in which the pairs are solved. The tables follow from it, so only it is saved.
@@ -138,6 +140,8 @@ impl Contacts {
                 across += weight * terms.across;
                 energy += weight * (terms.energy - self.missing[&contact.top].energy);
             }
+            let at_top = self.missing[&contact.top].forces[contact.side];
+            correction.on_parting = correction.on_parting.max(at_top.abs());
             let axis = contact.offset.normalize();
             correction.forces.push((contact.sphere, -force * axis));
             // Each of the two spheres lists the contact, and takes half of what they share.

@@ -19,8 +19,10 @@ use crate::spectral::trust::{Goal, PAIR_SHARE};
 use crate::{Accuracy, Field, Medium, Problem, Surface, grand_potential};
 
 /// The pair's liquid screens within this many shell widths, which keeps its box small. What the
-/// shells miss lies at far shorter distances, and is the same in both solutions.
-const SCREENING_LENGTH: f64 = 0.7;
+/// shells miss lies at far shorter distances, and is nearly the same in both solutions.
+const SCREENING_LENGTH: f64 = 1.2;
+/// The same at a charged wall, whose grid is far finer.
+const SCREENING_AT_A_WALL: f64 = 0.7;
 /// The share of the accuracy that is left to each periodic image of the pair.
 const IMAGE_SHARE: f64 = 0.03;
 
@@ -67,7 +69,8 @@ impl Pair {
     ) -> Self {
         let (present, ambient) = (&problem.medium.electrolyte, basis.ambient);
         let ions = (present.with_activities(&basis.activities)).unwrap_or_else(|| present.clone());
-        let least = (SCREENING_LENGTH * resolution.width).recip();
+        let least =
+            (wall.map_or(SCREENING_LENGTH, |_| SCREENING_AT_A_WALL) * resolution.width).recip();
         let in_ambient = |surface: &Arc<dyn Surface>| -> Arc<dyn Surface> {
             let surface = surface.clone();
             Arc::new(AmbientSurface { surface, ambient })
@@ -103,9 +106,10 @@ impl Pair {
     pub fn by_shells(&self, details: [Detail; 2], accuracy: Accuracy) -> Option<Terms> {
         let problem = self.in_a_box(accuracy)?;
         let background = Arc::new(Background::new(&problem)?);
-        // The grid is not what is measured here, so it is a rung finer than the shells.
+        // Between spheres the grid is not what is measured, so it is a rung finer than the shells.
         let rungs = self.resolution.rungs;
-        let spacing = 1 + rungs.of(Control::Links).min(rungs.of(Control::Nodes));
+        let spacing = usize::from(self.wall.is_none())
+            + rungs.of(Control::Links).min(rungs.of(Control::Nodes));
         let rungs = (rungs.with(Control::Spacing, spacing)).with(Control::Degree, 0);
         let lengths = problem.cell.lengths();
         let mut resolution = Resolution::new(lengths, &background, rungs, self.resolution.width);
@@ -153,7 +157,8 @@ impl Pair {
         let across = 2.0 * self.radii[0].max(self.radii[1]) + 0.85 * clear;
         let along = 2.0 * (self.radii[0] + self.radii[1]) + self.resolution.contact_gap(self.radii);
         if let Some(wall) = &self.wall {
-            let side = 2.0 * self.radii[0] + clear;
+            // Images beside the sphere push it along the wall, and hardly away from it.
+            let side = 2.0 * self.radii[0] + 0.6 * clear;
             let cell = SimulationBox::slit([side, side, 0.5 * (along + clear)]).ok()?;
             let mut problem = Problem::new(cell, self.medium.clone());
             let sphere = Sphere::new(0.5 * self.distance() * Vector::z(), self.radii[0]);
