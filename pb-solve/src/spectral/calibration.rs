@@ -95,7 +95,9 @@ impl Search<'_> {
         drop(start);
         let share = resolution_share(self.problem.spheres.len());
         let tolerance = |accuracy: Accuracy, strength| share * accuracy.allowed_error(strength);
+        let mut comparisons = 0;
         loop {
+            comparisons += 1;
             let Trial {
                 system,
                 conditions,
@@ -103,7 +105,7 @@ impl Search<'_> {
                 ..
             } = trial;
             let coarse = system.snapshot();
-            let on_parting = system.correction.on_parting * (2.0 / forces.len() as f64).sqrt();
+            let unseen = system.correction.unseen * (2.0 / forces.len() as f64).sqrt();
             let (rungs, controls) = (coarse.resolution.rungs, controls(system.has_links()));
             // Two large systems at once would set the peak of memory.
             drop(system);
@@ -112,10 +114,10 @@ impl Search<'_> {
 
             let strength = rms(fine.system.forces.iter().copied());
             let difference = change(&forces, &fine.forces);
-            let error = rms(difference.iter().copied()).max(on_parting);
+            let error = rms(difference.iter().copied()).max(unseen);
             let is_proof = error <= tolerance(self.accuracy, strength);
             let is_last = finer.raised(controls).is_none()
-                || fine.system.highest_degree() >= conditions.last_degree();
+                || conditions.end_the_search(fine.system.highest_degree(), comparisons);
             if is_proof || is_last {
                 // Finite differences would do no better with close spheres, nor below their own
                 // default accuracy.
@@ -134,7 +136,7 @@ impl Search<'_> {
             let start = fine.system.snapshot();
             drop(fine);
             let wanted = MARGIN * tolerance(self.accuracy, strength);
-            let rungs = if error > on_parting {
+            let rungs = if error > unseen {
                 self.blame(&coarse, &forces, difference, controls, wanted)?
             } else {
                 (rungs.raised(&[Control::Links, Control::Nodes])).ok_or(Obstacle::Inaccurate)?
@@ -173,7 +175,7 @@ impl Search<'_> {
             forces: system.forces.iter().zip(gaps).map(weigh).collect(),
             system,
             residuals: residuals.ok_or(Obstacle::Diverged)?,
-            conditions: layout.conditions(problem),
+            conditions: layout.conditions(problem, &self.background),
         })
     }
 

@@ -59,8 +59,11 @@ impl Layout {
         colours
     }
 
-    pub fn conditions(&self, problem: &Problem) -> Conditions {
+    pub fn conditions(&self, problem: &Problem, background: &Background) -> Conditions {
+        let walls = background.surroundings.walls;
+        let wall_gaps = (problem.spheres.iter()).map(|sphere| walls.gap(sphere) / sphere.radius);
         Conditions {
+            wall_gap: wall_gaps.fold(f64::INFINITY, f64::min),
             spheres: problem.spheres.len(),
             work: self.demand.work,
             closest_gap: closest_gaps(problem, &self.near).fold(2.0, f64::min),

@@ -30,14 +30,17 @@ const SIMILAR: f64 = 0.1;
 const SAME_MEDIUM: f64 = 0.03;
 /// The distance between knots in ln(gap), at which a cubic follows 1/gap to a fifth of 1%.
 const KNOT_SPACING: f64 = 0.55;
+/// The most that the third difference of four knots adds to the cubic between them.
+const BETWEEN_KNOTS: f64 = 0.064;
 
 /// What all contacts add.
 #[derive(Default)]
 pub struct Correction {
     pub forces: Vec<(usize, Vector)>,
     pub unresolved: Unresolved,
-    /// The largest force that one of these pairs will lack, uncorrected, once it has parted.
-    pub on_parting: f64,
+    /// The largest error that one of these pairs can meet at another gap, where a comparison of
+    /// two resolutions has not looked: between the knots, or uncorrected once it has parted.
+    pub unseen: f64,
 }
 
 /// The liquid in which the pairs are solved. The tables follow from it, so only it is saved.
@@ -141,7 +144,8 @@ impl Contacts {
                 energy += weight * (terms.energy - self.missing[&contact.top].energy);
             }
             let at_top = self.missing[&contact.top].forces[contact.side];
-            correction.on_parting = correction.on_parting.max(at_top.abs());
+            let between_knots = BETWEEN_KNOTS * self.ripple(contact);
+            correction.unseen = correction.unseen.max(at_top.abs()).max(between_knots);
             let axis = contact.offset.normalize();
             correction.forces.push((contact.sphere, -force * axis));
             // Each of the two spheres lists the contact, and takes half of what they share.
@@ -152,6 +156,17 @@ impl Contacts {
             }
         }
         Some(correction)
+    }
+
+    /// The third difference of the table round a `contact`. Nodes that pass through the gap ripple
+    /// the shells' force. That shows in it and in the correction, while a smooth trend shows in one.
+    fn ripple(&self, contact: &Contact) -> f64 {
+        let (mut missing, mut exact) = (0.0, 0.0);
+        for ((entry, _), factor) in contact.terms.iter().zip([1.0, -3.0, 3.0, -1.0]) {
+            missing += factor * self.missing[entry].forces[contact.side];
+            exact += factor * self.exact[&entry.knot].forces[contact.side];
+        }
+        f64::min(missing.abs(), (exact - missing).abs())
     }
 
     /// The number of intervals between knots, and their spacing, below the gap `top`.
