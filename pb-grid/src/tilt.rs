@@ -102,7 +102,7 @@ mod tests {
     use super::*;
 
     /// Left-handed, and far from its shortest edges.
-    const ROWS: [[f64; 3]; 3] = [[3.1, 0.4, -0.7], [5.9, 1.1, -4.6], [-2.0, 2.9, 1.2]];
+    const ROWS: [[f64; 3]; 3] = [[3.1, 0.4, -0.7], [5.9, 1.1, -4.1], [-2.0, 2.9, 1.2]];
 
     fn images(vector: Vector) -> impl Iterator<Item = Vector> {
         (0..31 * 31 * 31).map(move |n| {
@@ -157,7 +157,7 @@ mod tests {
         let upright = SimulationBox::periodic([2.0, 3.0, 4.5]).unwrap();
         assert_eq!(SimulationBox::tilted(upright.vectors()), Ok(upright));
         for last in [
-            [9.0, 1.5, -5.3],
+            [9.0, 1.5, -4.8],
             [0.0; 3],
             [f64::NAN; 3],
             [f64::INFINITY, 0.0, 1.0],
