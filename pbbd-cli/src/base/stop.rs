@@ -53,8 +53,9 @@ impl Stop {
         rescue
     }
 
-    /// Saves each run that is still going on, and says how that went. They can then be abandoned.
-    pub(crate) fn rescue(&self) -> Vec<Result<()>> {
+    /// Saves each run that is still going on, and says how that went. The program may then
+    /// end without waiting for their solves.
+    pub fn rescue(&self) -> Vec<Result<()>> {
         let rescues: Vec<_> = lock(&self.rescues)
             .iter()
             .filter_map(Weak::upgrade)

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use pb_sim::analysis::{EnergyDifference, free_energy_difference};
 use pb_sim::{Simulation, Warning};
 use serde_json::Value;
 
@@ -93,6 +94,18 @@ impl Prepared {
     /// A new model of the `interaction`.
     pub fn force_model(&self) -> Result<Box<dyn ForceModel>> {
         self.environment.build(None)
+    }
+
+    /// The free energy per sphere of `other` less that of these spheres, with its error, in this
+    /// medium and by this interaction.
+    pub fn free_energy_difference(&self, other: &Configuration) -> Result<EnergyDifference> {
+        let interaction = self.environment.interaction(None);
+        let models = |accuracy| {
+            let own = interaction.with_accuracy(accuracy);
+            self.environment.build(own.as_deref())
+        };
+        let accuracy = interaction.accuracy().unwrap_or_default();
+        free_energy_difference(models, accuracy, self.configuration()?, other)
     }
 
     /// The last stage's dynamics at its start. It takes the same steps as a run of the pipeline.
