@@ -21,6 +21,9 @@ const MOST_STORED_SPHERES: usize = 2_000_000;
 const MOST_PROBES: usize = 4;
 /// Their errors count this much less than those of true frames.
 const PROBE_DISCOUNT: f64 = 2.0;
+/// Where exact pair forces are nearly right, what the fit adds is expected to be this much smaller.
+/// Splines that follow the noise would else be off by 1% at the next closer pair.
+const PAIRWISE_CAUTION: f64 = 100.0;
 /// An audit that passes still causes a refit if its error is this share of the allowed one, and this
 /// many times what the fit expected.
 const DRIFT: [f64; 2] = [0.6, 1.4];
@@ -278,7 +281,10 @@ impl Learner {
                 self.probe(problem, accuracy, (&species, &cast), turn, lesson);
             }
         }
+        let is_pairwise = lesson.medium.is_none() && self.probes.is_empty();
+        let caution = accuracy.relative * if is_pairwise { PAIRWISE_CAUTION } else { 1.0 };
         let search = Search {
+            caution,
             cell: &problem.cell,
             species: &species,
             cast: &cast,
@@ -294,7 +300,7 @@ impl Learner {
             self.frames.drain(..self.frames.len() / 2);
             self.probes.drain(..self.probes.len() / 2);
         }
-        let Some(pairs) = best.pairs_alone(accuracy.relative) else {
+        let Some(pairs) = best.pairs_alone(caution) else {
             return Ok(self.give_up(Fallback::Inaccurate));
         };
         let liquid = Liquid::new(&problem.medium, self.is_closed);

@@ -10,7 +10,7 @@ use crate::splines::SPLINES;
 
 /// The frames are dealt into so many heaps, and each is predicted from the others.
 const FOLDS: usize = 4;
-/// The weight of the belief that the splines are small beside their envelope, for an `accuracy` of 1.
+/// The weight of the belief that the splines are small beside their envelope, for a `caution` of 1.
 const SPLINE_RIDGE: f64 = 0.5;
 /// Beyond the gaps that were seen, the splines die out over about so many knots.
 const SPLINE_MEMORY: f64 = 2.0;
@@ -100,8 +100,8 @@ impl Normal {
     }
 
     /// Fits the first so many `columns`. It is `None` if rounding has made the equations singular.
-    pub fn fit(&self, columns: usize, accuracy: f64) -> Option<Trial> {
-        let (last, belief) = (self.total.nrows() - 1, accuracy * accuracy);
+    pub fn fit(&self, columns: usize, caution: f64) -> Option<Trial> {
+        let (last, belief) = (self.total.nrows() - 1, caution * caution);
         let solve = |sums: &DMatrix<f64>| -> Option<DVector<f64>> {
             let mut matrix = sums.view((0, 0), (columns, columns)).into_owned();
             let stiffness = belief * SPLINE_RIDGE * SPLINE_MEMORY.powi(2);

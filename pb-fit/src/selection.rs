@@ -1,6 +1,6 @@
 //! The search for the cheapest form that keeps the accuracy.
 
-use pb_grid::SimulationBox;
+use pb_grid::{NeighbourList, SimulationBox};
 use serde::{Deserialize, Serialize};
 
 use crate::design::{Design, Frame};
@@ -15,6 +15,11 @@ const SPARE: f64 = 0.75;
 /// A dearer form must cut the error to the first share, or to the second once it is below the third
 /// share of the accuracy.
 const GAIN: [f64; 3] = [0.94, 0.85, 0.7];
+/// The work of a listed neighbour, and what each moment adds to it, as ratios of the kernel's times.
+const WORK: [f64; 2] = [10.0, 0.3];
+/// A form with more work a sphere takes about a twentieth of a field step. It is chosen only while
+/// true frames are off by more than this share of the accuracy.
+const DEAR: [f64; 2] = [1900.0, 0.65];
 /// Pair terms cost little beside the rest of a step, so alone they aim at this share.
 const PAIR_AIM: f64 = 0.04;
 /// Each longer cut-off is this factor beyond the last, which is about a third more neighbours.
@@ -39,13 +44,15 @@ pub struct Candidate {
     pub fit: Fit,
     /// The worst of its errors in all frames, in the latest and in the probes.
     pub error: f64,
+    /// Whether it is good enough for true frames to make a dear form needless.
+    suffices: bool,
     normal: Normal,
 }
 
 impl Candidate {
     /// The best fit with pair terms alone.
-    pub fn pairs_alone(&self, accuracy: f64) -> Option<Fit> {
-        Some(self.normal.fit(self.form.pair_columns(), accuracy)?.fit)
+    pub fn pairs_alone(&self, caution: f64) -> Option<Fit> {
+        Some(self.normal.fit(self.form.pair_columns(), caution)?.fit)
     }
 }
 
@@ -56,6 +63,8 @@ pub struct Search<'a> {
     pub frames: &'a [Frame],
     pub probes: &'a [Frame],
     pub accuracy: f64,
+    /// How strongly the coefficients are held to zero. It is the accuracy, unless they must be tiny.
+    pub caution: f64,
 }
 
 impl Search<'_> {
@@ -74,9 +83,20 @@ impl Search<'_> {
             AIM * self.accuracy,
             attempt(start.0, start.1.clamp(shortest, longest))?,
         );
+        while self.is_dear(best.size) && best.suffices {
+            let shorter = attempt(best.size.rung, best.size.stretches - 1);
+            match shorter.filter(|found| found.suffices) {
+                Some(next) => best = next,
+                None => break,
+            }
+        }
         let climbs = best.error > aim;
         while best.error > aim {
             let (Size { rung, stretches }, error) = (best.size, best.error);
+            let attempt = |rung: usize, stretches: i32| {
+                let is_needless = best.suffices && self.is_dear(Size { rung, stretches });
+                (!is_needless).then(|| attempt(rung, stretches))?
+            };
             let gain = GAIN[usize::from(error < GAIN[2] * self.accuracy)];
             let gains = |found: &Candidate| found.error < (gain * error).max(aim);
             let next = better(attempt(rung + 1, stretches), attempt(rung, stretches + 1));
@@ -89,10 +109,8 @@ impl Search<'_> {
         while !climbs && best.size.rung > 0 && best.error < SPARE * aim {
             let Size { rung, stretches } = best.size;
             let keeps = |found: &Candidate| found.error < SPARE * aim;
-            let lower = rung
-                .checked_sub(1)
-                .and_then(|rung| attempt(rung, stretches));
-            match (lower.filter(keeps)).or_else(|| attempt(rung, stretches - 1).filter(keeps)) {
+            let lower = attempt(rung - 1, stretches).filter(keeps);
+            match lower.or_else(|| attempt(rung, stretches - 1).filter(keeps)) {
                 Some(next) => best = next,
                 None => break,
             }
@@ -115,13 +133,25 @@ impl Search<'_> {
         );
         let design = Design::new(self.cell, self.species, self.cast, &form);
         let normal = Normal::new(&design, &form, self.frames, self.probes);
-        let trial = normal.fit(form.columns(), self.accuracy)?;
+        let trial = normal.fit(form.columns(), self.caution)?;
+        let in_frames = trial.fit.error.max(trial.recent_error);
         Some(Candidate {
             size,
-            error: (trial.fit.error.max(trial.recent_error)).max(trial.probe_error),
+            error: in_frames.max(trial.probe_error),
+            suffices: in_frames <= DEAR[1] * self.accuracy,
             fit: trial.fit,
             form,
             normal,
+        })
+    }
+
+    fn is_dear(&self, size: Size) -> bool {
+        LADDER.get(size.rung).is_none_or(|rung| {
+            let form = Form::new(rung, self.cutoff(size.stretches), self.species);
+            let moments = form.channels[0].len() * (rung.degree + 1).pow(2);
+            let spheres = &self.frames[0].spheres;
+            let listed = NeighbourList::expected_candidates(self.cell, spheres, form.cutoff);
+            listed * (WORK[0] + WORK[1] * moments as f64) > DEAR[0]
         })
     }
 
