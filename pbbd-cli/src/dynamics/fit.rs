@@ -37,6 +37,9 @@ pub(super) fn report(context: &mut Context, fitted: &Fitted) -> Result<()> {
         }
         return Ok(());
     };
+    if !fitted.is_in_use() && fitted.fallback().is_none() {
+        context.warn("no fitted potential had reached `accuracy` by the end of the stage, so it solved the field at every step; `audits.csv` has the errors of the trials");
+    }
     context.result("fit_cutoff", potential.cutoff(), Dimension::Length);
     context.result("fit_terms", potential.terms(), Dimension::None);
     context.result("many_body_share", potential.pair_error(), Dimension::None);

@@ -184,8 +184,8 @@ pub fn changes(runner: &Runner, findings: &mut Findings) -> Outcome {
     );
 
     for (name, words, charge, weight) in [
-        ("sediment", "a fluid sediments", 400.0, 1.0),
-        ("collisions", "spheres start to collide", 60.0, 0.6),
+        ("sediment", "a fluid sediments", 400.0, 4.0),
+        ("collisions", "spheres start to collide", 60.0, 1.2),
     ] {
         let pipeline = json!({
             "medium": {"bjerrum_length": 0.012, "kappa": 1.2},
