@@ -75,7 +75,7 @@ pub enum Boundary {
     UpperWall,
 }
 
-/// What gaps that are too narrow for a discretization add to the integrals of its field.
+/// What a discretization leaves out of the integrals of its field, above all in narrow gaps.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Unresolved {

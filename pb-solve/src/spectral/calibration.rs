@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::background::Background;
 use super::contact::Contacts;
 use super::demand::cheapest;
+use super::field::Solution;
 use super::iteration::converge;
 use super::layout::Layout;
 use super::neighbourhood::closest_gaps;
@@ -20,7 +21,7 @@ use super::snapshot::Snapshot;
 use super::system::System;
 use super::trust::{Conditions, Evidence, Goal, error_per_difference, resolution_share};
 use crate::rms::{rms, rms_difference};
-use crate::{Accuracy, Problem};
+use crate::{Accuracy, Problem, grand_potential};
 
 /// The errors of the controls add up only roughly, so their sum must pass with this to spare.
 const MARGIN: f64 = 0.9;
@@ -108,7 +109,7 @@ impl Search<'_> {
             let unseen = system.correction.unseen * (2.0 / forces.len() as f64).sqrt();
             let (rungs, controls) = (coarse.resolution.rungs, controls(system.has_links()));
             // Two large systems at once would set the peak of memory.
-            drop(system);
+            let coarse_energy = self.free_energy(system).1;
             let finer = rungs.raised(controls).ok_or(Obstacle::Inaccurate)?;
             let fine = self.solve(finer, width, Some(&coarse))?;
 
@@ -126,11 +127,14 @@ impl Search<'_> {
                     return Err(Obstacle::Inaccurate);
                 }
                 let allowed = self.accuracy.allowed_error(strength);
+                let (system, energy) = self.free_energy(fine.system);
+                let mut evidence = Evidence::new(is_proof, error, allowed, conditions);
+                evidence.energy_offset = energy - coarse_energy;
                 return Ok(Calibration {
-                    fine: fine.system,
+                    fine: system,
                     residuals: fine.residuals,
                     coarse,
-                    evidence: Evidence::new(is_proof, error, allowed, conditions),
+                    evidence,
                 });
             }
             let start = fine.system.snapshot();
@@ -143,6 +147,12 @@ impl Search<'_> {
             };
             trial = self.solve(rungs, width, Some(&start))?;
         }
+    }
+
+    fn free_energy(&self, system: System) -> (System, f64) {
+        let field = Solution::new(system, self.problem);
+        let energy = grand_potential(self.problem, &self.problem.medium, &field);
+        (field.system, energy)
     }
 
     fn layout(&self, rungs: Rungs, width: f64) -> Layout {

@@ -24,7 +24,7 @@ use crate::{Accuracy, Field, Method, Plan, Problem, SolveError, SolveReport};
 
 /// The state is stored by position. Raise this when any type within [`State`] changes, or the
 /// meaning of its numbers. `restore` starts cold from the older versions.
-const STATE_VERSION: u32 = 2;
+const STATE_VERSION: u32 = 3;
 /// After failures in a row, at most this many solves are handed over without another try.
 const LONGEST_PAUSE: usize = 16;
 
@@ -155,12 +155,13 @@ impl Spectral {
         {
             return Warm::Unchecked(evidence.is_close(evidence.allowed()));
         }
-        let Some(correction) = self
+        let Some(mut correction) = self
             .contacts
             .correction(problem, &system.background, &layout)
         else {
             return Warm::Failed;
         };
+        correction.unresolved.free_energy += evidence.energy_offset;
         system.place(problem, &layout, correction);
         let Some(residuals) = converge(system, problem, self.accuracy, goal) else {
             return Warm::Failed;

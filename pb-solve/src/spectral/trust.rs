@@ -103,7 +103,10 @@ impl Conditions {
 pub struct Evidence {
     /// Whether the two resolutions agreed as well as they should.
     pub is_proof: bool,
-    /// The rms difference between them, and the error that was allowed.
+    /// The finer one's free energy less the coarser one's. Most of that lies in the spheres' own
+    /// layers and stays, so adding it keeps the free energy from jumping between the two.
+    pub energy_offset: f64,
+    /// The rms difference between their forces, and the error that was allowed.
     error: f64,
     allowed: f64,
     conditions: Conditions,
@@ -115,6 +118,7 @@ impl Evidence {
     pub fn new(is_proof: bool, error: f64, allowed: f64, conditions: Conditions) -> Self {
         Self {
             is_proof,
+            energy_offset: 0.0,
             error,
             allowed,
             conditions,
