@@ -16,7 +16,7 @@ use crate::{
 
 /// Moves the spheres, without noise, down to the nearest configuration that is free of forces.
 ///
-/// Contacts and walls bear what presses on them. Moving traps stay where they start. A descent
+/// Contacts and walls act as rigid constraints. Moving traps stay where they start. A descent
 /// that does not reach its tolerance is an error.
 ///
 /// ```yaml

@@ -20,7 +20,7 @@ use crate::{ForceModel, Interaction, Liquid, Result};
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct Auto {
-    /// The rms error of the forces is at most this share of the rms force.
+    /// The allowed rms error of the forces over the rms force. It is estimated at intervals.
     #[serde(default = "super::default_accuracy")]
     accuracy: f64,
     /// An rms force below this counts as this strong.

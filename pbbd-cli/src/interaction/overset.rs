@@ -24,7 +24,7 @@ crate::family!(SolverChoice, "solver");
 /// Finite differences on a Cartesian grid and a shell round each sphere. This is the default.
 ///
 /// It takes every configuration, slits too, and chooses its grids to keep `accuracy`. With
-/// `order: 2`, `grid_step` or `radial_step` the grids are as given, and the promise is not checked.
+/// `order: 2`, `grid_step` or `radial_step` the grids are as given, and the accuracy is not checked.
 ///
 /// ```yaml
 /// {type: overset, solver: {type: newton-multigrid}, accuracy: 3.0e-3}
@@ -35,7 +35,7 @@ struct Overset {
     /// What solves the discrete equations.
     #[serde(default = "default_solver")]
     solver: Arc<dyn SolverChoice>,
-    /// The rms error of the forces is at most this share of the rms force.
+    /// The allowed rms error of the forces over the rms force. It is estimated at intervals.
     #[serde(default = "super::default_accuracy")]
     accuracy: f64,
     /// An rms force below this counts as this strong.

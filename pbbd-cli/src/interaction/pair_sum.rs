@@ -11,7 +11,7 @@ use crate::{ForceModel, Interaction, Liquid, Result};
 
 /// The exact force of two spheres alone, and of a sphere and a wall, summed. It needs no grid.
 ///
-/// It promises only that each term is within `accuracy`, and leaves out what third bodies change;
+/// It ensures only that each term is within `accuracy`, and leaves out what third bodies change;
 /// `auto` takes it where that is small. It needs a reservoir of salt.
 ///
 /// ```yaml
@@ -20,7 +20,7 @@ use crate::{ForceModel, Interaction, Liquid, Result};
 #[derive(Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct PairSum {
-    /// The error of each pair's force is at most this share of it.
+    /// The allowed relative error of each pair's force.
     #[serde(default = "super::default_accuracy")]
     accuracy: f64,
     /// A force below this counts as this strong.

@@ -35,7 +35,7 @@ pub(crate) struct MediumSettings {
     closed: bool,
     /// Ions of finite size: each takes up a cube with this side.
     ion_size: Option<Length>,
-    /// Ions of finite size: the share ν of the reservoir's volume that they fill.
+    /// Ions of finite size: the fraction ν of the reservoir's volume that they fill.
     ion_volume_fraction: Option<f64>,
     /// Solves ∇²ψ = κ²ψ, for comparison.
     #[serde(default)]

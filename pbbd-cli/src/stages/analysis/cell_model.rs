@@ -26,7 +26,7 @@ const PROFILE_STEPS: u32 = 80;
 struct Cell {
     /// The signed charge.
     charge: Option<f64>,
-    /// The share of the cell that the sphere fills.
+    /// The fraction of the cell that the sphere fills.
     volume_fraction: f64,
     /// The radius.
     #[serde(default = "super::unit_radius")]

@@ -30,7 +30,7 @@ struct Lattice {
     structure: Structure,
     /// The number of cubic cells along each axis: one number or three.
     cells: OneOrList<usize>,
-    /// The share of the box that the spheres fill.
+    /// The fraction of the box that the spheres fill.
     volume_fraction: Option<f64>,
     /// The side of a cubic cell, in place of `volume_fraction`.
     lattice_constant: Option<Length>,

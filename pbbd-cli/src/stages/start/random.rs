@@ -25,7 +25,7 @@ use crate::{At, Check, Context, Error, Result, Stage, SurfaceModel, require};
 struct Random {
     /// The number of spheres. It may be left out if each species has a `count`.
     count: Option<usize>,
-    /// The share of the box that the spheres fill. The box is a cube unless `height` is given.
+    /// The fraction of the box that the spheres fill. The box is a cube unless `height` is given.
     volume_fraction: Option<f64>,
     /// The side of the box along z, with `volume_fraction`. The other two sides are equal.
     height: Option<Length>,

@@ -25,7 +25,7 @@ pub(super) struct SpeciesSettings {
     name: Option<TypeName>,
     /// Its number of spheres, in `random` and `lattice`.
     count: Option<usize>,
-    /// Its share of the number of spheres, in place of `count`. The shares add up to 1.
+    /// Its number fraction, in place of `count`. The fractions add up to 1.
     fraction: Option<f64>,
     /// Its radius, or its mean radius if there is a spread.
     pub radius: Option<Length>,

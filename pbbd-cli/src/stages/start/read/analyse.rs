@@ -18,7 +18,7 @@ with_reading_keys! {
     /// Runs observers over the frames of a trajectory: XYZ, a LAMMPS dump, GSD, or a table of tracks.
     ///
     /// It takes the keys of `read`. Each frame counts as one step, and by default every observer
-    /// looks at every frame. Forces are found only for `pressure`, `energy` and `trajectory`.
+    /// samples every frame. Forces are found only for `pressure`, `energy` and `trajectory`.
     /// Later stages keep the spheres that they had before.
     ///
     /// ```yaml
