@@ -34,4 +34,16 @@ pub fn grand_potential(problem: &Problem, medium: &Medium, field: &dyn Field) ->
     spheres.into_iter().chain(walls).sum::<f64>()
         + liquid / medium.coupling()
         + field.unresolved().free_energy
+        - imbalance_energy(problem, medium, field)
+}
+
+/// Without salt the ions must balance the surfaces exactly. A field whose iteration has left them
+/// a charge δQ off has ½ ψ δQ too much in the sum above, at whatever level ψ was given.
+fn imbalance_energy(problem: &Problem, medium: &Medium, field: &dyn Field) -> f64 {
+    let ions = medium.electrolyte.as_ref();
+    let Some(charge) = problem.fixed_charge().filter(|_| !ions.has_salt()) else {
+        return 0.0;
+    };
+    let imbalance = field.integrate(&|psi| ions.source(psi).0) / medium.coupling() - charge;
+    0.5 * imbalance * field.integrate(&|psi| psi) / problem.liquid_volume()
 }

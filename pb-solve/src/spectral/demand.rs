@@ -50,6 +50,7 @@ impl Demand {
             unknowns: stored,
         };
         let (grid_terms, width) = (count(resolution.degree) as f64, resolution.width);
+        let kinds_a_sphere = background.kinds.len() as f64 / near.len() as f64;
         let slots = (2 * resolution.orders() + 1) as f64;
         for ((sphere, near), detail) in problem.spheres.iter().zip(near).zip(details) {
             let within = |gap: f64| near.iter().filter(|other| other.gap < gap).count() as f64;
@@ -65,9 +66,9 @@ impl Demand {
             demand.bytes += 8.0
                 * (covered * (12.0 + resolution.degree as f64)
                     + nodes * (4.0 + 2.0 * links.min(1.0))
-                    + terms * 36.0
+                    + terms * (24.0 + 12.0 * links.min(1.0))
                     + links * degrees * (10.0 * lanes + 16.0 * degrees)
-                    + 3.0 * degrees * lanes * lanes);
+                    + (1.0 + 2.0 * kinds_a_sphere) * degrees * lanes * lanes);
             if is_at_a_wall(sphere) {
                 demand.work += 0.1 * nodes;
                 demand.bytes += 230.0 * nodes;

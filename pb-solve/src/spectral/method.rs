@@ -128,7 +128,7 @@ impl Spectral {
             system.grid.covers(problem),
         );
         match Drift::of(mismatch, self.accuracy) {
-            Drift::Negligible if is_covered => Some((system, Goal::AfterAMove)),
+            Drift::Negligible if is_covered => Some((system, self.evidence?.goal_of_a_step())),
             Drift::Negligible | Drift::Slight => {
                 self.evidence.as_mut()?.wear(mismatch);
                 let mut snapshot = Snapshot {

@@ -19,6 +19,8 @@ const STALE_SHARE: f64 = 0.12;
 /// The share left to the iteration in a step, and in a comparison.
 const STEP_SHARE: f64 = 0.3;
 const COMPARISON_SHARE: f64 = 0.06;
+/// Among many spheres a step may also take what the resolution has left of this share, in squares.
+const JOINT_SHARE: f64 = 0.68;
 /// The share left to a stale background, about which the excess source reaches too far for the
 /// grid, and to the exact force of a pair in contact.
 const BACKGROUND_SHARE: f64 = 0.2;
@@ -168,6 +170,17 @@ impl Evidence {
             && LARGE_CHANGE * self.error > resolution_share(self.conditions.spheres) * allowed
     }
 
+    /// The goal of a step that this evidence covers.
+    pub fn goal_of_a_step(&self) -> Goal {
+        let spare = JOINT_SHARE.powi(2) - (self.error / self.allowed).powi(2);
+        let is_steady = self.conditions.spheres as f64 > FEW_AND_MANY[1];
+        Goal::AfterAMove(if is_steady {
+            spare.max(0.0).sqrt().max(STEP_SHARE)
+        } else {
+            STEP_SHARE
+        })
+    }
+
     pub fn allowed(&self) -> f64 {
         self.allowed
     }
@@ -176,7 +189,8 @@ impl Evidence {
 /// Why the sweeps are done.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Goal {
-    AfterAMove,
+    /// With the share of the allowed error that the iteration may leave.
+    AfterAMove(f64),
     InANewMedium,
     Comparison,
 }
@@ -224,7 +238,7 @@ impl Settling {
         // Unless the spheres have moved, the first residual lies in the double layers. The forces
         // hardly answer to it, so it says little of how they answer to the second.
         let (share, fewest_sweeps) = match self.goal {
-            Goal::AfterAMove => (STEP_SHARE, 2),
+            Goal::AfterAMove(share) => (share, 2),
             Goal::InANewMedium => (STEP_SHARE, 3),
             Goal::Comparison => (COMPARISON_SHARE, 3),
         };
@@ -292,7 +306,8 @@ mod tests {
     #[test]
     fn the_error_left_is_below_the_share_at_any_rate_of_convergence() {
         for rate in [0.05, 0.3, 0.75f64] {
-            let (sweeps, progress) = outcome(Goal::AfterAMove, 90.0, |n| 0.4 * rate.powi(n));
+            let (sweeps, progress) =
+                outcome(evidence().goal_of_a_step(), 90.0, |n| 0.4 * rate.powi(n));
             let left = |sweeps| 90.0 * 0.4 * rate.powi(sweeps) / (1.0 - rate);
             assert_eq!(progress, Progress::Settled);
             assert!(left(sweeps) <= 0.021 && left(sweeps - 1) > 0.021, "{rate}");
@@ -302,7 +317,7 @@ mod tests {
     #[test]
     fn forces_that_do_not_move_still_wait_for_the_field() {
         let halving = |n| 0.5f64.powi(n);
-        assert_eq!(outcome(Goal::AfterAMove, 0.0, halving).0, 9);
+        assert_eq!(outcome(evidence().goal_of_a_step(), 0.0, halving).0, 9);
         assert_eq!(outcome(Goal::InANewMedium, 0.0, |n| 1e-6 * halving(n)).0, 3);
     }
 
@@ -350,6 +365,20 @@ mod tests {
             PAIR_SHARE,
         ];
         assert!(parts.iter().map(|share| share * share).sum::<f64>() < 1.0);
+    }
+
+    #[test]
+    fn among_many_spheres_a_step_gets_what_the_resolution_has_left() {
+        let many = Conditions {
+            spheres: 500,
+            ..START
+        };
+        let goal = |error| Evidence::new(true, error, 2.0, many).goal_of_a_step();
+        let Goal::AfterAMove(share) = goal(0.8) else {
+            panic!()
+        };
+        assert!((share.hypot(0.4) - JOINT_SHARE).abs() < 1e-12);
+        assert!(goal(1.5) == Goal::AfterAMove(STEP_SHARE));
     }
 
     #[test]
