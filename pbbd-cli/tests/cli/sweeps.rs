@@ -18,8 +18,8 @@ sweep:
   replicas: 2
 ";
 
-/// Long enough to be killed half-way.
-const SLOW: [&str; 2] = ["--set", "stages.1.steps=1500"];
+/// Long enough to be killed half-way, and to outlast the second that `mpirun` leaves the other ranks.
+const SLOW: [&str; 2] = ["--set", "stages.1.steps=20000"];
 
 /// The rows of a table, header first, without the timings.
 fn table(outcome: &Outcome, file: &str) -> Vec<Vec<String>> {
