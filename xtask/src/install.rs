@@ -14,6 +14,7 @@ const LIBRARIES: &[&str] = &[
     "pb-solve",
     "pb-force",
     "pb-fit",
+    "pb-fit",
     "bd-integrate",
     "pb-files",
     "pb-figures",
