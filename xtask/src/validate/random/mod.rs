@@ -10,7 +10,6 @@ use serde_json::{Value, json};
 use super::references::rms;
 use super::{Findings, Runner, rows};
 use crate::Outcome;
-use crate::program::Run;
 use boxes::{CHEMISTRIES, RandomBox};
 
 const ACCURACY: f64 = 1e-2;
@@ -27,16 +26,17 @@ const HEADER: &[&str] = &[
     "Warned",
     "Worst from cold",
     "Worst after a run",
-    "Longest solve, s",
+    "Longest run, s",
 ];
 
 /// How the methods did on one box.
-#[derive(Default)]
+#[derive(Debug)]
 struct Verdict {
     by_overset: bool,
     warned: bool,
     /// From cold, and after the run.
     errors: [f64; 2],
+    /// Of all solves of the run together.
     seconds: f64,
 }
 
@@ -58,6 +58,7 @@ fn compare_in(runner: &Runner, findings: &mut Findings, count: u64, is_slit: boo
     let judge = |&seed: &u64| {
         let case = RandomBox::new(seed, is_slit);
         let verdict = judge(runner, shape, seed, &case).map_err(|error| error.to_string());
+        eprintln!("  {shape} {seed}, {}: {verdict:.4?}", case.chemistry);
         (seed, case.chemistry, verdict)
     };
     let outcomes: Vec<_> = (threads.build()?).install(|| seeds.par_iter().map(judge).collect());
@@ -73,7 +74,7 @@ fn compare_in(runner: &Runner, findings: &mut Findings, count: u64, is_slit: boo
                     );
                     findings.require(
                         seconds <= MOST_SECONDS,
-                        format!("{shape} {seed}: a solve took {seconds:.0} s"),
+                        format!("{shape} {seed}: the run took {seconds:.0} s"),
                     );
                     verdicts.push(verdict);
                 }
@@ -98,16 +99,23 @@ fn compare_in(runner: &Runner, findings: &mut Findings, count: u64, is_slit: boo
 }
 
 fn judge(runner: &Runner, shape: &str, seed: u64, case: &RandomBox) -> Outcome<Verdict> {
-    let run = |name: &str, interaction: Value, stages: Value| -> Outcome<Run> {
+    // Unlike the stage `forces`, a dynamics finds no pressure, which would double the time.
+    let run = |name: &str, interaction: Value, spheres: &Value, steps: usize, dt: f64| {
+        let observe = json!([{"type": "trajectory", "every": steps.max(1)}]);
+        let moves = json!({"type": "brownian", "steps": steps, "dt": dt, "observe": observe});
         let pipeline = json!({
-            "seed": seed, "medium": case.medium, "interaction": interaction, "stages": stages,
+            "seed": seed, "medium": case.medium, "interaction": interaction,
+            "stages": [spheres, moves],
         });
         let folder = runner.folder.join(format!("{shape}-{seed}-{name}"));
         let run = runner.program.run(pipeline, &folder, &["--threads", "1"])?;
         rows::refuse_hand_overs(&folder)?;
-        Ok(run)
+        Outcome::Ok((frames(&folder.join("trajectory.xyz"))?, run))
     };
-    let forces = json!({"type": "forces"});
+    let solve = |name: &str, interaction: Value, spheres: &Value| -> Outcome<Vectors> {
+        let (mut frames, _) = run(name, interaction, spheres, 0, 1e-9)?;
+        Ok(frames.pop().ok_or("no frame was written")?.forces)
+    };
     let by_overset = !runner.options.quick && case.gap >= NARROW;
     let fine = json!({"type": "spectral", "accuracy": JUDGE_ACCURACY});
     let judge = if by_overset {
@@ -115,31 +123,26 @@ fn judge(runner: &Runner, shape: &str, seed: u64, case: &RandomBox) -> Outcome<V
     } else {
         fine.clone()
     };
-    let cold = run("judge", judge, json!([case.spheres, forces]))?;
-    let cold = cold.columns("forces.csv", ["fx", "fy", "fz"])?;
+    let cold = solve("judge", judge, &case.spheres)?;
 
     // Steps that move a sphere by a few hundredths of a radius, unless the forces are huge.
     let dt = (0.02 / rms(cold.iter().copied())).min(3e-4);
-    let moves = json!({"type": "brownian", "steps": STEPS, "dt": dt});
-    let write = json!({"type": "write", "file": "last.xyz"});
     // The method changes once all chemistries have had their turn.
     let method = ["spectral", "auto"][(seed / CHEMISTRIES.len() as u64 % 2) as usize];
-    let stages = json!([case.spheres, forces, moves, write]);
-    let tried = run(method, json!({"type": method}), stages)?;
-    let (positions, warm) = last_frame(&tried.folder.join("last.xyz"))?;
+    let (frames, tried) = run(method, json!({"type": method}), &case.spheres, STEPS, dt)?;
+    let [first, last] = &frames[..] else {
+        return Err("the run wrote other than two frames".into());
+    };
     let mut moved = case.spheres.clone();
-    moved["positions"] = json!(positions);
-    let after = run("after", fine, json!([moved, forces]))?;
+    moved["positions"] = json!(last.positions);
+    let after = solve("after", fine, &moved)?;
 
     let is_about_accuracy = |warning: &Value| warning.to_string().contains("accura");
     let warnings = tried.summary["warnings"].as_array();
     Ok(Verdict {
         by_overset,
         warned: warnings.is_some_and(|all| all.iter().any(is_about_accuracy)),
-        errors: [
-            error(&tried.columns("forces.csv", ["fx", "fy", "fz"])?, &cold),
-            error(&warm, &after.columns("forces.csv", ["fx", "fy", "fz"])?),
-        ],
+        errors: [error(&first.forces, &cold), error(&last.forces, &after)],
         seconds: tried.number(1, "seconds")?,
     })
 }
@@ -151,26 +154,39 @@ fn error(found: &[[f64; 3]], expected: &[[f64; 3]]) -> f64 {
 
 type Vectors = Vec<[f64; 3]>;
 
-/// The positions and the forces in one of our own XYZ files.
-fn last_frame(file: &Path) -> Outcome<(Vectors, Vectors)> {
+struct Frame {
+    positions: Vectors,
+    forces: Vectors,
+}
+
+/// Those of one of our own XYZ files.
+fn frames(file: &Path) -> Outcome<Vec<Frame>> {
     let text = std::fs::read_to_string(file)?;
+    let lines: Vec<&str> = text.lines().collect();
+    let count: usize = lines.first().ok_or("the file is empty")?.trim().parse()?;
     let properties = (text.split_whitespace())
         .find_map(|word| word.strip_prefix("Properties="))
         .ok_or("the frame names no columns")?;
-    let column = |name: &str| -> Outcome<Vectors> {
+    let column = |frame: &[&str], name: &str| -> Outcome<Vectors> {
         let parts: Vec<_> = properties.split(':').collect();
         let before = parts.chunks_exact(3).take_while(|part| part[0] != name);
         let first = before
             .map(|part| part[2].parse::<usize>())
             .sum::<Result<usize, _>>()?;
-        let vector = |line: &str| -> Outcome<[f64; 3]> {
+        let vector = |line: &&str| -> Outcome<[f64; 3]> {
             let words = line.split_whitespace().skip(first).take(3);
             let numbers = words.map(str::parse).collect::<Result<Vec<f64>, _>>()?;
             Ok(numbers
                 .try_into()
                 .map_err(|_| format!("no column `{name}`"))?)
         };
-        text.lines().skip(2).map(vector).collect()
+        frame.iter().skip(2).map(vector).collect()
     };
-    Ok((column("pos")?, column("forces")?))
+    let frame = |lines: &[&str]| {
+        Ok(Frame {
+            positions: column(lines, "pos")?,
+            forces: column(lines, "forces")?,
+        })
+    };
+    lines.chunks(count + 2).map(frame).collect()
 }
