@@ -110,18 +110,33 @@ impl PointIons {
 
 impl Electrolyte for PointIons {
     fn sources(&self, potentials: &[f64], sources: &mut [f64], slopes: &mut [f64]) {
-        sources.fill(0.0);
-        slopes.fill(0.0);
         match (&self.valencies[..], &self.densities[..]) {
             (&[z, opposite], &[c, other]) if z == -opposite => {
-                add_pair(z, [c, other], potentials, sources, slopes);
+                take_pair::<false>(z, [c, other], potentials, sources, slopes);
             }
             _ => {
+                sources.fill(0.0);
+                slopes.fill(0.0);
                 for (&z, &c) in self.valencies.iter().zip(&self.densities) {
-                    add_pair(z, [c, 0.0], potentials, sources, slopes);
+                    take_pair::<true>(z, [c, 0.0], potentials, sources, slopes);
                 }
             }
         }
+    }
+
+    /// For one potential the vector kernel takes several times as long.
+    fn source(&self, potential: f64) -> (f64, f64) {
+        let boltzmann = |z: f64| (-z * potential).clamp(-700.0, 700.0).exp();
+        if let (&[z, opposite], &[c, other]) = (&self.valencies[..], &self.densities[..])
+            && z == -opposite
+        {
+            let (like, unlike) = (c * boltzmann(z), other / boltzmann(z));
+            return (z * (unlike - like), z * z * (unlike + like));
+        }
+        (self.valencies.iter().zip(&self.densities)).fold((0.0, 0.0), |(source, slope), (&z, c)| {
+            let charge = z * c * boltzmann(z);
+            (source - charge, slope + z * charge)
+        })
     }
 
     fn pressure(&self, potential: f64) -> f64 {
@@ -161,13 +176,20 @@ impl Electrolyte for PointIons {
     }
 }
 
-/// Adds the ions of valency `z` and `−z`, which share one exponential.
+/// Writes or `ADDS` the ions of valency `z` and `−z`, which share one exponential.
 #[multiversion::multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+fma", "x86_64+avx2+fma"))]
-fn add_pair(z: f64, c: [f64; 2], potentials: &[f64], sources: &mut [f64], slopes: &mut [f64]) {
+fn take_pair<const ADDS: bool>(
+    z: f64,
+    c: [f64; 2],
+    potentials: &[f64],
+    sources: &mut [f64],
+    slopes: &mut [f64],
+) {
     for ((&potential, source), slope) in potentials.iter().zip(sources).zip(slopes) {
         let boltzmann = exp(-z * potential);
         let (like, unlike) = (c[0] * boltzmann, c[1] / boltzmann);
-        *source += z * (unlike - like);
-        *slope += z * z * (unlike + like);
+        let before = if ADDS { (*source, *slope) } else { (0.0, 0.0) };
+        *source = before.0 + z * (unlike - like);
+        *slope = before.1 + z * z * (unlike + like);
     }
 }

@@ -96,9 +96,7 @@ impl Search<'_> {
         drop(start);
         let share = resolution_share(self.problem.spheres.len());
         let tolerance = |accuracy: Accuracy, strength| share * accuracy.allowed_error(strength);
-        let mut comparisons = 0;
         loop {
-            comparisons += 1;
             let Trial {
                 system,
                 conditions,
@@ -118,7 +116,7 @@ impl Search<'_> {
             let error = rms(difference.iter().copied()).max(unseen);
             let is_proof = error <= tolerance(self.accuracy, strength);
             let is_last = finer.raised(controls).is_none()
-                || conditions.end_the_search(fine.system.highest_degree(), comparisons);
+                || conditions.end_the_search(fine.system.highest_degree());
             if is_proof || is_last {
                 // Finite differences would do no better with close spheres, nor below their own
                 // default accuracy.
@@ -185,7 +183,7 @@ impl Search<'_> {
             forces: system.forces.iter().zip(gaps).map(weigh).collect(),
             system,
             residuals: residuals.ok_or(Obstacle::Diverged)?,
-            conditions: layout.conditions(problem, &self.background),
+            conditions: layout.conditions(problem),
         })
     }
 

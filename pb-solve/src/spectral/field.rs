@@ -9,7 +9,7 @@ use super::grid::{Grid, liquid_potential};
 use super::numerics::lanes::{vectorized, workspace};
 use super::numerics::spline::Spline;
 use super::partition::own_base;
-use super::patch::Patch;
+use super::patch::{Content, Patch};
 use super::probe::Probe;
 use super::scratch::{Scratch, with_scratch};
 use super::shell::{Equation, Shell};
@@ -163,7 +163,12 @@ fn short_range(shell: &Shell, series: &[f64], offset: Vector) -> (f64, Vector) {
     let step = 0.5 * template.stretch.margin();
     let sides = (0..6).map(|side| offset + Vector::ith(side / 2, [step, -step][side % 2]));
     let mut patch = Patch::at(template, sides.chain([offset]));
-    patch.emit(template, series, shell.strengths(&mut Vec::new()), true);
+    patch.emit(
+        template,
+        series,
+        shell.strengths(&mut Vec::new()),
+        Content::Whole,
+    );
     let values = &patch.outgoing[1];
     (
         values[6],

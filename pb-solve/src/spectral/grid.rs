@@ -52,15 +52,15 @@ impl Grid {
         resolution: Resolution,
         earlier: Option<SlabState>,
     ) -> Self {
-        let (lengths, [nx, ny, _], width) =
-            (problem.cell.lengths(), resolution.shape, resolution.width);
+        let (lengths, [nx, ny, _], claim) =
+            (problem.cell.lengths(), resolution.shape, resolution.claim());
         if !problem.cell.is_slit() {
             return Self::periodic(resolution.shape, &problem.cell);
         } else if let Some(state) = earlier {
             return Self::slit(
                 [nx, ny],
                 lengths,
-                Slab::new(problem, [nx, ny], width, state),
+                Slab::new(problem, [nx, ny], claim, state),
             );
         }
         let equation = Equation {
@@ -68,7 +68,7 @@ impl Grid {
             medium: &problem.medium,
         };
         let strata = resolution.strata(problem, background);
-        let (slab, column) = Slab::guess(problem, equation, [nx, ny], width, strata);
+        let (slab, column) = Slab::guess(problem, equation, [nx, ny], claim, strata);
         let mut grid = Self::slit([nx, ny], lengths, slab);
         grid.planes.source = column.repeat(nx * ny);
         grid
@@ -123,7 +123,7 @@ impl Grid {
 
     /// Whether the planes are still dense wherever `problem` has shells.
     pub fn covers(&self, problem: &Problem) -> bool {
-        (self.slab()).is_none_or(|slab| slab.heights.strata.covers(problem, slab.width))
+        (self.slab()).is_none_or(|slab| slab.heights.strata.covers(problem, slab.claim.width))
     }
 
     /// The whole steps along each edge that make up `shift`.

@@ -1,10 +1,9 @@
 //! What a resolution makes of the spheres where they are now, found without building anything.
 
-use pb_grid::Vector;
-
 use super::background::Background;
 use super::demand::Demand;
 use super::neighbourhood::{Neighbour, closest_gaps, neighbours};
+use super::numerics::rotation::Frame;
 use super::resolution::{Detail, Resolution};
 use super::trust::Conditions;
 use crate::Problem;
@@ -15,6 +14,8 @@ pub struct Layout {
     pub near: Vec<Vec<Neighbour>>,
     pub details: Vec<Detail>,
     pub demand: Demand,
+    /// Whether all spheres lie on one line along z, round which the field does not change.
+    pub is_axial: bool,
 }
 
 impl Layout {
@@ -26,6 +27,7 @@ impl Layout {
             resolution,
             near,
             details,
+            is_axial: false,
         }
     }
 
@@ -34,15 +36,15 @@ impl Layout {
         (self.near[sphere].iter()).filter(|other| other.gap < self.resolution.width)
     }
 
-    /// The offset to the neighbour that `sphere` is in the closest contact with, if any.
-    pub fn closest_contact(&self, problem: &Problem, sphere: usize) -> Option<Vector> {
+    /// The frame with a pole at the closest contact of `sphere`, if that is not the box's.
+    pub fn frame(&self, problem: &Problem, sphere: usize) -> Option<Frame> {
         let closeness = |other: &Neighbour| {
             let radii = [sphere, other.sphere].map(|sphere| problem.spheres[sphere].radius);
             other.gap / self.resolution.contact_gap(radii)
         };
         let contacts = self.linked(sphere).filter(|other| closeness(other) < 1.0);
         let closest = contacts.min_by(|a, b| closeness(a).total_cmp(&closeness(b)))?;
-        Some(closest.offset)
+        (!self.is_axial).then(|| Frame::along(closest.offset))
     }
 
     /// Sets of spheres within which no two are linked, so that each set can be solved at once.
@@ -59,11 +61,8 @@ impl Layout {
         colours
     }
 
-    pub fn conditions(&self, problem: &Problem, background: &Background) -> Conditions {
-        let walls = background.surroundings.walls;
-        let wall_gaps = (problem.spheres.iter()).map(|sphere| walls.gap(sphere) / sphere.radius);
+    pub fn conditions(&self, problem: &Problem) -> Conditions {
         Conditions {
-            wall_gap: wall_gaps.fold(f64::INFINITY, f64::min),
             spheres: problem.spheres.len(),
             work: self.demand.work,
             closest_gap: closest_gaps(problem, &self.near).fold(2.0, f64::min),

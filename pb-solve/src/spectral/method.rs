@@ -150,9 +150,7 @@ impl Spectral {
         let Some(evidence) = self.evidence.as_mut() else {
             return Warm::Failed;
         };
-        if !evidence.covers(layout.conditions(problem, &system.background))
-            || layout.demand.bytes > self.memory_limit
-        {
+        if !evidence.covers(layout.conditions(problem)) || layout.demand.bytes > self.memory_limit {
             return Warm::Unchecked(evidence.is_close(evidence.allowed()));
         }
         let Some(mut correction) = self

@@ -13,6 +13,19 @@ use super::walls::{Image, Slab};
 /// Most runs use this degree. With it as a constant the compiler unrolls the kernels' short loops.
 const LOWEST_DEGREE: usize = 3;
 
+const LOWEST_HARMONICS: [usize; count(LOWEST_DEGREE)] =
+    [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+
+/// How much of Φ a patch takes.
+#[derive(Clone, Copy)]
+pub enum Content {
+    /// Up to the degree of the window.
+    Smooth,
+    /// Up to that order round z, and to any degree. That is all that a wall can tell.
+    Polar,
+    Whole,
+}
+
 /// Points that follow each other along z, in a plane of the grid and in the patch.
 #[derive(Clone, Copy)]
 pub struct Run {
@@ -296,10 +309,15 @@ impl Patch {
     }
 
     /// Leaves the smooth source in `outgoing[0]`, and what its field lacks of Φ in `outgoing[1]`.
-    /// Unless Φ `is_whole`, it ends at the degree of the window.
-    pub fn emit(&mut self, template: &Template, series: &[f64], strengths: &[f64], is_whole: bool) {
+    pub fn emit(
+        &mut self,
+        template: &Template,
+        series: &[f64],
+        strengths: &[f64],
+        content: Content,
+    ) {
         vectorized!(Self::emit_kernel(
-            self, template, series, strengths, is_whole
+            self, template, series, strengths, content
         ));
     }
 
@@ -310,22 +328,36 @@ impl Patch {
         template: &Template,
         series: &[f64],
         strengths: &[f64],
-        is_whole: bool,
+        content: Content,
     ) {
         let (degree, zero) = (template.window.degree(), Pack::splat(simd, 0.0));
         let sources = [series, strengths];
-        let highest = if is_whole {
-            template.detail.degree
-        } else {
-            degree
+        let (highest, orders) = match content {
+            Content::Smooth => (degree, degree),
+            Content::Polar => (template.detail.degree, degree),
+            Content::Whole => (template.detail.degree, template.detail.degree),
         };
         if (degree, highest, template.lanes()) == (LOWEST_DEGREE, LOWEST_DEGREE, BLOCK) {
             let (basis, angular) = (&mut [zero; BLOCK], &mut [zero; count(LOWEST_DEGREE)]);
-            Self::emit_with(this, template, sources, [LOWEST_DEGREE; 2], basis, angular);
+            let limits = [LOWEST_DEGREE; 3];
+            Self::emit_with(
+                this,
+                template,
+                sources,
+                limits,
+                &LOWEST_HARMONICS,
+                basis,
+                angular,
+            );
         } else {
+            let orders = orders.min(template.angular.orders());
+            let listed: Vec<usize> = (0..=highest)
+                .flat_map(|l| l * (l + 1) - l.min(orders)..=l * (l + 1) + l.min(orders))
+                .collect();
             let mut packs = vec![zero; template.lanes() + count(highest)];
             let (basis, angular) = packs.split_at_mut(template.lanes());
-            Self::emit_with(this, template, sources, [degree, highest], basis, angular);
+            let limits = [degree, highest, orders];
+            Self::emit_with(this, template, sources, limits, &listed, basis, angular);
         }
     }
 
@@ -334,7 +366,8 @@ impl Patch {
         this: &mut Self,
         template: &Template,
         [series, strengths]: [&[f64]; 2],
-        [degree, highest]: [usize; 2],
+        [degree, highest, orders]: [usize; 3],
+        listed: &[usize],
         basis: &mut [Pack<S>],
         angular: &mut [Pack<S>],
     ) {
@@ -344,10 +377,11 @@ impl Patch {
         let inverse_outer = 1.0 / template.window.outer;
         for at in (0..len).step_by(Pack::<S>::WIDTH) {
             chebyshev(Pack::load(simd, &this.probe.coordinates, at), basis);
-            harmonics::evaluate(highest, this.probe.direction(simd, at), angular);
+            harmonics::evaluate_orders(highest, orders, this.probe.direction(simd, at), angular);
             let rise = Pack::load(simd, &this.probe.radii, at) * inverse_outer;
             let mut window = Pack::load(simd, &this.window, at);
-            let (own, mut source, mut smooth) = (field_value(series, basis, angular), zero, zero);
+            let (own, mut source, mut smooth) =
+                (field_value(series, basis, angular, listed), zero, zero);
             for l in 0..degree + 1 {
                 let mut multipole = zero;
                 for harmonic in harmonics::rows(l, 1) {

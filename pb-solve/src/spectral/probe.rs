@@ -84,14 +84,20 @@ impl Probe {
     }
 }
 
-/// Σ R_lm(r) Y_lm, with the Chebyshev `series` of each R_lm and the `angular` values Y_lm.
+/// Σ R_lm(r) Y_lm over the harmonics that are `listed`, with the Chebyshev `series` of each R_lm and
+/// the `angular` values Y_lm.
 #[inline(always)]
-pub fn field_value<S: Simd>(series: &[f64], basis: &[Pack<S>], angular: &[Pack<S>]) -> Pack<S> {
+pub fn field_value<S: Simd>(
+    series: &[f64],
+    basis: &[Pack<S>],
+    angular: &[Pack<S>],
+    listed: &[usize],
+) -> Pack<S> {
     combine_rows(
         series,
         basis,
-        0..angular.len(),
+        0..listed.len(),
         #[inline(always)]
-        |at| (at * basis.len(), angular[at]),
+        |at| (listed[at] * basis.len(), angular[listed[at]]),
     )
 }

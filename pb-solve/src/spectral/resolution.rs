@@ -9,7 +9,7 @@ use super::numerics::fourier::fast_size;
 use super::numerics::harmonics::HIGHEST_DEGREE;
 use super::numerics::lanes::BLOCK;
 use super::numerics::polynomial::MOST_NODES;
-use super::walls::Strata;
+use super::walls::{Claim, Strata};
 use crate::Problem;
 
 pub const HIGHEST_GRID_DEGREE: usize = 20;
@@ -36,6 +36,9 @@ const STEPS: [f64; RUNGS] = [3.8, 4.9, 6.3, 8.1, 10.4, 13.3];
 /// The grading of a slit's planes for each of those steps. At 0.55 the forces on spheres were as
 /// good, but that on a wall 8 screening lengths from them was 20% off, and here it is within 1%.
 const GRADING: f64 = 0.8;
+/// A charged wall's recess, as a share of the radius or of the width. At 0.1 the force on a sphere in
+/// contact still swung by 1% with its place, and at 0.25 one at a gap of 0.3 needed a higher degree.
+const RECESS: f64 = 0.15;
 /// The factor on the degree of linked shells.
 const LINK_FACTORS: [f64; RUNGS] = [1.0, 1.4, 2.0, 2.8, 4.0, 5.6];
 /// Few different degrees mean few tables, and few changes during a run.
@@ -99,6 +102,8 @@ pub struct Resolution {
     pub rungs: Rungs,
     /// The thickness of every shell. Spheres with a smaller gap are linked.
     pub width: f64,
+    /// That of a charged wall's [`Claim`].
+    pub recess: f64,
     /// The degree of the multipoles that pass through the grid, and of shells without links.
     pub degree: usize,
     /// In a slit the last is that of an even grid with the step that it has among the spheres.
@@ -125,6 +130,7 @@ impl Resolution {
         Self {
             rungs,
             width,
+            recess: RECESS * width.min(largest),
             degree: ((3.0 * thinness + 2.0 * rung as f64 * thinness.sqrt()).round() as usize)
                 .min(HIGHEST_GRID_DEGREE + 1 + rung - RUNGS),
             shape: [0, 1, 2].map(|axis| fast_size(lengths[axis] / [across, across, step][axis])),
@@ -136,6 +142,7 @@ impl Resolution {
             && self.degree <= HIGHEST_GRID_DEGREE
             && self.width.is_normal()
             && self.width > 0.0
+            && self.recess > 0.0
             && !self.shape.contains(&0)
     }
 
@@ -149,6 +156,13 @@ impl Resolution {
     /// The half width of a window, unless its shell is smaller.
     pub fn window_width(&self, lengths: [f64; 3]) -> f64 {
         1.3 * STEPS[self.rungs.of(Control::Spacing)] * self.step(lengths)
+    }
+
+    pub fn claim(&self) -> Claim {
+        Claim {
+            width: self.width,
+            recess: self.recess,
+        }
     }
 
     /// How the planes of a slit lie, for its spheres where they are now.

@@ -12,10 +12,12 @@ use super::grid::Grid;
 use super::layout::Layout;
 use super::link::{Link, Profile, hide_smooth_fields};
 use super::numerics::anderson::{Mixer, Part};
+use super::numerics::angular::AngularGrid;
 use super::numerics::harmonics::count;
 use super::numerics::lanes::vectorized;
 use super::numerics::rotation::Frame;
 use super::partition::{Overlap, own_base};
+use super::patch::Content;
 use super::probe::Probe;
 use super::resolution::{Detail, Resolution};
 use super::scratch::with_scratch;
@@ -27,7 +29,8 @@ use super::window::Window;
 use crate::Problem;
 
 /// Linked shells converge more slowly than the rest. While they are at most this share of the
-/// spheres they get several passes in a sweep, so that a close pair costs no sweeps of the box.
+/// spheres, those that change most get several passes in a sweep, so that a close pair costs no
+/// sweeps of the box.
 const FEW_LINKED: f64 = 0.1;
 const PASSES_OF_FEW: usize = 3;
 
@@ -49,6 +52,8 @@ pub struct System {
     strengths: Vec<Vec<f64>>,
     moments: Vec<Vec<f64>>,
     colours: Vec<usize>,
+    /// Which shells get several passes. The first sweep of a solve decides.
+    laggards: Option<Vec<bool>>,
     windows: Vec<Arc<Window>>,
     templates: HashMap<(usize, Detail), Arc<Template>>,
 }
@@ -91,6 +96,7 @@ impl System {
             strengths: vec![Vec::new(); spheres],
             moments: vec![vec![0.0; count(resolution.degree)]; spheres],
             colours: Vec::new(),
+            laggards: None,
             templates: HashMap::new(),
         }
     }
@@ -120,6 +126,13 @@ impl System {
         system
     }
 
+    /// Forgets the field of a periodic box, and keeps the tables.
+    pub fn clear(&mut self) {
+        self.shells.clear();
+        self.grid.planes.source.fill(0.0);
+        self.forces.fill(Vector::zeros());
+    }
+
     /// All that the next solve depends on.
     pub fn snapshot(&self) -> Snapshot {
         let placed = self.shells.iter().map(|shell| &shell.state);
@@ -145,10 +158,9 @@ impl System {
         !self.correction.forces.is_empty()
     }
 
-    /// The template of each sphere at its `details`. Those that no sphere needs are dropped once
-    /// there are many.
-    fn templates_for(&mut self, details: &[Detail]) -> Vec<Arc<Template>> {
-        let background = &*self.background;
+    /// The template of each sphere. Those that no sphere needs are dropped once there are many.
+    fn templates_for(&mut self, layout: &Layout) -> Vec<Arc<Template>> {
+        let (background, details) = (&*self.background, &layout.details);
         let keys = || (background.kind_of.iter().copied()).zip(details.iter().copied());
         if self.templates.len() > 64 + 3 * background.kinds.len() {
             (self.templates).retain(|_, template| Arc::strong_count(template) > 1);
@@ -158,7 +170,12 @@ impl System {
             .collect();
         (self.templates).par_extend(missing.into_par_iter().map(|(kind, detail)| {
             let window = self.windows[kind].clone();
-            let template = Template::new(background, &background.kinds[kind], window, detail);
+            let angular = if layout.is_axial {
+                AngularGrid::axial(detail.degree)
+            } else {
+                AngularGrid::of(detail.degree)
+            };
+            let template = Template::new(background, kind, window, detail, angular);
             ((kind, detail), Arc::new(template))
         }));
         keys().map(|key| self.templates[&key].clone()).collect()
@@ -166,7 +183,7 @@ impl System {
 
     /// Moves the shells, with their fields, to the spheres of `problem`.
     pub fn place(&mut self, problem: &Problem, layout: &Layout, correction: Correction) {
-        let templates = self.templates_for(&layout.details);
+        let templates = self.templates_for(layout);
         let background = &*self.background;
         if self.shells.is_empty() {
             let start = std::mem::take(&mut self.start);
@@ -200,7 +217,7 @@ impl System {
             shell.centre = problem.cell.wrap(problem.spheres[sphere].position);
             shell.near.clear();
             shell.refactorings = 0;
-            shell.frame = (layout.closest_contact(problem, sphere)).map(Frame::along);
+            shell.frame = layout.frame(problem, sphere);
             shell.partition.own_base = own_base(template, &excess);
             let patch = &mut shell.patch;
             patch.place(template, shell.centre, grid);
@@ -232,11 +249,12 @@ impl System {
         });
         self.grid.divide(&self.shells);
         self.link(layout, &profiles);
-        (self.colours, self.correction) = (layout.colours(), correction);
+        (self.colours, self.laggards, self.correction) = (layout.colours(), None, correction);
     }
 
     fn link(&mut self, layout: &Layout, profiles: &[Option<Profile>]) {
-        let (shells, grid, orders) = (&self.shells, &self.grid, self.resolution.orders());
+        let (shells, grid) = (&self.shells, &self.grid);
+        let orders = usize::from(!layout.is_axial) * self.resolution.orders();
         (self.links.par_iter_mut().enumerate()).for_each(|(sphere, links)| {
             let shell = &shells[sphere];
             let linked = || {
@@ -302,27 +320,38 @@ impl System {
             shell.publish(series);
             let strengths = shell.strengths(strengths);
             // A charged wall is on the grid, and answers to the highest degrees too.
-            shell
-                .patch
-                .emit(&shell.template, series, strengths, shell.wall.is_some());
+            let content = (shell.wall.as_ref()).map_or(Content::Smooth, |_| Content::Polar);
+            (shell.patch).emit(&shell.template, series, strengths, content);
         });
         self.grid.solve(&self.shells, equation);
         self.take_moments();
         self.read_walls();
 
-        let linked = self.links.iter().filter(|links| !links.is_empty()).count();
-        let are_few = linked as f64 <= FEW_LINKED * self.shells.len() as f64;
-        let passes = if are_few { PASSES_OF_FEW } else { 1 };
-        let mut relaxations = Vec::new();
-        for pass in (0..passes).rev() {
-            relaxations = self.relax(equation, pass + 1 == passes, pass == 0);
+        let mut relaxations = vec![Relaxation::default(); self.shells.len()];
+        self.relax(equation, None, &mut relaxations);
+        let mean = |relaxations: &[Relaxation], of: fn(&Relaxation) -> f64| {
+            let squares = relaxations.iter().map(|each| of(each).powi(2));
+            (squares.sum::<f64>() / relaxations.len() as f64).sqrt()
+        };
+        let change = mean(&relaxations, |each| each.change);
+        let laggards = (self.laggards.take()).unwrap_or_else(|| {
+            let linked = self.links.iter().filter(|links| !links.is_empty()).count();
+            let are_few = linked as f64 <= FEW_LINKED * self.shells.len() as f64;
+            (self.links.iter().zip(&relaxations))
+                .map(|(links, each)| are_few && !links.is_empty() && each.change > change)
+                .collect()
+        });
+        if laggards.contains(&true) {
+            (1..PASSES_OF_FEW)
+                .for_each(|_| self.relax(equation, Some(&laggards), &mut relaxations));
         }
+        self.laggards = Some(laggards);
         for &(sphere, force) in &self.correction.forces {
             self.forces[sphere] += force;
         }
-        let squares = relaxations.iter().map(|each| each.unsettled.powi(2));
         Relaxation {
-            unsettled: (squares.sum::<f64>() / self.shells.len() as f64).sqrt(),
+            change,
+            unsettled: mean(&relaxations, |each| each.unsettled),
             is_rough: relaxations.iter().any(|each| each.is_rough),
         }
     }
@@ -362,21 +391,20 @@ impl System {
         });
     }
 
-    /// One pass of Gauss–Seidel over the shells, colour by colour. Only the last pass of a sweep
-    /// takes the shells without links, and finds the forces.
-    fn relax(&mut self, equation: Equation, is_first: bool, is_last: bool) -> Vec<Relaxation> {
+    /// One pass of Gauss–Seidel, colour by colour: over all shells, or over `some` of them once more.
+    fn relax(&mut self, equation: Equation, some: Option<&[bool]>, found: &mut [Relaxation]) {
         let colours = self.colours.iter().max().map_or(0, |last| last + 1);
         let mut sets: Vec<Vec<_>> = (0..colours).map(|_| Vec::new()).collect();
-        for (sphere, member) in self.shells.iter_mut().zip(&mut self.forces).enumerate() {
-            if is_last || !self.links[sphere].is_empty() {
+        let members = self.shells.iter_mut().zip(&mut self.forces).zip(found);
+        for (sphere, member) in members.enumerate() {
+            if some.is_none_or(|some| some[sphere]) {
                 sets[self.colours[sphere]].push((sphere, member));
             }
         }
-        let mut relaxations = Vec::new();
         for mut set in sets {
-            relaxations.par_extend(set.par_iter_mut().map(|(sphere, (shell, force))| {
+            (set.par_iter_mut()).for_each(|(sphere, ((shell, force), relaxation))| {
                 let links = &self.links[*sphere];
-                if is_first || links.is_empty() {
+                if some.is_none() {
                     shell.receive(&self.moments[*sphere]);
                 }
                 with_scratch(|scratch| {
@@ -386,26 +414,21 @@ impl System {
                     if let Some(wall) = &shell.wall {
                         wall.add_to(&mut shell.near);
                     }
-                    let relaxation = shell.relax(equation, scratch);
-                    if is_last {
-                        shell.update_distant_source(scratch);
-                        **force = shell.force(equation, scratch);
-                    }
+                    **relaxation = shell.relax(equation, scratch);
+                    shell.update_distant_source(scratch);
+                    **force = shell.force(equation, scratch);
                     if !links.is_empty() {
                         let mut series = std::mem::take(&mut shell.series);
                         shell.publish(&mut series);
                         shell.series = series;
                     }
-                    relaxation
-                })
-            }));
-            for (sphere, (shell, _)) in set
-                .iter_mut()
-                .filter(|(sphere, _)| !self.links[*sphere].is_empty())
-            {
-                std::mem::swap(&mut self.series[*sphere], &mut shell.series);
+                });
+            });
+            for (sphere, ((shell, _), _)) in set {
+                if !self.links[sphere].is_empty() {
+                    std::mem::swap(&mut self.series[sphere], &mut shell.series);
+                }
             }
         }
-        relaxations
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
-use super::background::{Background, Kind, layer};
+use super::background::{Background, layer};
 use super::numerics::angular::AngularGrid;
 use super::numerics::bessel::{decaying_slope, regular, regular_slope};
 use super::numerics::harmonics::count;
@@ -54,7 +54,14 @@ pub struct Template {
 }
 
 impl Template {
-    pub fn new(background: &Background, kind: &Kind, window: Arc<Window>, detail: Detail) -> Self {
+    pub fn new(
+        background: &Background,
+        kind: usize,
+        window: Arc<Window>,
+        detail: Detail,
+        angular: &'static AngularGrid,
+    ) -> Self {
+        let kind = &background.kinds[kind];
         let (inner, outer, k) = (kind.radius, window.outer, background.k);
         // A high degree means a narrow gap, which the nodes near the surface must resolve too.
         let depth =
@@ -93,7 +100,7 @@ impl Template {
             .collect();
         Self {
             detail,
-            angular: AngularGrid::of(detail.degree),
+            angular,
             stretch,
             radial: radial.collect(),
             element,

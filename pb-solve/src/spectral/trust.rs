@@ -85,18 +85,13 @@ pub struct Conditions {
     pub work: f64,
     /// In radii.
     pub closest_gap: f64,
-    /// The same from a charged wall.
-    pub wall_gap: f64,
 }
 
 impl Conditions {
-    /// Whether refining ends after so many `comparisons`, the last of them with this `degree`. Where
-    /// a sphere touches several others at a high potential, or a charged wall, the error falls so
-    /// slowly that going on would cost much and prove little.
-    pub fn end_the_search(&self, degree: usize, comparisons: usize) -> bool {
-        degree >= HIGHEST_DEGREE
-            || (self.closest_gap < TOUCHING && degree >= 32)
-            || (self.wall_gap < TOUCHING && comparisons >= 2)
+    /// Whether refining ends at this `degree`. Where a sphere touches several others at a high
+    /// potential, the error falls so slowly that going on would cost much and prove little.
+    pub fn end_the_search(&self, degree: usize) -> bool {
+        degree >= HIGHEST_DEGREE || (self.closest_gap < TOUCHING && degree >= 32)
     }
 }
 
@@ -278,7 +273,6 @@ mod tests {
         spheres: 12,
         work: 50.0,
         closest_gap: 0.6,
-        wall_gap: f64::INFINITY,
     };
 
     fn evidence() -> Evidence {

@@ -28,8 +28,9 @@ const FEW_KINDS: usize = 4;
 const SIMILAR: f64 = 0.1;
 /// Tables stay while the medium changes by less than this, as it does in a closed box.
 const SAME_MEDIUM: f64 = 0.03;
-/// The distance between knots in ln(gap), at which a cubic follows 1/gap to a fifth of 1%.
-const KNOT_SPACING: f64 = 0.55;
+/// The distance between knots in ln(gap). The shells' force ripples as their nodes pass through the
+/// gap, and at twice this distance the cubic between knots was 0.7% off at Z = 2000.
+const KNOT_SPACING: f64 = 0.25;
 /// The most that the third difference of four knots adds to the cubic between them.
 const BETWEEN_KNOTS: f64 = 0.064;
 
@@ -69,8 +70,8 @@ struct Entry {
     knot: Knot,
     details: [Detail; 2],
     rungs: [usize; 2],
-    /// The degree that passes through the grid, where a charged wall is.
-    grid_degree: Option<usize>,
+    /// The rung of the grid's step and the degree that passes through it, where a charged wall is.
+    grid: Option<[usize; 2]>,
 }
 
 /// One contact, as a sum over entries.
@@ -210,7 +211,7 @@ impl Contacts {
                     .behind(other.image)
                     .filter(|_| other.sphere == sphere);
                 let entry = |index| Entry {
-                    grid_degree: wall.map(|_| resolution.degree),
+                    grid: wall.map(|_| [resolution.rungs.of(Control::Spacing), resolution.degree]),
                     knot: Knot {
                         kinds,
                         wall,
@@ -260,28 +261,44 @@ impl Contacts {
             return Some(());
         }
         let pair = |knot: Knot| {
-            let radii = knot.kinds.map(|kind| background.kinds[kind].radius);
-            let (_, spacing) = self.spacing(resolution.contact_gap(radii));
-            let gap = SMALLEST_GAP * (knot.index as f64 * spacing).exp();
             let first = |kind| background.kind_of.iter().position(|&k| k == kind);
             let spheres = [first(knot.kinds[0])?, first(knot.kinds[1])?];
             Some(Pair::new(
                 problem,
                 (spheres, knot.wall),
-                gap,
                 &self.basis,
                 resolution,
             ))
         };
+        let gap = |knot: Knot| {
+            let radii = knot.kinds.map(|kind| background.kinds[kind].radius);
+            let (_, spacing) = self.spacing(resolution.contact_gap(radii));
+            SMALLEST_GAP * (knot.index as f64 * spacing).exp()
+        };
         let knots: HashSet<_> = (entries.iter().map(|entry| entry.knot))
             .filter(|knot| !self.exact.contains_key(knot))
             .collect();
-        let exact = |knot| Some((knot, pair(knot)?.exact(self.accuracy)?));
+        let exact = |knot| Some((knot, pair(knot)?.exact(gap(knot), self.accuracy)?));
         let exact: Vec<_> = knots.into_par_iter().map(exact).collect::<Option<_>>()?;
-        let rough = |e: Entry| Some((e, pair(e.knot)?.by_shells(e.details, self.accuracy)?));
-        let rough: Vec<_> = entries.into_par_iter().map(rough).collect::<Option<_>>()?;
+        let mut tables: HashMap<Entry, Vec<Entry>> = HashMap::new();
+        for entry in entries {
+            let knot = Knot {
+                index: 0,
+                ..entry.knot
+            };
+            tables
+                .entry(Entry { knot, ..entry })
+                .or_default()
+                .push(entry);
+        }
+        let rough = |(table, entries): (Entry, Vec<Entry>)| {
+            let gaps: Vec<f64> = entries.iter().map(|entry| gap(entry.knot)).collect();
+            let terms = pair(table.knot)?.by_shells(&gaps, table.details, self.accuracy)?;
+            Some(entries.into_iter().zip(terms))
+        };
+        let rough: Vec<_> = tables.into_par_iter().map(rough).collect::<Option<_>>()?;
         self.exact.extend(exact);
-        for (entry, rough) in rough {
+        for (entry, rough) in rough.into_iter().flatten() {
             self.missing.insert(entry, self.exact[&entry.knot] - rough);
         }
         Some(())

@@ -9,6 +9,7 @@ use super::surroundings::{AmbientIons, AmbientSurface};
 use super::{Basis, Correction};
 use crate::pair::{self, Body};
 use crate::spectral::background::Background;
+use crate::spectral::calibration::first_rungs;
 use crate::spectral::field::Solution;
 use crate::spectral::iteration::converge;
 use crate::spectral::layout::Layout;
@@ -54,16 +55,14 @@ pub struct Pair {
     surfaces: [Arc<dyn Surface>; 2],
     /// The charged wall half-way between the two, if they are a sphere and its image.
     wall: Option<Arc<dyn Surface>>,
-    gap: f64,
     resolution: Resolution,
 }
 
 impl Pair {
-    /// Two `spheres` of `problem`, `gap` apart.
+    /// Two `spheres` of `problem`.
     pub fn new(
         problem: &Problem,
         (spheres, wall): ([usize; 2], Option<usize>),
-        gap: f64,
         basis: &Basis,
         resolution: Resolution,
     ) -> Self {
@@ -83,19 +82,18 @@ impl Pair {
             radii: spheres.map(|sphere| problem.spheres[sphere].radius),
             surfaces: spheres.map(|sphere| in_ambient(&problem.surfaces[sphere])),
             wall: wall.map(|wall| in_ambient(&problem.walls[wall])),
-            gap,
             resolution,
         }
     }
 
-    pub fn exact(&self, accuracy: Accuracy) -> Option<Terms> {
+    pub fn exact(&self, gap: f64, accuracy: Accuracy) -> Option<Terms> {
         let body = |i: usize| Body::sphere(&self.medium, self.surfaces[i].clone(), self.radii[i]);
         let accuracy = Accuracy::new(PAIR_SHARE * accuracy.relative, accuracy.force_floor).ok()?;
         let (other, halves) = match &self.wall {
             Some(wall) => (Body::wall(&self.medium, wall.clone()), 2.0),
             None => (body(1), 1.0),
         };
-        let found = pair::solve(&body(0).ok()?, &other.ok()?, self.gap / halves, accuracy).ok()?;
+        let found = pair::solve(&body(0).ok()?, &other.ok()?, gap / halves, accuracy).ok()?;
         Some(Terms {
             forces: [found.force; 2],
             across: found.force,
@@ -103,55 +101,83 @@ impl Pair {
         })
     }
 
-    pub fn by_shells(&self, details: [Detail; 2], accuracy: Accuracy) -> Option<Terms> {
-        let problem = self.in_a_box(accuracy)?;
-        let background = Arc::new(Background::new(&problem)?);
-        // Between spheres the grid is not what is measured, so it is a rung finer than the shells.
-        let rungs = self.resolution.rungs;
-        let spacing = usize::from(self.wall.is_none())
-            + rungs.of(Control::Links).min(rungs.of(Control::Nodes));
-        let rungs = (rungs.with(Control::Spacing, spacing)).with(Control::Degree, 0);
+    /// At each of the `gaps`. None of the results depends on the others.
+    pub fn by_shells(
+        &self,
+        gaps: &[f64],
+        details: [Detail; 2],
+        accuracy: Accuracy,
+    ) -> Option<Vec<Terms>> {
+        let mut last: Option<System> = None;
+        let solve = |&gap: &f64| {
+            let problem = self.in_a_box(gap, accuracy)?;
+            // The grid of a slit follows the gap. Without walls the tables serve again.
+            let mut system = match last.take().filter(|_| self.wall.is_none()) {
+                Some(system) => system,
+                None => self.system(&problem, details, accuracy)?,
+            };
+            let layout = Layout {
+                details: details.to_vec(),
+                is_axial: true,
+                ..Layout::new(&problem, &system.background, system.resolution)
+            };
+            system.place(&problem, &layout, Correction::default());
+            converge(&mut system, &problem, accuracy, Goal::Comparison)?;
+            let field = Solution::new(system, &problem);
+            let terms = self.terms(&problem, &field);
+            last.insert(field.system).clear();
+            Some(terms)
+        };
+        gaps.iter().map(solve).collect()
+    }
+
+    fn system(
+        &self,
+        problem: &Problem,
+        details: [Detail; 2],
+        accuracy: Accuracy,
+    ) -> Option<System> {
+        let background = Arc::new(Background::new(problem)?);
+        let mut rungs = self.resolution.rungs.with(Control::Degree, 0);
+        if self.wall.is_none() {
+            // Between spheres the grid is not what is measured. Its second rung left 0.03%.
+            let shells = rungs.of(Control::Links).min(rungs.of(Control::Nodes));
+            let least = 1 + first_rungs(accuracy).of(Control::Spacing);
+            rungs = rungs.with(Control::Spacing, shells.max(least));
+        }
         let lengths = problem.cell.lengths();
         let mut resolution = Resolution::new(lengths, &background, rungs, self.resolution.width);
         if self.wall.is_some() {
-            resolution.degree = self.resolution.degree;
+            (resolution.degree, resolution.recess) =
+                (self.resolution.degree, self.resolution.recess);
         }
         resolution.degree = (resolution.degree.min(details[0].degree)).min(details[1].degree);
-        let layout = Layout {
-            details: details.to_vec(),
-            ..Layout::new(&problem, &background, resolution)
-        };
-        let mut system = System::new(&problem, background, resolution);
-        system.place(&problem, &layout, Correction::default());
-        converge(&mut system, &problem, accuracy, Goal::Comparison)?;
+        Some(System::new(problem, background, resolution))
+    }
+
+    fn terms(&self, problem: &Problem, field: &Solution) -> Terms {
+        let (forces, energy) = (
+            &field.system.forces,
+            grand_potential(problem, &self.medium, field),
+        );
         if self.wall.is_some() {
-            let force = system.forces[0].z;
-            let field = Solution::new(system, &problem);
-            return Some(Terms {
-                forces: [force; 2],
-                across: force,
-                energy: 2.0 * grand_potential(&problem, &self.medium, &field),
-            });
+            Terms {
+                forces: [forces[0].z; 2],
+                across: forces[0].z,
+                energy: 2.0 * energy,
+            }
+        } else {
+            Terms {
+                forces: [-forces[0].z, forces[1].z],
+                across: self.across(problem, field),
+                energy,
+            }
         }
-        let forces = [-system.forces[0], system.forces[1]].map(|force| force.dot(&self.axis()));
-        let field = Solution::new(system, &problem);
-        Some(Terms {
-            forces,
-            across: self.across(&problem, &field),
-            energy: grand_potential(&problem, &self.medium, &field),
-        })
     }
 
-    fn axis(&self) -> Vector {
-        Vector::x()
-    }
-
-    fn distance(&self) -> f64 {
-        self.radii[0] + self.radii[1] + self.gap
-    }
-
-    /// The pair in a periodic box whose images do not matter. It does not depend on the gap.
-    fn in_a_box(&self, accuracy: Accuracy) -> Option<Problem> {
+    /// The pair along z, in a box whose images do not matter. Its size does not depend on the `gap`.
+    fn in_a_box(&self, gap: f64, accuracy: Accuracy) -> Option<Problem> {
+        let distance = self.radii[0] + self.radii[1] + gap;
         let clear = ((IMAGE_SHARE * accuracy.relative).ln() / -self.medium.kappa()?)
             .max(2.0 * self.resolution.width);
         let across = 2.0 * self.radii[0].max(self.radii[1]) + 0.85 * clear;
@@ -161,15 +187,15 @@ impl Pair {
             let side = 2.0 * self.radii[0] + 0.6 * clear;
             let cell = SimulationBox::slit([side, side, 0.5 * (along + clear)]).ok()?;
             let mut problem = Problem::new(cell, self.medium.clone());
-            let sphere = Sphere::new(0.5 * self.distance() * Vector::z(), self.radii[0]);
+            let sphere = Sphere::new(0.5 * distance * Vector::z(), self.radii[0]);
             problem.push(sphere, self.surfaces[0].clone());
             problem.walls[0] = wall.clone();
             return Some(problem);
         }
-        let cell = SimulationBox::periodic([along + clear, across, across]).ok()?;
+        let cell = SimulationBox::periodic([across, across, along + clear]).ok()?;
         let mut problem = Problem::new(cell, self.medium.clone());
         for (index, side) in [-0.5, 0.5].into_iter().enumerate() {
-            let sphere = Sphere::new(side * self.distance() * self.axis(), self.radii[index]);
+            let sphere = Sphere::new(side * distance * Vector::z(), self.radii[index]);
             problem.push(sphere, self.surfaces[index].clone());
         }
         Some(problem)
@@ -177,14 +203,15 @@ impl Pair {
 
     /// The force through the radical plane.
     fn across(&self, problem: &Problem, field: &dyn Field) -> f64 {
-        let ([first, second], distance) = (self.radii, self.distance());
-        let centre = (first * first - second * second) / (2.0 * distance) * self.axis();
-        let (edge, outwards) = (0.5 * problem.cell.lengths()[1], Vector::new(0.0, 0.8, 0.6));
+        let ([first, second], axis) = (self.radii, Vector::z());
+        let distance = (problem.spheres[1].position - problem.spheres[0].position).norm();
+        let centre = (first * first - second * second) / (2.0 * distance) * axis;
+        let (edge, outwards) = (0.5 * problem.cell.lengths()[1], Vector::new(0.8, 0.6, 0.0));
         let ring = |(x, weight): (f64, f64)| {
             // The nodes crowd towards the axis, where the stress is.
             let root = 0.5 * (x + 1.0);
             let sample = field.sample(centre + edge * root * root * outwards)?;
-            let stress = sample.traction(&self.medium, self.axis()).dot(&self.axis());
+            let stress = sample.traction(&self.medium, axis).z;
             Some(TAU * edge * edge * root.powi(3) * weight * stress)
         };
         gauss(24).into_iter().filter_map(ring).sum()

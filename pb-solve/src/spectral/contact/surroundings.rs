@@ -47,6 +47,14 @@ impl Electrolyte for AmbientIons {
         }
     }
 
+    fn source(&self, potential: f64) -> (f64, f64) {
+        let (source, slope) = self.ions.source(self.ambient + potential);
+        (
+            source + (self.screening * potential - self.source),
+            slope + self.screening,
+        )
+    }
+
     fn pressure(&self, potential: f64) -> f64 {
         self.ions.pressure(self.ambient + potential) - self.pressure
             + (0.5 * self.screening * potential - self.source) * potential

@@ -9,9 +9,11 @@ use super::harmonics::{self, HIGHEST_DEGREE, count, index};
 use super::lanes::{BLOCK, Pack, Simd, multiply, vectorized, workspace, zeroed};
 use super::polynomial::gauss;
 
-/// Gauss–Legendre rings. Their spectra are stored as `[order + degree][ring][lane]`.
+/// Gauss–Legendre rings. Their spectra are stored as `[order + orders][ring][lane]`.
 pub struct Rings {
     pub degree: usize,
+    /// The highest order that the spectra hold.
+    orders: usize,
     /// cos θ and the weight of each ring.
     pub nodes: Vec<(f64, f64)>,
     /// `[index(l, m)][ring]`: the harmonic without its factor in φ.
@@ -32,6 +34,7 @@ impl Rings {
         }
         Self {
             degree,
+            orders: degree,
             nodes,
             polar,
             weighted,
@@ -52,11 +55,14 @@ impl Rings {
     }
 
     fn spectrum_len(&self, lanes: usize) -> usize {
-        (2 * self.degree + 1) * self.nodes.len() * lanes
+        (2 * self.orders + 1) * self.nodes.len() * lanes
     }
 
     /// From the Fourier amplitudes on each ring to rows of harmonics.
     fn project(&self, spectra: &[f64], coefficients: &mut [f64], lanes: usize) {
+        if self.orders < self.degree {
+            coefficients.fill(0.0);
+        }
         vectorized!(Self::project_kernel(self, spectra, coefficients, lanes));
     }
 
@@ -70,7 +76,7 @@ impl Rings {
     ) {
         let rings = this.nodes.len();
         for (slot, spectrum) in spectra.chunks_exact(rings * lanes).enumerate() {
-            let m = slot as isize - this.degree as isize;
+            let m = slot as isize - this.orders as isize;
             for l in m.unsigned_abs()..this.degree + 1 {
                 let weights = &this.weighted[index(l, m) * rings..][..rings];
                 for lane in (0..lanes).step_by(Pack::<S>::WIDTH) {
@@ -95,7 +101,7 @@ impl Rings {
     ) {
         let rings = this.nodes.len();
         for (slot, spectrum) in spectra.chunks_exact_mut(rings * lanes).enumerate() {
-            let m = slot as isize - this.degree as isize;
+            let m = slot as isize - this.orders as isize;
             for ring in 0..rings {
                 for lane in (0..lanes).step_by(Pack::<S>::WIDTH) {
                     let mut sum = Pack::splat(simd, 0.0);
@@ -134,9 +140,9 @@ pub struct AngularGrid {
     tangents: Vec<[Vector; 2]>,
     /// d/dθ of `rings.polar`.
     polar_slope: Vec<f64>,
-    /// `[meridian][order + degree]`.
+    /// `[meridian][order + orders]`.
     waves: Vec<f64>,
-    /// `[order + degree][meridian]`: the inverse of `waves`.
+    /// `[order + orders][meridian]`: the inverse of `waves`.
     amplitudes: Vec<f64>,
 }
 
@@ -145,7 +151,15 @@ impl AngularGrid {
     pub fn of(degree: usize) -> &'static Self {
         static GRIDS: [OnceLock<AngularGrid>; HIGHEST_DEGREE + 1] =
             [const { OnceLock::new() }; HIGHEST_DEGREE + 1];
-        GRIDS[degree].get_or_init(|| Self::new(degree))
+        GRIDS[degree].get_or_init(|| Self::new(degree, degree, 2 * Self::ring_count(degree)))
+    }
+
+    /// The same rings, for fields that do not change round the z axis. Of its two meridians the
+    /// second is there so that what points across that axis cancels.
+    pub fn axial(degree: usize) -> &'static Self {
+        static GRIDS: [OnceLock<AngularGrid>; HIGHEST_DEGREE + 1] =
+            [const { OnceLock::new() }; HIGHEST_DEGREE + 1];
+        GRIDS[degree].get_or_init(|| Self::new(degree, 0, 2))
     }
 
     fn ring_count(degree: usize) -> usize {
@@ -157,15 +171,19 @@ impl AngularGrid {
         2 * Self::ring_count(degree).pow(2)
     }
 
-    fn new(degree: usize) -> Self {
-        let rings = Rings::new(degree, Self::ring_count(degree));
-        let meridians = 2 * rings.nodes.len();
-        let longitude = |meridian: usize| TAU * (meridian as f64 + 0.5) / meridians as f64;
-        let wave = |meridian: usize, m: isize| match m < 0 {
-            true => (-m as f64 * longitude(meridian)).sin(),
-            false => (m as f64 * longitude(meridian)).cos(),
+    fn new(degree: usize, orders: usize, meridians: usize) -> Self {
+        let rings = Rings {
+            orders,
+            ..Rings::new(degree, Self::ring_count(degree))
         };
-        let orders = || -(degree as isize)..=degree as isize;
+        // Two lie where cos 4φ vanishes, and with it the leading error of a square grid.
+        let shift = if meridians == 2 { 0.125 } else { 0.5 };
+        let longitude = |meridian: usize| TAU * (meridian as f64 + shift) / meridians as f64;
+        let wave = |meridian: usize, m: isize| {
+            let (sine, cosine) = (m.abs() as f64 * longitude(meridian)).sin_cos();
+            if m < 0 { sine } else { cosine }
+        };
+        let orders = || -(orders as isize)..=orders as isize;
         let nodes = || (0..meridians).flat_map(|j| rings.nodes.iter().map(move |node| (j, node)));
         // A Richardson difference in θ is good to 1e-10, and needs no second recurrence.
         let shifted = |by: f64| polar_table(degree, rings.nodes.iter().map(|n| n.0.acos() + by));
@@ -202,6 +220,11 @@ impl AngularGrid {
                 .collect(),
             rings,
         }
+    }
+
+    /// The highest order that it tells apart.
+    pub fn orders(&self) -> usize {
+        self.rings.orders
     }
 
     pub fn len(&self) -> usize {
@@ -247,11 +270,14 @@ impl AngularGrid {
     ) {
         let (degree, rings) = (self.rings.degree, self.rings.nodes.len());
         // Each row holds the value, d/dθ and d/dφ on all rings.
-        let (orders, width) = (2 * degree + 1, (3 * rings).next_multiple_of(BLOCK));
+        let (orders, width) = (
+            2 * self.rings.orders + 1,
+            (3 * rings).next_multiple_of(BLOCK),
+        );
         let (spectra, rows) =
-            zeroed(scratch, (orders + 2 * rings) * width).split_at_mut(orders * width);
+            zeroed(scratch, (orders + self.len() / rings) * width).split_at_mut(orders * width);
         for slot in 0..orders {
-            let m = slot as isize - degree as isize;
+            let m = slot as isize - self.rings.orders as isize;
             for at in (m.unsigned_abs()..degree + 1).map(|l| index(l, m)) {
                 let (coefficient, tables) = (coefficient(at), at * rings..(at + 1) * rings);
                 let polar = self.rings.polar[tables.clone()]

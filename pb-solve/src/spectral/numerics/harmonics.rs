@@ -49,10 +49,21 @@ static RECURRENCE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
 
 /// Writes the harmonics up to `degree` at the unit vectors `[x, y, z]` to `values`.
 #[inline(always)]
-pub fn evaluate<S: Simd>(degree: usize, [x, y, z]: [Pack<S>; 3], values: &mut [Pack<S>]) {
+pub fn evaluate<S: Simd>(degree: usize, directions: [Pack<S>; 3], values: &mut [Pack<S>]) {
+    evaluate_orders(degree, degree, directions, values);
+}
+
+/// The same for those with |m| up to `orders`. The other values stay as they are.
+#[inline(always)]
+pub fn evaluate_orders<S: Simd>(
+    degree: usize,
+    orders: usize,
+    [x, y, z]: [Pack<S>; 3],
+    values: &mut [Pack<S>],
+) {
     let factors = &RECURRENCE[..count(degree)];
     let (mut cosine, mut sine) = (x.filled(1.0), x.filled(0.0));
-    for order in 0..degree + 1 {
+    for order in 0..orders + 1 {
         let m = order as isize;
         let (mut last, mut before) = (x.filled(factors[index(order, m)].0), x.filled(0.0));
         for l in order..degree + 1 {

@@ -14,13 +14,16 @@ use crate::surface::Condition;
 /// A shell repeats its Newton step while ψ changes by more than this.
 const LINEAR_CHANGE: f64 = 0.1;
 const MOST_STEPS: usize = 20;
+const LEAST_SHARE: f64 = 0.1;
 /// A new Jacobian changes the map that the mixing learns. The first few of a solve do little harm.
 /// Each later one restarts the mixing, and needs a larger drift, so that they come to an end.
 const FREE_REFACTORINGS: i32 = 2;
 
 /// How the Newton steps of a shell went.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Relaxation {
+    /// The change of ψ that the first asked for.
+    pub change: f64,
     /// The last change of ψ, if they did not settle. Steps that swing to and fro can end where
     /// they began, and look settled.
     pub unsettled: f64,
@@ -31,7 +34,8 @@ pub struct Relaxation {
 impl Shell {
     /// Newton steps on Φ, with the Jacobian averaged over angles and the others' fields held.
     pub fn relax(&mut self, equation: Equation, scratch: &mut Scratch) -> Relaxation {
-        let (mut last, mut damping, mut is_rough) = (f64::INFINITY, 1.0, false);
+        let (mut last, mut stride, mut is_rough) = (f64::INFINITY, Stride::default(), false);
+        let mut first = None;
         for _ in 0..MOST_STEPS {
             let mut stiffness = [0.0; MOST_NODES];
             let stiffness = &mut stiffness[..self.template.lanes()];
@@ -41,19 +45,19 @@ impl Shell {
                 self.factor();
                 is_rough |= self.refactorings >= FREE_REFACTORINGS;
                 self.refactorings += 1;
+                stride.last.clear();
             }
-            let change = vectorized!(Self::newton_step(self, damping, scratch));
+            let change = vectorized!(Self::newton_step(self, &mut stride, scratch));
             is_rough |= change > 1.0;
+            first.get_or_insert(change);
             if change < LINEAR_CHANGE {
                 last = 0.0;
                 break;
-            } else if change >= last {
-                // In a narrow gap the mean Jacobian is too soft, and full steps overshoot.
-                damping = (0.7 * damping).max(0.3);
             }
             last = change;
         }
         Relaxation {
+            change: first.unwrap_or(0.0),
             unsettled: last,
             is_rough,
         }
@@ -158,7 +162,12 @@ impl Shell {
 
     /// Solves (K + M c)Φ′ = M(cΦ − S) + a² ∂(E + N)/∂r at the surface, for S in `scratch.rows`.
     #[inline(always)]
-    fn newton_step<S: Simd>(simd: S, this: &mut Self, damping: f64, scratch: &mut Scratch) -> f64 {
+    fn newton_step<S: Simd>(
+        simd: S,
+        this: &mut Self,
+        stride: &mut Stride,
+        scratch: &mut Scratch,
+    ) -> f64 {
         let (template, state) = (&*this.template, &mut this.state);
         let (lanes, area) = (template.lanes(), template.stretch.inner.powi(2));
         let right = &mut scratch.rows[..state.own.len()];
@@ -211,6 +220,7 @@ impl Shell {
             for at in (lane..updated.len()).step_by(lanes) {
                 let change = Pack::load(simd, updated, at) - Pack::load(simd, &state.own, at);
                 sum = sum.plus(change, change);
+                change.store(updated, at);
             }
             sum.store(&mut squares, lane);
         }
@@ -219,14 +229,46 @@ impl Shell {
             .fold(0.0, |most: f64, &square| most.max(square))
             .sqrt()
             / 2.0;
-        let damping = if change > 1.0 {
-            damping * (1.0 + change.ln()) / change
-        } else {
-            damping
-        };
-        for (own, updated) in state.own.iter_mut().zip(updated) {
-            *own += damping * (*updated - *own);
+        let share = stride.share_of(updated, change);
+        for (own, step) in state.own.iter_mut().zip(updated) {
+            *own += share * *step;
         }
         change
+    }
+}
+
+/// How much of each Newton step is taken. In a narrow gap the mean Jacobian is too soft, so that
+/// whole steps swing to and fro. Aitken's rule finds the share that ends the swing.
+#[derive(Default)]
+struct Stride {
+    /// The last whole step with this Jacobian, and the share of it that was taken.
+    last: Vec<f64>,
+    share: f64,
+}
+
+impl Stride {
+    /// For a `step` that would change ψ by up to `change`.
+    fn share_of(&mut self, step: &[f64], change: f64) -> f64 {
+        let (mut along, mut square) = (0.0, 0.0);
+        for (last, step) in self.last.iter().zip(step) {
+            along += last * (last - step);
+            square += (last - step) * (last - step);
+        }
+        let aitken = if along > 0.0 {
+            (self.share * along / square).clamp(LEAST_SHARE, 1.0)
+        } else {
+            1.0
+        };
+        // The source is exponential, so a large step would go too far.
+        self.share = aitken.min(if change > 1.0 {
+            (1.0 + change.ln()) / change
+        } else {
+            1.0
+        });
+        if change >= LINEAR_CHANGE {
+            self.last.clear();
+            self.last.extend_from_slice(step);
+        }
+        self.share
     }
 }

@@ -84,12 +84,12 @@ impl Slab {
     ) -> Option<WallLink> {
         let (template, centre, partition) = (&*shell.template, shell.centre, &mut shell.partition);
         let gap = (self.walls).gap(&Sphere::new(centre, template.stretch.inner));
-        if gap >= 2.0 * self.width {
+        if gap >= 2.0 * self.claim.width {
             return None;
         }
         let (lanes, is_linked) = (template.lanes(), self.links(gap));
         let nodes = Nodes::new(template, centre, shell.frame);
-        let odds = nodes.by_height(|z| self.walls.odds(z, self.width));
+        let odds = nodes.by_height(|z| self.walls.odds(z, self.claim));
         if is_linked {
             // The walls' field lacks their share of every cell's source, which the shells have taken.
             let distant = distant_base(template, &odds, overlaps, excess);
@@ -112,7 +112,7 @@ impl Slab {
 
     /// Whether a sphere at this `gap` from a charged wall is linked to it.
     pub fn links(&self, gap: f64) -> bool {
-        gap < self.width
+        gap < self.claim.width
     }
 }
 

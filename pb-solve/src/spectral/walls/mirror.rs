@@ -100,13 +100,23 @@ impl Walls {
     }
 
     /// Their claim on the source at any `z`, against 1 for the rest of the grid. It is that of a
-    /// shell of the same `width`, but a sphere that touches a wall keeps its own surface.
-    pub fn odds(&self, z: f64, width: f64) -> f64 {
+    /// shell of the same `width`, whose surface lies a `recess` behind the wall's.
+    pub fn odds(&self, z: f64, Claim { width, recess }: Claim) -> f64 {
         let z = Image::holding(z, self.height).fold(z, self.height);
         (self.distances(z))
-            .map(|distance| odds_at_depth((distance / width).clamp(1e-4, 1.0)))
+            .map(|distance| odds_at_depth(((distance + recess) / (width + recess)).min(1.0)))
             .sum()
     }
+}
+
+/// How far a charged wall's claim on the source reaches into the liquid, and behind the wall.
+///
+/// With the `recess`, a sphere on the wall takes all the source in their gap. The grid could not
+/// resolve its half there, and the force would swing by 10% with the sphere's place on the grid.
+#[derive(Clone, Copy)]
+pub struct Claim {
+    pub width: f64,
+    pub recess: f64,
 }
 
 #[cfg(test)]

@@ -23,6 +23,6 @@ pub use ambient::{Surroundings, occupied_volume};
 pub use empty::EmptySlit;
 pub use interpolant::Interpolant;
 pub use link::WallLink;
-pub use mirror::{Image, images};
+pub use mirror::{Claim, Image, images};
 pub use slab::{Slab, SlabState};
 pub use strata::Strata;

@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 use super::ambient::occupied;
 use super::heights::Heights;
 use super::link::WallField;
-use super::mirror::Walls;
+use super::mirror::{Claim, Walls};
 use super::modes::Modes;
 use super::profile;
 use super::strata::Strata;
@@ -57,8 +57,8 @@ pub struct Slab {
     pub heights: Heights,
     pub walls: Walls,
     pub surfaces: [Arc<dyn Surface>; 2],
-    /// The thickness of the shells, and of the walls' claim on the source.
-    pub width: f64,
+    /// Its width is also that of the shells.
+    pub claim: Claim,
     /// The volume of a point of each plane, over that of a point among the spheres.
     pub volumes: Vec<f64>,
     /// The grid's claim on the source on each plane.
@@ -83,11 +83,11 @@ struct Linearization {
 }
 
 impl Slab {
-    pub fn new(problem: &Problem, shape: [usize; 2], width: f64, state: SlabState) -> Self {
+    pub fn new(problem: &Problem, shape: [usize; 2], claim: Claim, state: SlabState) -> Self {
         Self::on(
             problem,
             shape,
-            width,
+            claim,
             Heights::new(state.strata),
             state.stiffness,
         )
@@ -96,7 +96,7 @@ impl Slab {
     fn on(
         problem: &Problem,
         shape: [usize; 2],
-        width: f64,
+        claim: Claim,
         heights: Heights,
         stiffness: Vec<f64>,
     ) -> Self {
@@ -104,12 +104,12 @@ impl Slab {
         Self {
             walls,
             surfaces: problem.walls.clone(),
-            width,
+            claim,
             volumes: (heights.weights.iter())
                 .map(|weight| weight / heights.strata.step)
                 .collect(),
             odds: (heights.nodes.iter())
-                .map(|&z| 1.0 + walls.odds(z, width))
+                .map(|&z| 1.0 + walls.odds(z, claim))
                 .collect(),
             wall_field: None,
             modes: Modes::new(
@@ -130,7 +130,7 @@ impl Slab {
         problem: &Problem,
         equation: Equation,
         shape: [usize; 2],
-        width: f64,
+        claim: Claim,
         strata: Strata,
     ) -> (Self, Vec<f64>) {
         let (heights, ranges) = (Heights::new(strata), occupied(problem));
@@ -154,7 +154,7 @@ impl Slab {
             &mut slopes,
         );
         let stiffness = (0..count).map(|j| stiffness(background.k, slopes[j], crowding[j]));
-        let slab = Self::on(problem, shape, width, heights, stiffness.collect());
+        let slab = Self::on(problem, shape, claim, heights, stiffness.collect());
         let Linearization { slopes, scales, .. } = slab.linearization(background.k);
         let column = (0..count)
             .map(|j| scales[j] * (sources[j] - slopes[j] * (potentials[j] - background.origin)));
@@ -178,7 +178,7 @@ impl Slab {
 
     /// The stiffness that the mixing weighs a source by.
     fn yardstick(&self, k: f64) -> f64 {
-        k * k + 2.0 / self.width.powi(2)
+        k * k + 2.0 / self.claim.width.powi(2)
     }
 
     /// y is stored times `scales`, so that a thin or stiff plane counts as the potential it makes.
@@ -192,7 +192,8 @@ impl Slab {
             1.0 / (volume.recip().max(1.0) + slope.max(0.0) / self.yardstick(k))
         };
         let rigidity = |weight: &f64| {
-            (2.0 / self.width + 1.0 / (self.heights.strata.grading * weight)) / self.width
+            (2.0 / self.claim.width + 1.0 / (self.heights.strata.grading * weight))
+                / self.claim.width
         };
         Linearization {
             scales: self.volumes.iter().zip(&slopes).map(scale).collect(),
