@@ -62,4 +62,4 @@ pub use error::CouplingError;
 pub use hole_cutting::HoleCutting;
 pub use patch::{Body, Patch};
 pub use span::Span;
-pub use transfer::transfer;
+pub use transfer::{transfer, transfer_from};

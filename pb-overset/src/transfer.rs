@@ -9,6 +9,18 @@ use crate::{Block, Composite};
 /// Each grid is interpolated from its counterpart alone, so the field of a shell rides with its
 /// body. Both must have the same number of patches, on bodies of the same kinds.
 pub fn transfer(from: &Composite, field: &[f64], onto: &Composite, result: &mut [f64]) {
+    transfer_from(from, field, onto, result, &Some);
+}
+
+/// The same where each patch of `onto` has its `origin` among those of `from`, or gets nothing.
+#[doc(hidden)]
+pub fn transfer_from(
+    from: &Composite,
+    field: &[f64],
+    onto: &Composite,
+    result: &mut [f64],
+    origin: &(dyn Fn(usize) -> Option<usize> + Sync),
+) {
     onto.blocks()
         .for_each([result], |block, [result]| match onto.block(block) {
             Block::Plane(_) if from.cartesian() == onto.cartesian() => {
@@ -22,8 +34,9 @@ pub fn transfer(from: &Composite, field: &[f64], onto: &Composite, result: &mut 
                 add_columns(Donor::cartesian(from), field, feet, layers, result);
             }
             Block::Patch(patch) => {
-                let (old, new) = (&from.patches()[patch], &onto.patches()[patch].grid);
-                let (field, radial) = (&field[from.patch_nodes(patch)], &old.grid.radial);
+                let Some(origin) = origin(patch) else { return };
+                let (old, new) = (&from.patches()[origin], &onto.patches()[patch].grid);
+                let (field, radial) = (&field[from.patch_nodes(origin)], &old.grid.radial);
                 if *radial == new.radial && old.grid.mesh.intervals() == new.mesh.intervals() {
                     return add(result, field);
                 }

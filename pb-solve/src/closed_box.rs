@@ -6,7 +6,7 @@ use crate::{Accuracy, Field, Medium, Method, Plan, Problem, SolveError, SolveRep
 const STATE_VERSION: u8 = 1;
 
 /// A force changes by a few times the relative change of the salt.
-const SALT_TOLERANCE: f64 = 0.05;
+pub(crate) const SALT_TOLERANCE: f64 = 0.05;
 
 /// Closes the box of any [`Method`]: the medium's concentrations become those of the salt in the
 /// liquid, to which the spheres and walls add their counterions.
@@ -52,6 +52,9 @@ fn opened(problem: &Problem, search: &ReservoirSearch) -> Result<Problem, SolveE
 impl Method for ClosedBox {
     fn plan(&self, problem: &Problem) -> Result<Plan, SolveError> {
         problem.check_tilt(self)?;
+        if problem.part.is_some() {
+            return self.inner.plan(problem);
+        }
         self.inner.plan(&opened(problem, &search(problem)?)?)
     }
 
@@ -62,6 +65,11 @@ impl Method for ClosedBox {
     fn solve(&mut self, problem: &Problem) -> Result<SolveReport, SolveError> {
         self.reservoir = None;
         problem.check_tilt(self)?;
+        if problem.part.is_some() {
+            let report = self.inner.solve(problem)?;
+            self.reservoir = Some(problem.medium.clone());
+            return Ok(report);
+        }
         let mut search = search(problem)?;
         search.start_from(&std::mem::take(&mut self.activities));
         let (mut iterations, mut residuals) = (0, Vec::new());
@@ -81,6 +89,15 @@ impl Method for ClosedBox {
                 });
             }
         }
+    }
+
+    fn carry_over(&mut self, problem: &Problem, origins: &[Option<usize>]) {
+        // The medium of a whole box is not that of its field.
+        let mut open = problem.clone();
+        if let (None, Some(reservoir)) = (problem.part, self.reservoir.take()) {
+            open.medium = reservoir;
+        }
+        self.inner.carry_over(&open, origins);
     }
 
     fn field(&self) -> Option<&dyn Field> {

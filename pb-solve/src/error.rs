@@ -36,6 +36,26 @@ pub enum SolveError {
         /// What to change.
         remedy: String,
     },
+    /// A block needs spheres that it was not given.
+    #[error(
+        "the forces depend on spheres up to {needed:.3} beyond the block, and only those within \
+         {given:.3} are known; give deeper surroundings"
+    )]
+    Shallow {
+        /// The distance up to which they are needed.
+        needed: f64,
+        /// That up to which they were given.
+        given: f64,
+    },
+    /// Spheres that may overlap a little do so by much.
+    #[error(
+        "a sphere reaches {depth:.3} into another or into a wall, which is no slight overlap; start \
+         from spheres that are apart, and take shorter time steps"
+    )]
+    DeepOverlap {
+        /// The depth of the overlap.
+        depth: f64,
+    },
     /// Bytes given to [`Method::restore`](crate::Method::restore) are not a state of that method.
     #[error("the saved state of the solver does not fit this problem; start the run again")]
     BadState,

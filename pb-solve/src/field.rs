@@ -75,7 +75,8 @@ pub enum Boundary {
     UpperWall,
 }
 
-/// What a discretization leaves out of the integrals of its field, above all in narrow gaps.
+/// What a discretization leaves out of the integrals of its field, above all in narrow gaps. Of a
+/// problem with a [`Part`](crate::Part), it is the share of the wanted spheres.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Unresolved {
@@ -113,4 +114,10 @@ pub trait Field: Sync {
 
     /// ∫ `integrand`(ψ) dV over the liquid. The sum does not depend on the number of threads.
     fn integrate(&self, integrand: &(dyn Fn(f64) -> f64 + Sync)) -> f64;
+
+    /// The share of that integral that belongs to the problem's [`Part`](crate::Part), if the
+    /// discretization can tell. The shares of parts that tile a box add up to its integral.
+    fn integrate_part(&self, _integrand: &(dyn Fn(f64) -> f64 + Sync)) -> Option<f64> {
+        None
+    }
 }

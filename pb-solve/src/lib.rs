@@ -33,6 +33,7 @@ mod mean_field;
 mod method;
 pub mod overset;
 pub mod pair;
+mod part;
 mod problem;
 mod radial;
 mod reservoir;
@@ -52,8 +53,11 @@ pub use grand_potential::grand_potential;
 pub use kinds::{Kind, Kinds, Signature};
 pub use mean_field::StrongCoupling;
 pub use method::{Accuracy, Method, Plan, SolveReport};
+pub use part::{Part, Region};
 pub use problem::{Medium, Problem};
 pub use radial::SharedCells;
+#[doc(hidden)]
+pub use reservoir::SharedReservoir;
 #[doc(hidden)]
 pub use rms::{rms, rms_difference};
 pub use surface::Surface;

@@ -91,6 +91,11 @@ pub trait Method: Send {
     /// Solves `problem`. The result does not depend on the number of threads.
     fn solve(&mut self, problem: &Problem) -> Result<SolveReport, SolveError>;
 
+    /// Says that the next solve is of `problem`, whose sphere i was the sphere `origins[i]` of the
+    /// last solve, or is new. The box may have changed a little too. A method that can start from
+    /// its last field all the same does so, and has no [`field`](Self::field) until then.
+    fn carry_over(&mut self, _problem: &Problem, _origins: &[Option<usize>]) {}
+
     /// The field of the last solve, or `None` if that failed or there was none.
     fn field(&self) -> Option<&dyn Field>;
 

@@ -6,7 +6,7 @@ use pb_grid::{SimulationBox, Sphere, check_spheres};
 
 use crate::electrolyte::PointIons;
 use crate::surface::{Condition, ConstantCharge};
-use crate::{Electrolyte, Method, SolveError, Surface};
+use crate::{Electrolyte, Method, Part, SolveError, Surface};
 
 /// The solvent and its small ions.
 #[derive(Clone, Debug)]
@@ -121,6 +121,8 @@ pub struct Problem {
     pub surfaces: Vec<Arc<dyn Surface>>,
     /// The walls at z = 0 and z = Lz. They matter only in a slit, and are neutral by default.
     pub walls: [Arc<dyn Surface>; 2],
+    /// What is wanted of it, if it was cut from a larger box.
+    pub part: Option<Part>,
 }
 
 impl Problem {
@@ -133,6 +135,7 @@ impl Problem {
             spheres: Vec::new(),
             surfaces: Vec::new(),
             walls: [neutral.clone(), neutral],
+            part: None,
         }
     }
 

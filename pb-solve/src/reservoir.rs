@@ -1,8 +1,9 @@
 //! The reservoir that would be in equilibrium with a closed volume.
 
+use crate::closed_box::SALT_TOLERANCE;
 use crate::problem::needs_reservoir;
 use crate::root::increasing_root;
-use crate::{Medium, SolveError};
+use crate::{Accuracy, Medium, SolveError};
 
 const MOST_ROUNDS: usize = 40;
 
@@ -88,7 +89,19 @@ impl<'a> ReservoirSearch<'a> {
         integral: Integral,
         tolerance: f64,
     ) -> Result<bool, SolveError> {
-        let misses = self.count(medium, integral);
+        let ions = &medium.electrolyte;
+        let amount = |species| integral(&|psi| ions.density(species, psi)) / medium.coupling();
+        self.settle_amounts(medium, &amount, tolerance)
+    }
+
+    /// The same, given the `amount` of each species that was found.
+    fn settle_amounts(
+        &mut self,
+        medium: &Medium,
+        amount: &dyn Fn(usize) -> f64,
+        tolerance: f64,
+    ) -> Result<bool, SolveError> {
+        let misses = self.count(medium, amount);
         let worst = misses.iter().fold(0.0, |worst, miss| miss.abs().max(worst));
         let finite = misses.iter().all(|miss| miss.is_finite());
         if finite && worst <= tolerance {
@@ -117,15 +130,15 @@ impl<'a> ReservoirSearch<'a> {
     }
 
     /// ln(wanted/found) for each species.
-    fn count(&self, medium: &Medium, integral: Integral) -> Vec<f64> {
-        let (ions, valencies) = (&medium.electrolyte, medium.electrolyte.valencies());
+    fn count(&self, medium: &Medium, amount: &dyn Fn(usize) -> f64) -> Vec<f64> {
+        let valencies = medium.electrolyte.valencies();
         // The counterions crowd at the surfaces, where a quadrature is worst. Neutrality gives
         // their number exactly.
         let counterion = medium.counterion(self.charge).unwrap_or(0);
         let mut found: Vec<_> = (0..valencies.len())
             .map(|species| match species == counterion {
                 true => 0.0,
-                false => integral(&|psi| ions.density(species, psi)) / medium.coupling(),
+                false => amount(species),
             })
             .collect();
         let others: f64 = found.iter().zip(valencies).map(|(n, z)| n * z).sum();
@@ -135,7 +148,7 @@ impl<'a> ReservoirSearch<'a> {
             (found.iter().zip(valencies)).filter(|&(_, z)| z * valencies[counterion] > 0.0);
         found[counterion] = match rivals.map(|(n, _)| n).sum::<f64>() < balance {
             true => balance,
-            false => integral(&|psi| ions.density(counterion, psi)) / medium.coupling(),
+            false => amount(counterion),
         };
         let mut misses: Vec<_> = (self.wanted.iter().zip(&found))
             .map(|(wanted, found)| (wanted / found).ln())
@@ -164,6 +177,41 @@ impl<'a> ReservoirSearch<'a> {
         let shift = increasing_root(0.0, 1e-15, excess).unwrap_or(0.0);
         for (activity, z) in self.activities.iter_mut().zip(valencies) {
             *activity *= (-z * shift).exp();
+        }
+    }
+}
+
+/// The one reservoir of a closed box that is solved in parts. Each search starts from the last.
+#[derive(Clone, Debug, Default)]
+pub struct SharedReservoir {
+    activities: Vec<f64>,
+}
+
+impl SharedReservoir {
+    /// The reservoir that a first search starts from.
+    pub fn guess(nominal: &Medium, volume: f64, charge: Option<f64>) -> Result<Medium, SolveError> {
+        ReservoirSearch::new(nominal, volume, charge)?.medium()
+    }
+
+    /// Calls `solve` with one reservoir after another, until the amounts of the species that it
+    /// finds are those of a `volume` of liquid with the salt of `nominal` and solids of this `charge`.
+    pub fn find<E: From<SolveError>>(
+        &mut self,
+        nominal: &Medium,
+        (volume, charge): (f64, Option<f64>),
+        accuracy: Accuracy,
+        mut solve: impl FnMut(&Medium) -> Result<Vec<f64>, E>,
+    ) -> Result<Medium, E> {
+        let mut search = ReservoirSearch::new(nominal, volume, charge)?;
+        search.start_from(&std::mem::take(&mut self.activities));
+        loop {
+            let medium = search.medium()?;
+            let amounts = solve(&medium)?;
+            let amount = |species: usize| amounts.get(species).copied().unwrap_or(f64::NAN);
+            if search.settle_amounts(&medium, &amount, SALT_TOLERANCE * accuracy.relative)? {
+                self.activities = search.activities;
+                return Ok(medium);
+            }
         }
     }
 }

@@ -12,8 +12,14 @@ use pb_overset::{Block, Patch};
 
 use super::profile::Profile;
 use super::solution::Solution;
+use crate::{Part, Region};
 
-pub(super) fn integrate(solution: &Solution, integrand: &(dyn Fn(f64) -> f64 + Sync)) -> f64 {
+/// Over all of the liquid, or over that of a `part`.
+pub(super) fn integrate(
+    solution: &Solution,
+    integrand: &(dyn Fn(f64) -> f64 + Sync),
+    part: Option<Part>,
+) -> f64 {
     let (grids, ambient) = (&solution.grids, &solution.background.ambient);
     let far = integrand(ambient.potential);
     let excess = |potential: f64| integrand(potential) - far;
@@ -31,24 +37,53 @@ pub(super) fn integrate(solution: &Solution, integrand: &(dyn Fn(f64) -> f64 + S
     let outer_parts: Vec<_> = grids.patches().iter().enumerate().map(outer_part).collect();
 
     let [total] = grids.blocks().sum([], |block, []| {
-        let on_grid = on_block(solution, block, excess);
-        match grids.block(block) {
-            Block::Plane(_) => [on_grid],
-            Block::Patch(body) => {
-                let missed = missed_by_shell(solution, body, alone);
-                [on_grid + missed - on_lattice(solution, body, &outer_parts[body])]
-            }
+        let region = part.map(|part| part.region);
+        let Block::Patch(body) = grids.block(block) else {
+            return [on_block(solution, block, excess, region)];
+        };
+        let is_wall = body >= solution.problem.spheres.len();
+        let weight = part.map_or(1.0, |part| share_of_body(solution, body, part));
+        if weight == 0.0 && !is_wall {
+            return [0.0];
         }
+        let on_grid = on_block(solution, block, excess, region.filter(|_| is_wall));
+        let missed = weight * missed_by_shell(solution, body, alone);
+        [on_grid + missed - weight * on_lattice(solution, body, &outer_parts[body])]
     });
-    total + ambient.liquid_volume * far
+    total + part.map_or(ambient.liquid_volume, |_| solution.problem.wanted_liquid()) * far
 }
 
-/// One block's share of the integral of `excess`, by its own rule.
-fn on_block(solution: &Solution, block: usize, excess: impl Fn(f64) -> f64) -> f64 {
+/// How much of a sphere or a wall belongs to `part`.
+fn share_of_body(solution: &Solution, body: usize, Part { spheres, region }: Part) -> f64 {
+    match body.checked_sub(solution.problem.spheres.len()) {
+        None => f64::from(body < spheres),
+        Some(wall) => {
+            let touches = region.overlap(&solution.problem.cell, 2, wall as f64, 1e-9);
+            touches * region.width(0) * region.width(1)
+        }
+    }
+}
+
+/// One block's share of the integral of `excess`, by its own rule, and perhaps within a `region`.
+fn on_block(
+    solution: &Solution,
+    block: usize,
+    excess: impl Fn(f64) -> f64,
+    region: Option<Region>,
+) -> f64 {
     let grids = &solution.grids;
     let potentials = &solution.potentials[grids.blocks().range(block)];
     let [mut shares, mut unused] = [(); 2].map(|()| vec![0.0; potentials.len()]);
     grids.shares(block, &mut shares, &mut unused);
+    if let Some(region) = region {
+        let (cell, mut sides) = (&solution.problem.cell, grids.cartesian().spacings());
+        if let Block::Patch(wall) = grids.block(block) {
+            sides[..2].copy_from_slice(&grids.patches()[wall].grid.mesh.steps());
+        }
+        for (node, share) in shares.iter_mut().enumerate() {
+            *share *= region.weight(cell, grids.position(block, node), sides);
+        }
+    }
     let mut terms = shares.iter().zip(potentials).map(|(&share, &potential)| {
         if share > 0.0 {
             share * excess(potential)

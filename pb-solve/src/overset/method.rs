@@ -93,6 +93,15 @@ impl Method for Overset {
         Ok(report)
     }
 
+    fn carry_over(&mut self, _problem: &Problem, origins: &[Option<usize>]) {
+        self.last.take_if(|_| origins.iter().all(Option::is_none));
+        if let Some(last) = &mut self.last {
+            for solution in last.coarse.iter_mut().chain([&mut last.fine]) {
+                solution.origins = Some(origins.to_vec());
+            }
+        }
+    }
+
     fn field(&self) -> Option<&dyn Field> {
         self.last.as_ref().map(|last| &last.fine as &dyn Field)
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pb_overset::{Composite, transfer};
+use pb_overset::{Composite, transfer_from};
 
 use super::background::Background;
 use super::driver::{converge, rms_of};
@@ -33,6 +33,9 @@ const EMPTY_SLIT_TOLERANCE: f64 = 1e-7;
 /// the iteration leaves.
 const LEVEL_SHARE: f64 = 0.25;
 const MOST_CORRECTIONS: usize = 4;
+
+/// The field of a box whose sides differ by more is no start.
+const LARGEST_STRAIN: f64 = 0.02;
 
 const LEVEL_WARNING: &str = "the charges cancel and there are almost no ions, so all of the \
     potential may be off by a constant, and the ions' densities with it; add salt";
@@ -68,11 +71,15 @@ pub(super) struct Outcome {
     pub rms_force: f64,
 }
 
-/// Unknowns with their grids.
-type Start<'a> = (&'a Composite, &'a [f64]);
+/// Unknowns with their grids, and where each sphere is among those if they are of other spheres.
+type Start<'a> = (&'a Composite, &'a [f64], Option<&'a [Option<usize>]>);
 
 fn start(solution: &Solution) -> Start<'_> {
-    (&solution.grids, &solution.unknowns)
+    (
+        &solution.grids,
+        &solution.unknowns,
+        solution.origins.as_deref(),
+    )
 }
 
 /// The solves of one problem.
@@ -98,9 +105,10 @@ impl<'a> Run<'a> {
         let background = Background::new(survey.problem, survey.ambient.clone(), &layout)?;
         let tolerance = ITERATION_SHARE * survey.settings.accuracy.relative;
         let mut judged = survey.spheres_clear_by(CONTACT);
+        judged.retain(|&sphere| sphere < survey.problem.wanted());
         let all_in_contact = judged.is_empty() && survey.closeness < CONTACT;
         if all_in_contact {
-            judged.extend(0..survey.problem.spheres.len());
+            judged.extend(0..survey.problem.wanted());
         }
         Ok(Self {
             judged,
@@ -197,7 +205,7 @@ impl<'a> Run<'a> {
                 let change: Vec<f64> = (coarse.unknowns.iter().zip(begun))
                     .map(|(end, begun)| end - begun)
                     .collect();
-                self.system(layout, &[start(&old_fine), (&coarse.grids, &change)])?
+                self.system(layout, &[start(&old_fine), (&coarse.grids, &change, None)])?
             }
             None => self.system(layout, &[start(&coarse)])?,
         };
@@ -227,8 +235,20 @@ impl<'a> Run<'a> {
             if !starts.is_empty() {
                 solution.unknowns.fill(0.0);
             }
-            for (grids, unknowns) in starts {
-                transfer(grids, unknowns, &solution.grids, &mut solution.unknowns);
+            let bodies = solution.grids.patches().len();
+            for (grids, unknowns, origins) in starts {
+                // The walls come last.
+                let origin = |body: usize| {
+                    let of_sphere = origins.and_then(|origins| origins.get(body).copied());
+                    of_sphere.unwrap_or_else(|| Some(body + grids.patches().len() - bodies))
+                };
+                transfer_from(
+                    grids,
+                    unknowns,
+                    &solution.grids,
+                    &mut solution.unknowns,
+                    &origin,
+                );
             }
         };
         Ok(System::new(
@@ -271,6 +291,19 @@ impl<'a> Run<'a> {
     fn is_near(&self, last: &Solution) -> bool {
         let problem = self.survey.problem;
         let (old, new) = (&last.problem.spheres, &problem.spheres);
+        if let Some(origins) = &last.origins {
+            let is_same = |(origin, new): (&Option<usize>, &pb_grid::Sphere)| {
+                origin.is_none_or(|at| old.get(at).is_some_and(|old| old.radius == new.radius))
+            };
+            let mut sides = (last.problem.cell.lengths().into_iter()).zip(problem.cell.lengths());
+            // The unknowns of the paper's scheme are no small corrections, so a new sphere has none.
+            return !(self.has_holes || last.layout.holes)
+                && last.problem.cell.is_slit() == problem.cell.is_slit()
+                && sides.all(|(old, new)| (new / old - 1.0).abs() < LARGEST_STRAIN)
+                && origins.len() == new.len()
+                && 2 * origins.iter().flatten().count() > new.len()
+                && origins.iter().zip(new).all(is_same);
+        }
         let moves = old
             .iter()
             .zip(new)

@@ -24,6 +24,8 @@ pub(super) struct Solution {
     pub potentials: Vec<f64>,
     /// Once the unknowns have converged.
     pub forces: Vec<Vector>,
+    /// Where each sphere of the next problem is among these, if they are others.
+    pub origins: Option<Vec<Option<usize>>>,
 }
 
 impl Solution {
@@ -48,6 +50,7 @@ impl Solution {
             unknowns: Vec::new(),
             potentials: Vec::new(),
             forces: Vec::new(),
+            origins: None,
         })
     }
 
@@ -185,6 +188,14 @@ impl Field for Solution {
     }
 
     fn integrate(&self, integrand: &(dyn Fn(f64) -> f64 + Sync)) -> f64 {
-        integral::integrate(self, integrand)
+        integral::integrate(self, integrand, None)
+    }
+
+    fn integrate_part(&self, integrand: &(dyn Fn(f64) -> f64 + Sync)) -> Option<f64> {
+        Some(integral::integrate(
+            self,
+            integrand,
+            Some(self.problem.part?),
+        ))
     }
 }

@@ -5,12 +5,15 @@
 //! make s vanish there to second order, so that a coarse grid can carry it. Spherical cells of a
 //! common edge potential supply that potential, and a first guess for each kind of sphere.
 
+use std::collections::HashMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::numerics::polynomial::{Lobatto, evaluate};
 use super::numerics::radial::Stretch;
+use super::trust::Drift;
 use super::walls::{Surroundings, occupied_volume};
-use crate::{Electrolyte, Kinds, Problem, SharedCells, Signature};
+use crate::{Accuracy, Electrolyte, Kinds, Problem, SharedCells, Signature};
 
 const CELL_NODES: usize = 24;
 
@@ -119,6 +122,51 @@ impl Background {
             coupling: problem.medium.coupling(),
             lengths: problem.cell.lengths(),
         })
+    }
+
+    /// The same state, with the kinds that `problem` has, in the order that [`Self::new`] gives them.
+    pub fn with_spheres_of(&self, problem: &Problem) -> Option<Self> {
+        let (known, mut cells) = (self.places(), None);
+        let Kinds { kinds, kind_of } = problem.signatures().take(problem.spheres.len()).collect();
+        let kinds = kinds.iter().map(|kind| {
+            if let Some(&place) = known.get(&kind.signature) {
+                return Some(self.kinds[place].clone());
+            }
+            let cells = cells.get_or_insert_with(|| {
+                SharedCells::filling(problem, occupied_volume(problem), self.surroundings.source)
+            });
+            Some(Kind::new(problem, kind.first, cells.as_ref().ok()?, self.k))
+        });
+        let kinds: Vec<_> = kinds.collect::<Option<_>>()?;
+        let radii = kinds.iter().map(|kind| kind.radius);
+        Some(Self {
+            radii: radii.fold(self.radii, |[low, high], a| [low.min(a), high.max(a)]),
+            kinds,
+            kind_of,
+            surroundings: self.surroundings.clone(),
+            ..*self
+        })
+    }
+
+    /// Where each of its kinds is among those of `other`.
+    pub fn kinds_in(&self, other: &Self) -> Vec<Option<usize>> {
+        let known = other.places();
+        (self
+            .kinds
+            .iter()
+            .map(|kind| known.get(&kind.signature).copied()))
+        .collect()
+    }
+
+    fn places(&self) -> HashMap<Signature, usize> {
+        (self.kinds.iter().map(|kind| kind.signature).zip(0..)).collect()
+    }
+
+    /// Whether `problem` has the same solvent and walls, and nearly the same ions.
+    pub fn can_become(&self, problem: &Problem, accuracy: Accuracy) -> bool {
+        self.coupling == problem.medium.coupling()
+            && self.surroundings.suit(problem)
+            && Drift::of(self.mismatch(problem), accuracy) != Drift::Large
     }
 
     /// Whether `problem` has the same spheres, box and solvent.

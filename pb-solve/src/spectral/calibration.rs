@@ -94,7 +94,7 @@ impl Search<'_> {
             other => other?,
         };
         drop(start);
-        let share = resolution_share(self.problem.spheres.len());
+        let share = resolution_share(self.problem.wanted());
         let tolerance = |accuracy: Accuracy, strength| share * accuracy.allowed_error(strength);
         loop {
             let Trial {
@@ -104,14 +104,14 @@ impl Search<'_> {
                 ..
             } = trial;
             let coarse = system.snapshot();
-            let unseen = system.correction.unseen * (2.0 / forces.len() as f64).sqrt();
+            let unseen = system.correction.unseen * (2.0 / forces.len().max(1) as f64).sqrt();
             let (rungs, controls) = (coarse.resolution.rungs, controls(system.has_links()));
             // Two large systems at once would set the peak of memory.
             let coarse_energy = self.free_energy(system).1;
             let finer = rungs.raised(controls).ok_or(Obstacle::Inaccurate)?;
             let fine = self.solve(finer, width, Some(&coarse))?;
 
-            let strength = rms(fine.system.forces.iter().copied());
+            let strength = fine.system.strength(self.problem);
             let difference = change(&forces, &fine.forces);
             let error = rms(difference.iter().copied()).max(unseen);
             let is_proof = error <= tolerance(self.accuracy, strength);
@@ -177,7 +177,7 @@ impl Search<'_> {
         }
         system.place(problem, &layout, correction);
         let residuals = converge(&mut system, problem, self.accuracy, Goal::Comparison);
-        let gaps = closest_gaps(problem, &layout.near);
+        let gaps = closest_gaps(problem, &layout.near).take(problem.wanted());
         let weigh = |(force, gap): (&Vector, f64)| force * error_per_difference(gap);
         Ok(Trial {
             forces: system.forces.iter().zip(gaps).map(weigh).collect(),

@@ -16,7 +16,7 @@ use super::shell::{Equation, Shell};
 use super::system::System;
 use super::walls::{Interpolant, images};
 use crate::surface::Condition;
-use crate::{Boundary, Field, FieldSample, Medium, Problem, SurfaceElement, Unresolved};
+use crate::{Boundary, Field, FieldSample, Medium, Part, Problem, SurfaceElement, Unresolved};
 
 /// A converged system with the problem that it solves.
 pub struct Solution {
@@ -24,6 +24,8 @@ pub struct Solution {
     cell: SimulationBox,
     medium: Medium,
     liquid_volume: f64,
+    /// With its volume of liquid.
+    part: Option<(Part, f64)>,
     /// Built by the first sample, since a step of dynamics takes none.
     sampler: OnceLock<Sampler>,
 }
@@ -80,6 +82,7 @@ impl Solution {
             cell: problem.cell,
             medium: problem.medium.clone(),
             liquid_volume: problem.liquid_volume(),
+            part: problem.part.map(|part| (part, problem.wanted_liquid())),
             sampler: OnceLock::new(),
         }
     }
@@ -233,8 +236,44 @@ impl Field for Solution {
         }
     }
 
-    /// Shared out like the source, and for the same reason: what is left to the grid is small.
     fn integrate(&self, integrand: &(dyn Fn(f64) -> f64 + Sync)) -> f64 {
+        let weights = self.system.grid.shape.map(|nodes| vec![1.0; nodes]);
+        self.sum(integrand, usize::MAX, &weights, self.liquid_volume)
+    }
+
+    fn integrate_part(&self, integrand: &(dyn Fn(f64) -> f64 + Sync)) -> Option<f64> {
+        let (grid, (part, liquid)) = (&self.system.grid, self.part?);
+        let weight = |axis: usize, node: usize| {
+            let (nodes, height) = (grid.shape[axis] as f64, self.cell.lengths()[2]);
+            let (place, size) = match grid.slab().filter(|_| axis == 2) {
+                Some(slab) => (
+                    slab.heights.nodes[node] / height,
+                    slab.heights.weights[node] / height,
+                ),
+                None => (node as f64 / nodes, nodes.recip()),
+            };
+            part.region.overlap(&self.cell, axis, place, size)
+        };
+        let weights = [0, 1, 2].map(|axis| {
+            (0..grid.shape[axis])
+                .map(|node| weight(axis, node))
+                .collect()
+        });
+        Some(self.sum(integrand, part.spheres, &weights, liquid))
+    }
+}
+
+impl Solution {
+    /// The integral over the first so many `spheres`' shells, and the grid with these `weights` along
+    /// each edge. It is shared out like the source, and for the same reason: what is left to the grid
+    /// is small.
+    fn sum(
+        &self,
+        integrand: &(dyn Fn(f64) -> f64 + Sync),
+        spheres: usize,
+        weights: &[Vec<f64>; 3],
+        liquid_volume: f64,
+    ) -> f64 {
         let System {
             grid,
             shells,
@@ -283,9 +322,10 @@ impl Field for Solution {
                 },
             )
         };
-        let in_plane = |(totals, shares): (&[f64], &[f64])| {
+        let in_plane = |((totals, shares), weight): ((&[f64], &[f64]), &f64)| {
             let points = (totals.iter().zip(shares).enumerate()).map(|(at, (total, &share))| {
-                grid.volume_at(at)
+                (weight * weights[1][at / grid.shape[2]] * weights[2][at % grid.shape[2]])
+                    * grid.volume_at(at)
                     * share
                     * excess(liquid_potential(
                         background.origin + total,
@@ -299,12 +339,14 @@ impl Field for Solution {
             .planes
             .total
             .par_chunks(grid.area())
-            .zip(grid.planes.share.par_chunks(grid.area()));
+            .zip(grid.planes.share.par_chunks(grid.area()))
+            .zip(&weights[0]);
         let parts: Vec<f64> = shells
             .par_iter()
+            .take(spheres)
             .map(in_shell)
             .chain(planes.map(in_plane))
             .collect();
-        ambient * self.liquid_volume + parts.iter().sum::<f64>()
+        ambient * liquid_volume + parts.iter().sum::<f64>()
     }
 }

@@ -4,7 +4,7 @@ use super::numerics::anderson::DEEPEST;
 use super::shell::ISOTROPIC;
 use super::system::System;
 use super::trust::{Goal, Progress, Settling, Sweep};
-use crate::rms::{rms, rms_difference};
+use crate::rms::rms_difference;
 use crate::{Accuracy, Problem};
 
 /// Sweeps until the `goal` is met. Returns the residual of each sweep, or `None` if they did not
@@ -29,10 +29,10 @@ pub fn converge(
             let (mixer, unknowns) = system.unknowns();
             mixer.start(&unknowns, depth);
         }
-        let before = system.forces.clone();
+        let before = system.forces[..problem.wanted()].to_vec();
         let relaxation = system.sweep(problem);
         let moved = rms_difference(&before, &system.forces);
-        let (strength, ambient_field) = (rms(system.forces.iter().copied()), ambient_field(system));
+        let (strength, ambient_field) = (system.strength(problem), ambient_field(system));
         let (mixer, mut unknowns) = system.unknowns();
         let sweep = Sweep {
             residual: mixer.residual(&unknowns) + relaxation.unsettled,

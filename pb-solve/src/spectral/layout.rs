@@ -63,9 +63,11 @@ impl Layout {
 
     pub fn conditions(&self, problem: &Problem) -> Conditions {
         Conditions {
-            spheres: problem.spheres.len(),
+            spheres: problem.wanted(),
             work: self.demand.work,
-            closest_gap: closest_gaps(problem, &self.near).fold(2.0, f64::min),
+            closest_gap: closest_gaps(problem, &self.near)
+                .take(problem.wanted())
+                .fold(2.0, f64::min),
         }
     }
 }

@@ -1,5 +1,7 @@
 //! The [`Method`]: warm solves while the last comparison holds, and a hand-over where none does.
 
+mod carry;
+
 use std::sync::Arc;
 
 use pb_grid::SimulationBox;
@@ -19,8 +21,8 @@ use super::snapshot::Snapshot;
 use super::system::System;
 use super::trust::{Drift, Evidence, Goal};
 use super::walls::EmptySlit;
-use crate::rms::rms;
 use crate::{Accuracy, Field, Method, Plan, Problem, SolveError, SolveReport};
+use carry::Origin;
 
 /// The state is stored by position. Raise this when any type within [`State`] changes, or the
 /// meaning of its numbers. `restore` starts cold from the older versions.
@@ -48,6 +50,9 @@ pub struct Spectral {
     coarser: Option<Coarser>,
     /// That of the last solve, if it was tilted. A background knows only the lengths of its edges.
     tilted_cell: Option<SimulationBox>,
+    origin: Option<Origin>,
+    /// Where the next solve starts, if that is of other spheres.
+    carried: Option<System>,
     evidence: Option<Evidence>,
     contacts: Contacts,
     pause: Option<Pause>,
@@ -94,6 +99,8 @@ impl Spectral {
             set_aside: None,
             coarser: None,
             tilted_cell: None,
+            origin: None,
+            carried: None,
             evidence: None,
             contacts: Contacts::new(accuracy, Basis::default()),
             pause: None,
@@ -116,6 +123,7 @@ impl Spectral {
     /// The last system, on a background that suits `problem`, if there can be one.
     fn last_system(&mut self, problem: &Problem) -> Option<(System, Goal)> {
         let last = self.solution.take().map(|solution| solution.system);
+        let last = self.carried.take().or(last);
         let system = match self.set_aside.take() {
             Some(snapshot) => {
                 drop(last);
@@ -164,7 +172,7 @@ impl Spectral {
         let Some(residuals) = converge(system, problem, self.accuracy, goal) else {
             return Warm::Failed;
         };
-        let allowed = (self.accuracy).allowed_error(rms(system.forces.iter().copied()));
+        let allowed = (self.accuracy).allowed_error(system.strength(problem));
         let is_refined = system.resolution.rungs != first_rungs(self.accuracy);
         if !evidence.suffices(allowed) || (is_refined && evidence.is_outgrown(allowed)) {
             Warm::Unchecked(evidence.is_close(allowed))
@@ -193,7 +201,7 @@ impl Spectral {
                 system.background
             }
         } else {
-            self.evidence = None;
+            (self.evidence, self.origin) = (None, None);
             self.contacts = Contacts::new(self.accuracy, Basis::default());
             Arc::new(Background::new(problem).ok_or(Obstacle::Diverged)?)
         };
@@ -235,6 +243,10 @@ impl Spectral {
             warnings: warning.into_iter().map(String::from).collect(),
         };
         self.solution = Some(Solution::new(system, problem));
+        self.origin.get_or_insert(Origin {
+            cell: problem.cell,
+            count: problem.spheres.len(),
+        });
         Ok(report)
     }
 
@@ -339,7 +351,7 @@ impl Method for Spectral {
         (self.empty_slit, self.coarser) = (None, None);
         let tilted_cell = Some(problem.cell).filter(SimulationBox::is_tilted);
         if std::mem::replace(&mut self.tilted_cell, tilted_cell) != tilted_cell {
-            (self.solution, self.set_aside) = (None, None);
+            (self.solution, self.set_aside, self.carried) = (None, None, None);
         }
         // Without a method to hand over to, every solve is tried.
         self.pause.take_if(|_| tilted_cell.is_some());
@@ -350,6 +362,7 @@ impl Method for Spectral {
             Err(error) => Err(error),
         };
         (self.solution, self.set_aside, self.evidence) = (None, None, None);
+        self.carried = None;
         let reason = reason?;
         refuse_tilted(problem, reason)?;
         if !was_handed_over {
@@ -363,6 +376,18 @@ impl Method for Spectral {
             report.method
         ));
         Ok(report)
+    }
+
+    fn carry_over(&mut self, problem: &Problem, origins: &[Option<usize>]) {
+        (self.coarser, self.empty_slit) = (None, None);
+        self.carried = self.carry(problem, origins);
+        if origins.iter().all(Option::is_none) {
+            // What stopped it among other spheres says nothing of these.
+            self.pause = None;
+        }
+        if self.handed_over {
+            self.fallback.carry_over(problem, origins);
+        }
     }
 
     fn field(&self) -> Option<&dyn Field> {
@@ -422,6 +447,7 @@ impl Method for Spectral {
         (self.empty_slit, self.coarser) = (None, None);
         self.tilted_cell = Some(compact(problem).cell).filter(SimulationBox::is_tilted);
         self.contacts = Contacts::new(self.accuracy, state.contacts);
+        (self.origin, self.carried) = (None, None);
         (self.evidence, self.pause) = (state.evidence, state.pause);
         Ok(())
     }

@@ -46,7 +46,8 @@ pub fn compact(problem: &Problem) -> Cow<'_, Problem> {
     let (cell, points) = (problem.cell.reduced(), |cell: &SimulationBox| {
         cell.lengths().iter().product::<f64>()
     });
-    if points(&cell) < (1.0 - WORTH_REDUCING) * points(&problem.cell) {
+    // The region of a part is given along the cell's own edges.
+    if problem.part.is_none() && points(&cell) < (1.0 - WORTH_REDUCING) * points(&problem.cell) {
         Cow::Owned(Problem {
             cell,
             ..problem.clone()

@@ -1,12 +1,16 @@
 //! The grid and all the shells at one resolution, and one sweep over them.
 
+mod rearrange;
+
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use pb_grid::Vector;
 use rayon::prelude::*;
 
-use super::background::Background;
+pub use rearrange::inverted;
+
+use super::background::{Background, Kind};
 use super::contact::Correction;
 use super::grid::Grid;
 use super::layout::Layout;
@@ -26,7 +30,7 @@ use super::snapshot::Snapshot;
 use super::template::Template;
 use super::walls::Slab;
 use super::window::Window;
-use crate::Problem;
+use crate::{Problem, rms};
 
 /// Linked shells converge more slowly than the rest. While they are at most this share of the
 /// spheres, those that change most get several passes in a sweep, so that a close pair costs no
@@ -58,6 +62,22 @@ pub struct System {
     templates: HashMap<(usize, Detail), Arc<Template>>,
 }
 
+fn window(
+    problem: &Problem,
+    background: &Background,
+    resolution: Resolution,
+    kind: &Kind,
+) -> Arc<Window> {
+    let lengths = problem.cell.lengths();
+    Arc::new(Window::new(
+        kind.radius + resolution.width,
+        resolution.window_width(lengths),
+        resolution.step(lengths),
+        background.k,
+        resolution.degree,
+    ))
+}
+
 impl System {
     /// A system without shells. [`Self::place`] adds them.
     pub fn new(problem: &Problem, background: Arc<Background>, resolution: Resolution) -> Self {
@@ -71,16 +91,9 @@ impl System {
         background: Arc<Background>,
         resolution: Resolution,
     ) -> Self {
-        let (lengths, spheres) = (problem.cell.lengths(), problem.spheres.len());
-        let windows = background.kinds.par_iter().map(|kind| {
-            Arc::new(Window::new(
-                kind.radius + resolution.width,
-                resolution.window_width(lengths),
-                resolution.step(lengths),
-                background.k,
-                resolution.degree,
-            ))
-        });
+        let spheres = problem.spheres.len();
+        let windows = (background.kinds.par_iter())
+            .map(|kind| window(problem, &background, resolution, kind));
         Self {
             windows: windows.collect(),
             background,
@@ -143,6 +156,11 @@ impl System {
             grid_source: self.grid.planes.source.clone(),
             slab: self.grid.slab().map(Slab::state),
         }
+    }
+
+    /// The rms force on the wanted spheres.
+    pub fn strength(&self, problem: &Problem) -> f64 {
+        rms(self.forces[..problem.wanted()].iter().copied())
     }
 
     pub fn highest_degree(&self) -> usize {

@@ -17,6 +17,7 @@ use serde::{Deserialize, Serialize};
 use super::background::{Background, Kind};
 use super::layout::Layout;
 use super::resolution::{Control, Detail, Resolution};
+use super::system::inverted;
 use crate::pair::SMALLEST_GAP;
 use crate::{Accuracy, Problem, Unresolved};
 use pair::{Pair, Terms};
@@ -120,10 +121,31 @@ impl Contacts {
                 ambient: background.ambient,
                 k: background.k,
                 activities,
-                stand_ins: stand_ins(&background.kinds),
+                stand_ins: stand_ins(&background.kinds, Vec::new()),
             };
             *self = Self::new(self.accuracy, basis);
         }
+    }
+
+    /// Keeps the tables of those kinds of `background` that were the `former` ones.
+    pub fn rename(&mut self, background: &Background, former: &[Option<usize>]) {
+        let present = inverted(former, self.basis.stand_ins.len());
+        let rename = |knot: Knot| {
+            let kinds = [present[knot.kinds[0]]?, present[knot.kinds[1]]?];
+            Some(Knot { kinds, ..knot })
+        };
+        self.exact = (self.exact.drain())
+            .filter_map(|(knot, terms)| Some((rename(knot)?, terms)))
+            .collect();
+        self.missing = (self.missing.drain())
+            .filter_map(|(mut entry, terms)| {
+                entry.knot = rename(entry.knot)?;
+                Some((entry, terms))
+            })
+            .collect();
+        let staying = (self.basis.stand_ins.iter().enumerate())
+            .filter_map(|(kind, &stand_in)| present[kind].filter(|_| kind == stand_in));
+        self.basis.stand_ins = stand_ins(&background.kinds, staying.collect());
     }
 
     /// `None` if a pair could not be solved.
@@ -144,11 +166,14 @@ impl Contacts {
                 across += weight * terms.across;
                 energy += weight * (terms.energy - self.missing[&contact.top].energy);
             }
+            let axis = contact.offset.normalize();
+            correction.forces.push((contact.sphere, -force * axis));
+            if contact.sphere >= problem.wanted() {
+                continue;
+            }
             let at_top = self.missing[&contact.top].forces[contact.side];
             let between_knots = BETWEEN_KNOTS * self.ripple(contact);
             correction.unseen = correction.unseen.max(at_top.abs()).max(between_knots);
-            let axis = contact.offset.normalize();
-            correction.forces.push((contact.sphere, -force * axis));
             // Each of the two spheres lists the contact, and takes half of what they share.
             correction.unresolved.free_energy += 0.5 * (energy + contact.below * force);
             correction.unresolved.virial += 0.5 * across * contact.offset * axis.transpose();
@@ -310,9 +335,9 @@ fn strength(kinds: [&Kind; 2]) -> f64 {
     (kinds[0].layer_drop.abs() + kinds[1].layer_drop.abs() + 1e-9).powi(2)
 }
 
-fn stand_ins(kinds: &[Kind]) -> Vec<usize> {
+/// Those that are `chosen` already are preferred.
+fn stand_ins(kinds: &[Kind], mut chosen: Vec<usize>) -> Vec<usize> {
     let is_near = |a: f64, b: f64| (a - b).abs() <= SIMILAR * a.abs().max(b.abs());
-    let mut chosen: Vec<usize> = Vec::new();
     let stand_in = |(index, kind): (usize, &Kind)| {
         let similar = chosen.iter().copied().find(|&other| {
             let other = &kinds[other];

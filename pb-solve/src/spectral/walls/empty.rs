@@ -4,7 +4,7 @@ use pb_grid::Vector;
 
 use super::profile::Profile;
 use crate::spectral::numerics::polynomial::evaluate;
-use crate::{Boundary, Field, FieldSample, Problem, SolveReport, SurfaceElement};
+use crate::{Boundary, Field, FieldSample, Part, Problem, SolveReport, SurfaceElement};
 
 /// Each has twice the planes of the one before. Only packed ions of finite size need the last two.
 const GRADINGS: [f64; 4] = [4.0, 8.0, 16.0, 32.0];
@@ -16,13 +16,15 @@ pub struct EmptySlit {
     /// The series of ψ and of dψ/dz.
     series: [Vec<f64>; 2],
     area: f64,
+    /// The volume of each plane that lies in the problem's part.
+    part: Option<Vec<f64>>,
 }
 
 impl EmptySlit {
     /// `None` if no two resolutions agree.
     pub fn solve(problem: &Problem) -> Option<Self> {
         let mut coarse = Profile::rough(problem)?;
-        let ([x, y, _], layers) = (problem.cell.lengths(), coarse.layers(problem));
+        let ([x, y, height], layers) = (problem.cell.lengths(), coarse.layers(problem));
         for grading in GRADINGS {
             let profile = Profile::new(problem, grading, layers)?;
             let series = [&profile.potentials, &profile.slopes()]
@@ -33,7 +35,18 @@ impl EmptySlit {
                 (fine - psi).abs() <= AGREEMENT * largest
             });
             if agrees && grading > GRADINGS[0] {
+                let part = problem.part.map(|Part { region, .. }| {
+                    let planes = profile.heights.nodes.iter().zip(&profile.heights.weights);
+                    let area = x * y * region.width(0) * region.width(1);
+                    let share = |z: f64, size: f64| {
+                        region.overlap(&problem.cell, 2, z / height, size / height)
+                    };
+                    planes
+                        .map(|(&z, &size)| area * size * share(z, size))
+                        .collect()
+                });
                 return Some(Self {
+                    part,
                     profile,
                     series,
                     area: x * y,
@@ -79,6 +92,11 @@ impl Field for EmptySlit {
             self.area,
             self.at(end),
         ));
+    }
+
+    fn integrate_part(&self, integrand: &(dyn Fn(f64) -> f64 + Sync)) -> Option<f64> {
+        let planes = self.profile.potentials.iter().zip(self.part.as_ref()?);
+        Some(planes.map(|(&psi, volume)| volume * integrand(psi)).sum())
     }
 
     fn integrate(&self, integrand: &(dyn Fn(f64) -> f64 + Sync)) -> f64 {
