@@ -46,6 +46,12 @@ pub enum PotentialError {
         /// The first sphere or wall that is none of them.
         stranger: String,
     },
+    /// The volume changed in a dynamics that cannot refit.
+    #[error(
+        "a fitted potential holds at one density, and the volume of the box has changed; keep the \
+         volume, or solve for the field"
+    )]
+    OtherVolume,
     /// A force is far beyond any that two spheres have at contact.
     #[error(
         "the fitted force on sphere {sphere} is absurd, since its surroundings are far from all \

@@ -116,6 +116,16 @@ impl Evaluator {
         Ok(totals)
     }
 
+    /// The same tables for the spheres of another `problem`.
+    pub(crate) fn recast(
+        mut self,
+        potential: &Potential,
+        problem: &Problem,
+    ) -> Result<Self, PotentialError> {
+        (self.model.cast, self.count) = (potential.cast(problem)?, problem.spheres.len());
+        Ok(self)
+    }
+
     /// What the last call found of each sphere.
     pub(crate) fn sites(&self) -> &[Site] {
         &self.sites
@@ -126,7 +136,7 @@ impl Evaluator {
     }
 
     /// Takes the energies of the first so many `centres`.
-    fn run(
+    pub(crate) fn run(
         &mut self,
         cell: &SimulationBox,
         spheres: &[Sphere],

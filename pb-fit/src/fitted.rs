@@ -1,9 +1,11 @@
 //! Forces from a potential that is fitted and audited along the way.
 
+mod large;
+
 use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
-use pb_force::{Auto, Need, Outcome};
+use pb_force::{Auto, Block, Need, Outcome};
 use pb_grid::{Sphere, Vector};
 use pb_solve::{Accuracy, Method, Plan, Problem, SolveError, SolveReport};
 use serde::{Deserialize, Serialize};
@@ -43,6 +45,8 @@ pub struct Fitted {
     /// the first place, and moves to the second when it has solved the last evaluation.
     witness: RefCell<Option<Solver>>,
     testimony: OnceCell<Result<(Solver, SolveReport), SolveError>>,
+    /// What the blocks of a large box know of their depth. It is empty before the first.
+    depth: Vec<u8>,
 }
 
 /// A solver that starts from its last field, however long ago that was.
@@ -83,6 +87,7 @@ impl Fitted {
             is_solved: false,
             witness: RefCell::new(None),
             testimony: OnceCell::new(),
+            depth: Vec::new(),
         }
     }
 
@@ -104,7 +109,13 @@ impl Fitted {
     /// Refuses what it cannot do, and says what a field solve will take.
     pub fn plan(&self, problem: &Problem) -> Result<Plan, PotentialError> {
         self.check(problem)?;
-        Ok(self.solver(PAIR_SHARE).auto.plan(problem)?)
+        Ok(match self.solver(PAIR_SHARE).auto.plan(problem) {
+            Err(SolveError::Memory { allowed, .. }) if self.takes_blocks(problem) => {
+                let block = self.auditor();
+                block.plan(problem, block.tiling(problem, allowed)?)?
+            }
+            planned => planned?,
+        })
     }
 
     /// Writes the force on each sphere to `forces`. The report is that of the field, if it was solved.
@@ -128,7 +139,9 @@ impl Fitted {
         };
         let mut report = SolveReport::default();
         report.method = Self::NAME;
-        if want != Want::Nothing {
+        if want != Want::Nothing && self.takes_blocks(problem) {
+            report = self.ask_blocks(problem, want, forces)?;
+        } else if want != Want::Nothing {
             report = self.ask_teacher(problem, want, forces)?;
         }
         report.warnings.extend(late_warnings);
@@ -168,6 +181,11 @@ impl Fitted {
         self.accuracy
     }
 
+    /// What solves the field in blocks, in place of the fit.
+    pub fn block(&self) -> Block {
+        Block::of_auto(self.accuracy, self.is_closed, self.solver(1.0).auto)
+    }
+
     /// The latest potential, whether or not it is [in use](Self::is_in_use).
     pub fn potential(&self) -> Option<&Potential> {
         self.learner.potential.as_ref()
@@ -204,7 +222,8 @@ impl Fitted {
         };
         let solvers = [self.teacher.as_ref().map(save), witness];
         // Plain data of known lengths always serializes, and `restore` would refuse no bytes.
-        postcard::to_stdvec(&(STATE_VERSION, &self.learner, solvers)).unwrap_or_default()
+        let state = postcard::to_stdvec(&(STATE_VERSION, &self.learner, solvers));
+        [&state.unwrap_or_default()[..], &self.depth].concat()
     }
 
     /// Takes over a [`save`](Self::save). `problem` is that of the last evaluation before it.
@@ -212,12 +231,15 @@ impl Fitted {
         let is_whole = |state: &State| {
             state.version == STATE_VERSION && state.learner.is_whole(problem.spheres.len())
         };
-        let state = postcard::from_bytes(state).ok().filter(is_whole);
+        let state = postcard::take_from_bytes(state).ok();
+        let (state, depth) =
+            (state.filter(|(state, _)| is_whole(state))).ok_or(SolveError::BadState)?;
         let State {
             learner,
             solvers: [teacher, witness],
             ..
-        } = state.ok_or(SolveError::BadState)?;
+        } = state;
+        self.auditor_with(depth)?;
         let revive = |(spheres, saved): (Vec<Sphere>, Vec<u8>), share: f64| {
             let (mut solver, mut then) = (self.solver(share), problem.clone());
             then.spheres.clone_from(&spheres);
@@ -230,6 +252,7 @@ impl Fitted {
         (self.teacher, self.witness) = (teacher, RefCell::new(witness));
         (self.learner, self.problem) = (learner, Some(problem.clone()));
         (self.is_solved, self.testimony) = (false, OnceCell::new());
+        self.depth = depth.to_vec();
         Ok(())
     }
 
@@ -275,6 +298,7 @@ impl Fitted {
             self.check(problem)?;
             self.learner.start_over(problem, self.accuracy);
             (self.teacher, self.witness) = (None, RefCell::new(None));
+            self.depth.clear();
         }
         self.problem = Some(problem.clone());
         Ok(())
@@ -297,6 +321,7 @@ impl Fitted {
                 Outcome::Pairs(..) => None,
             };
             let mut lesson = Lesson {
+                spheres: None,
                 forces: &solved,
                 medium: medium.as_ref(),
                 unknowns: report.unknowns,

@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 use crate::design::Frame;
 use crate::potential::Liquid;
 use crate::probe::pushed;
+use crate::sampling::LARGE_BOX;
 use crate::schedule::Schedule;
+use crate::seen::Survey;
 use crate::selection::{AIM, Candidate, Search, Size};
 use crate::species::{Cast, Species};
 use crate::{Evaluator, Potential, PotentialError};
@@ -89,12 +91,41 @@ pub enum Want {
 
 /// A solved field.
 pub struct Lesson<'a> {
+    /// The spheres that it was solved for, if not all.
+    pub spheres: Option<&'a [usize]>,
+    /// The forces on those.
     pub forces: &'a [Vector],
     /// The medium that it refers to, or `None` if pair forces stood for it.
     pub medium: Option<&'a Medium>,
     pub unknowns: usize,
-    /// Gives the forces of another configuration, unless that fails.
+    /// Gives the forces of another configuration, unless that fails. They are on all spheres, or on the
+    /// first so many of `spheres`.
     pub solve: &'a mut dyn FnMut(&Problem) -> Option<Vec<Vector>>,
+}
+
+impl Lesson<'_> {
+    fn frame(&self, problem: &Problem, forces: &[Vector], scale: f64, turn: usize) -> Frame {
+        match self.spheres {
+            None => Frame::new(&problem.spheres, forces, scale, turn),
+            Some(spheres) => Frame {
+                spheres: problem.spheres.clone(),
+                known: spheres
+                    .iter()
+                    .copied()
+                    .zip(forces.iter().copied())
+                    .collect(),
+                scale,
+            },
+        }
+    }
+}
+
+/// The rms difference between the `predicted` forces on some `spheres` and their true `forces`.
+pub fn difference(predicted: &[Vector], spheres: &[usize], forces: &[Vector]) -> f64 {
+    rms(spheres
+        .iter()
+        .zip(forces)
+        .map(|(&sphere, force)| predicted[sphere] - force))
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -114,9 +145,9 @@ pub struct Learner {
     obstacle: Option<Fallback>,
     #[serde(skip)]
     evaluator: Option<Evaluator>,
-    /// Whether the forces of this evaluation hold a prediction.
+    /// Of the prediction that the forces of this evaluation hold, if they hold one.
     #[serde(skip)]
-    has_predicted: bool,
+    pub survey: Option<Survey>,
 }
 
 impl Learner {
@@ -134,7 +165,7 @@ impl Learner {
             audits: Vec::new(),
             obstacle: None,
             evaluator: None,
-            has_predicted: false,
+            survey: None,
         }
     }
 
@@ -170,7 +201,7 @@ impl Learner {
         accuracy: Accuracy,
         forces: &mut [Vector],
     ) -> Result<Want, PotentialError> {
-        (self.evaluations, self.has_predicted) = (self.evaluations + 1, false);
+        (self.evaluations, self.survey) = (self.evaluations + 1, None);
         let is_due = self.schedule.advance();
         if self.obstacle.is_some() || problem.spheres.is_empty() || !(is_due || self.is_trusted()) {
             return Ok(Want::Field);
@@ -186,10 +217,23 @@ impl Learner {
             Err(PotentialError::Absurd { .. }) => return Ok(Want::Lesson),
             other => other?,
         }
-        self.has_predicted = true;
-        let stands =
-            !is_due && (potential.seen).covers(&potential.kinds, evaluator, forces, accuracy);
+        let survey = self
+            .survey
+            .insert(survey(potential, evaluator, forces, accuracy));
+        let stands = !is_due && potential.seen.accepts(survey, accuracy);
         Ok(if stands { Want::Nothing } else { Want::Lesson })
+    }
+
+    /// Writes the forces of a potential that was just refitted, if there is one and it is trusted.
+    pub fn predict_again(&mut self, problem: &Problem, forces: &mut [Vector]) -> bool {
+        let is_new = self.is_trusted() && self.audits.last().is_some_and(|audit| audit.refitted);
+        self.evaluator = (self.potential.as_ref().filter(|_| is_new))
+            .and_then(|potential| Evaluator::new(potential, problem).ok());
+        (self.evaluator.as_mut()).is_some_and(|evaluator| {
+            evaluator
+                .forces(&problem.cell, &problem.spheres, forces)
+                .is_ok()
+        })
     }
 
     /// Compares the `predicted` forces with the lesson's, and only then learns from it. It says
@@ -202,17 +246,27 @@ impl Learner {
         lesson: &mut Lesson,
     ) -> Result<bool, PotentialError> {
         let (allowed, was_in_use) = (accuracy.relative, self.is_trusted());
-        let scale = rms(lesson.forces.iter().copied()).max(accuracy.force_floor);
-        let measured =
-            (self.has_predicted).then(|| rms_difference(predicted, lesson.forces) / scale);
+        // A block knows the forces of the whole box only from the fit.
+        let scale = match self.survey.filter(|_| lesson.spheres.is_some()) {
+            Some(survey) => survey.scale(accuracy),
+            None => rms(lesson.forces.iter().copied()).max(accuracy.force_floor),
+        };
+        let measured = self.survey.map(|_| match lesson.spheres {
+            Some(spheres) => difference(predicted, spheres, lesson.forces) / scale,
+            None => rms_difference(predicted, lesson.forces) / scale,
+        });
         let error = (self.potential.as_ref()).map(|_| measured.unwrap_or(ABSURD));
         let passed = error.is_some_and(|error| error <= allowed);
-        if let (true, Some(potential), Some(evaluator)) =
-            (passed, &mut self.potential, &self.evaluator)
+        if let (true, Some(Potential { seen, kinds, .. }), Some(evaluator), Some(survey)) =
+            (passed, &mut self.potential, &self.evaluator, &self.survey)
         {
-            potential.seen.add(&potential.kinds, evaluator, predicted);
+            match lesson.spheres {
+                Some(spheres) => seen.add_spheres(kinds, evaluator, spheres.iter().copied()),
+                None => seen.add_spheres(kinds, evaluator, 0..predicted.len()),
+            }
+            seen.add_means(survey);
         }
-        self.keep(problem, lesson.forces, scale);
+        self.keep(lesson.frame(problem, lesson.forces, scale, self.evaluations as usize));
         let refitted = self.frames.len() >= FEWEST_FRAMES
             && self.wants_refit(error, allowed)
             && self.refit(problem, accuracy, lesson)?;
@@ -235,9 +289,9 @@ impl Learner {
         Ok(was_in_use && passed)
     }
 
-    fn keep(&mut self, problem: &Problem, forces: &[Vector], scale: f64) {
-        let (count, turn) = (forces.len(), self.evaluations as usize);
-        (self.frames).push(Frame::new(&problem.spheres, forces, scale, turn));
+    fn keep(&mut self, frame: Frame) {
+        let count = frame.spheres.len();
+        self.frames.push(frame);
         if self.frames.len() > (MOST_STORED_SPHERES / count).clamp(FEWEST_FRAMES + 1, MOST_FRAMES) {
             self.frames.remove(0);
         }
@@ -309,7 +363,14 @@ impl Learner {
         let mut forces = vec![Vector::zeros(); problem.spheres.len()];
         for frame in &self.frames {
             if (evaluator.forces(&problem.cell, &frame.spheres, &mut forces)).is_ok() {
-                potential.seen.add(&potential.kinds, &evaluator, &forces);
+                let survey = survey(&potential, &evaluator, &forces, accuracy);
+                let Potential { seen, kinds, .. } = &mut potential;
+                if forces.len() > LARGE_BOX {
+                    seen.add_spheres(kinds, &evaluator, frame.known.iter().map(|known| known.0));
+                } else {
+                    seen.add_spheres(kinds, &evaluator, 0..forces.len());
+                }
+                seen.add_means(&survey);
             }
         }
         (self.potential, self.evaluator) = (Some(potential), None);
@@ -332,7 +393,7 @@ impl Learner {
         probe.spheres = pushed(&problem.cell, &problem.spheres, kinds, turn);
         if let Some(forces) = (lesson.solve)(&probe) {
             let scale = PROBE_DISCOUNT * rms(forces.iter().copied()).max(accuracy.force_floor);
-            (self.probes).push(Frame::new(&probe.spheres, &forces, scale, turn));
+            (self.probes).push(lesson.frame(&probe, &forces, scale, turn));
             (self.probes).drain(..self.probes.len().saturating_sub(MOST_PROBES));
         }
     }
@@ -351,6 +412,16 @@ impl Learner {
         self.frames.iter().chain(&self.probes).all(is_whole)
             && (self.potential.as_ref()).is_none_or(|potential| potential.check().is_ok())
     }
+}
+
+fn survey(
+    potential: &Potential,
+    evaluator: &Evaluator,
+    forces: &[Vector],
+    accuracy: Accuracy,
+) -> Survey {
+    let spheres = (0..forces.len()).map(|sphere| (sphere, sphere));
+    (potential.seen).survey(&potential.kinds, evaluator, spheres, forces, accuracy)
 }
 
 /// A better fit to the recent frames, where the spheres have left the state of the older ones.

@@ -44,6 +44,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod block;
 mod design;
 mod error;
 mod evaluator;
@@ -56,13 +57,17 @@ mod learner;
 mod least_squares;
 mod potential;
 mod probe;
+mod sampling;
 mod schedule;
 mod seen;
 mod selection;
 mod species;
 mod splines;
 mod table;
+mod window;
 
+#[doc(hidden)]
+pub use block::FittedBlock;
 pub use error::PotentialError;
 pub use evaluator::{Evaluator, Totals};
 pub use fitted::Fitted;

@@ -1,8 +1,9 @@
 //! The range of surroundings that a potential was fitted to or audited in.
 
+use pb_force::Sum;
 use pb_grid::Vector;
 use pb_solve::pair::SMALLEST_GAP;
-use pb_solve::{Accuracy, rms};
+use pb_solve::{Accuracy, SolveError};
 use serde::{Deserialize, Serialize};
 
 use crate::Evaluator;
@@ -49,16 +50,53 @@ fn holds([low, high]: [f64; 2], value: f64) -> bool {
     low <= value && value <= high
 }
 
-fn mean_crowding(evaluator: &Evaluator) -> f64 {
-    let sites = evaluator.sites();
-    sites.iter().map(|site| site.crowding).sum::<f64>() / sites.len().max(1) as f64
+/// Sums over the spheres of one configuration.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Survey {
+    count: f64,
+    squares: f64,
+    crowding: f64,
+    /// The squares of the forces in new surroundings.
+    doubts: f64,
+    /// The sphere that adds most to those.
+    pub doubtful_sphere: Option<usize>,
+}
+
+impl Survey {
+    fn strength(&self) -> f64 {
+        (self.squares / self.count.max(1.0)).sqrt()
+    }
+
+    /// The rms force or its floor.
+    pub fn scale(&self, accuracy: Accuracy) -> f64 {
+        self.strength().max(accuracy.force_floor)
+    }
+
+    pub fn over_all_blocks(self, sum: Sum) -> Result<Self, SolveError> {
+        let mut numbers = [self.count, self.squares, self.crowding, self.doubts];
+        sum(&mut numbers)?;
+        let [count, squares, crowding, doubts] = numbers;
+        Ok(Self {
+            count,
+            squares,
+            crowding,
+            doubts,
+            ..self
+        })
+    }
 }
 
 impl Seen {
-    /// Adds the configuration to which `evaluator` has just given these `forces`.
-    pub fn add(&mut self, species: &Species, evaluator: &Evaluator, forces: &[Vector]) {
+    /// Adds the surroundings of some `spheres` of the configuration that `evaluator` has just had.
+    pub fn add_spheres(
+        &mut self,
+        species: &Species,
+        evaluator: &Evaluator,
+        spheres: impl Iterator<Item = usize>,
+    ) {
         self.groups.resize(species.group_count(), None);
-        for (sphere, site) in evaluator.sites().iter().enumerate() {
+        for sphere in spheres {
+            let site = evaluator.sites()[sphere];
             let node = species.exact.nodes()[evaluator.cast().of(sphere).first];
             let old = self.groups[node.group];
             let gaps = old.map_or(site.gaps, |old| old.smallest_gaps);
@@ -67,24 +105,24 @@ impl Seen {
                 crowding: widened(old.map(|old| old.crowding), site.crowding),
             });
         }
-        self.mean_crowding = Some(widened(self.mean_crowding, mean_crowding(evaluator)));
-        self.rms_force = Some(widened(self.rms_force, rms(forces.iter().copied())));
     }
 
-    /// Whether that configuration is like those that were added.
-    pub fn covers(
+    /// Adds the means of a configuration.
+    pub fn add_means(&mut self, survey: &Survey) {
+        let crowding = survey.crowding / survey.count.max(1.0);
+        self.mean_crowding = Some(widened(self.mean_crowding, crowding));
+        self.rms_force = Some(widened(self.rms_force, survey.strength()));
+    }
+
+    /// Looks at some `spheres`, each with its index in the `forces` that `evaluator` has just given.
+    pub fn survey(
         &self,
         species: &Species,
         evaluator: &Evaluator,
+        spheres: impl Iterator<Item = (usize, usize)>,
         forces: &[Vector],
         accuracy: Accuracy,
-    ) -> bool {
-        let (Some(crowding), Some([weakest, strongest])) = (self.mean_crowding, self.rms_force)
-        else {
-            return false;
-        };
-        let floored = |force: f64| force.max(accuracy.force_floor);
-        let scale = floored(rms(forces.iter().copied()));
+    ) -> Survey {
         let narrowest = |gap: f64| {
             let margin = (GAP_MARGINS[0] / species.exact.kappa()).min(GAP_MARGINS[1] * gap);
             if gap > 4.0 * SMALLEST_GAP {
@@ -100,24 +138,43 @@ impl Seen {
         let limits: Vec<_> = (species.exact.nodes().iter())
             .map(|node| self.groups.get(node.group)?.as_ref().map(limits))
             .collect();
-        let mut doubtful = 0.0;
-        for (sphere, (site, force)) in evaluator.sites().iter().zip(forces).enumerate() {
+        let (mut survey, mut strangers) = (Survey::default(), Vec::new());
+        for (sphere, index) in spheres {
+            let (site, square) = (&evaluator.sites()[index], forces[index].norm_squared());
             let is_familiar =
-                limits[evaluator.cast().of(sphere).first].is_some_and(|(gaps, range)| {
+                limits[evaluator.cast().of(index).first].is_some_and(|(gaps, range)| {
                     site.gaps[0] >= gaps[0]
                         && site.gaps[1] >= gaps[1]
                         && holds(range, site.crowding)
                 });
             if !is_familiar {
-                doubtful += force.norm_squared().max(scale * scale);
+                strangers.push((square, sphere));
             }
+            survey.count += 1.0;
+            survey.squares += square;
+            survey.crowding += site.crowding;
         }
+        let least = survey.scale(accuracy).powi(2);
+        survey.doubts = strangers.iter().map(|stranger| stranger.0.max(least)).sum();
+        survey.doubtful_sphere =
+            (strangers.iter().max_by(|a, b| a.0.total_cmp(&b.0))).map(|worst| worst.1);
+        survey
+    }
+
+    /// Whether the surveyed configuration is like those that were added.
+    pub fn accepts(&self, survey: &Survey, accuracy: Accuracy) -> bool {
+        let (Some(crowding), Some([weakest, strongest])) = (self.mean_crowding, self.rms_force)
+        else {
+            return false;
+        };
+        let floored = |force: f64| force.max(accuracy.force_floor);
+        let (scale, count) = (survey.scale(accuracy), survey.count.max(1.0));
         let strengths = [
             floored(weakest) / FORCE_MARGIN,
             floored(strongest) * FORCE_MARGIN,
         ];
-        PRESUMED_ERROR * (doubtful / forces.len() as f64).sqrt() <= accuracy.relative * scale
-            && holds(with_margins(crowding), mean_crowding(evaluator))
+        PRESUMED_ERROR * (survey.doubts / count).sqrt() <= accuracy.relative * scale
+            && holds(with_margins(crowding), survey.crowding / count)
             && holds(strengths, scale)
     }
 

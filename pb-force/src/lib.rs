@@ -23,6 +23,7 @@
 //! ```
 
 mod auto;
+mod block;
 mod dlvo;
 mod fit;
 mod melting;
@@ -36,6 +37,9 @@ mod walls;
 mod yukawa;
 
 pub use auto::{Auto, Need, Outcome};
+pub use block::{Block, BlockStress, Sum, Surroundings, Tiled, Tiling};
+#[doc(hidden)]
+pub use block::{Core, Cut, Sample};
 pub use dlvo::Dlvo;
 pub use fit::{FitError, YukawaFit};
 pub use melting::ScaledState;

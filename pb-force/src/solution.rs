@@ -3,9 +3,12 @@
 use pb_grid::Vector;
 use pb_grid::nalgebra::Matrix3;
 use pb_solve::surface::Condition;
-use pb_solve::{Boundary, Field, Medium, Method, Problem, Surface, SurfaceElement};
+use pb_solve::{
+    Accuracy, Boundary, Field, Medium, Method, Problem, SolveError, Surface, SurfaceElement,
+};
 use rayon::prelude::*;
 
+use crate::BlockStress;
 use crate::pressure::Stress;
 
 /// A problem with its field: the forces, charges and thermodynamics.
@@ -131,10 +134,33 @@ impl<'a> Solution<'a> {
     /// Minus the derivative of the free energy by the strain of the box and the centres, per volume.
     /// The walls of a slit grow with it, and keep their charge per area or their charging law.
     pub fn pressure_tensor(&self) -> Matrix3<f64> {
+        self.stress(true).tensor() + self.tensor_of_fixed_ions()
+    }
+
+    /// What a box without a reservoir adds to the stress.
+    fn tensor_of_fixed_ions(&self) -> Matrix3<f64> {
         let along_walls = -self.energy_of_wall_ions() / self.problem.cell.volume();
         let diagonal =
             Vector::new(along_walls, along_walls, 0.0).add_scalar(self.closing_pressure());
-        self.stress(true).tensor() + Matrix3::from_diagonal(&diagonal)
+        Matrix3::from_diagonal(&diagonal)
+    }
+
+    /// The share of the pressure that belongs to the problem's wanted spheres.
+    pub(crate) fn stress_of_part(&self) -> Result<BlockStress, SolveError> {
+        let mut bare = Matrix3::zeros();
+        let is_charged = |wall: &std::sync::Arc<dyn Surface>| wall.fixed_density() != Some(0.0);
+        let has_layers = self.problem.cell.is_slit() && self.problem.walls.iter().any(is_charged);
+        if has_layers && self.medium().electrolyte.has_salt() {
+            let mut empty = Problem::new(self.problem.cell, self.medium().clone());
+            empty.walls.clone_from(&self.problem.walls);
+            let mut method = crate::block::standard_method(Accuracy::default())?;
+            method.solve(&empty)?;
+            bare = (Solution::new(&empty, method.as_ref()).ok_or(SolveError::BadState)?)
+                .pressure_tensor();
+        }
+        let mut stress = self.stress(true).of_part(bare);
+        stress.uniform += self.tensor_of_fixed_ions();
+        Ok(stress)
     }
 
     /// The [`pressure_tensor`](Self::pressure_tensor), and a generous estimate of the error of its

@@ -86,6 +86,15 @@ pub enum Cause {
     /// The model is one of pair forces.
     #[error("the solve left no field")]
     NoField,
+    /// The model cannot be solved in blocks.
+    #[error("only the field, the exact pair forces and a fitted potential can be solved in blocks")]
+    NoBlocks,
+    /// The free energy was asked of blocks.
+    #[error("blocks give no free energy; solve the whole box")]
+    FreeEnergyInBlocks,
+    /// A box that is divided among ranks was to fit its own potential.
+    #[error("a potential cannot be fitted across ranks; fit it in a small box, and load that")]
+    NoPotential,
     /// Charged spheres were given no liquid.
     #[error("charged spheres need a liquid")]
     NoLiquid,

@@ -40,6 +40,7 @@ mod liquid;
 pub mod models;
 pub mod observe;
 mod state;
+mod subdomain;
 mod suspension;
 #[doc(hidden)]
 pub mod text;
@@ -52,6 +53,8 @@ pub use finding::Finding;
 pub use liquid::{IonTheory, Ions, Liquid};
 pub use models::{FieldModel, ForceModel};
 pub use state::State;
+#[doc(hidden)]
+pub use subdomain::{Atoms, Subdomain};
 #[cfg(feature = "schema")]
 #[doc(hidden)]
 pub use suspension::SurfaceSchema;

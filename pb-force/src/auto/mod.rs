@@ -108,6 +108,11 @@ impl Auto {
         self.need = need;
     }
 
+    /// The error that it allows.
+    pub fn accuracy(&self) -> Accuracy {
+        self.accuracy
+    }
+
     /// Whether a quick look at a few spheres of `problem`, in contact with its reservoir,
     /// finds that pair forces would very likely keep `accuracy`.
     pub fn pairs_are_promising(problem: &Problem, accuracy: Accuracy) -> bool {
@@ -151,6 +156,15 @@ impl Auto {
         let mut report = self.choose_and_solve(problem, forces)?;
         report.warnings.extend(late_warnings);
         Ok(report)
+    }
+
+    /// As [`Method::carry_over`]. The tables of pair forces stay too.
+    pub(crate) fn carry_over(&mut self, problem: &Problem, origins: &[Option<usize>]) {
+        if origins.iter().all(Option::is_none) {
+            (self.judge, self.method) = (Judge::default(), None);
+        }
+        (self.method.iter_mut()).for_each(|method| method.carry_over(problem, origins));
+        (self.pairs.iter_mut()).for_each(|pairs| pairs.carry_over(problem));
     }
 
     /// The results of the last solve, which must have been of `problem`. If they cannot meet the
@@ -284,7 +298,7 @@ impl Auto {
         let excess = Excess::new(
             &left_out,
             &totals,
-            rms(forces.iter().copied()),
+            rms(forces[..problem.wanted()].iter().copied()),
             sizes,
             self.accuracy,
         );
@@ -318,14 +332,16 @@ impl Auto {
         {
             return Ok(self.take_pairs(totals, excess));
         }
-        let summed = forces.to_vec();
+        let summed = forces[..problem.wanted()].to_vec();
         let worst = excess
             .forces
             .max(f64::from(thermodynamics_matter) * excess.thermodynamics);
         match self.solve_field(problem, forces) {
             Ok(report) => {
                 let difference = rms_difference(&summed, forces);
-                let allowed = self.accuracy.allowed_error(rms(forces.iter().copied()));
+                let allowed = self
+                    .accuracy
+                    .allowed_error(rms(forces[..summed.len()].iter().copied()));
                 self.judge
                     .took_field(Some(work / (WORK_OF_UNKNOWN * report.unknowns as f64)));
                 self.judge.compare(difference / allowed, excess.forces);

@@ -93,18 +93,43 @@ impl Group {
 
     /// The weights of the bodies in the force of any body, and how far outside the group that lies.
     pub fn blend(&self, radius: Option<f64>, surface: &dyn Surface) -> Option<(f64, Vec<f64>)> {
-        let (law, [x, y]) = classify(radius, Signature::new(radius, surface));
+        let (outside, place) = self.find(radius, Signature::new(radius, surface), OVERHANG)?;
+        Some((outside, for_forces(&self.weights(place), &self.strengths)))
+    }
+
+    /// How far outside the group a body lies, and its place, unless that is beyond the `overhang`.
+    fn find(
+        &self,
+        radius: Option<f64>,
+        signature: Signature,
+        overhang: f64,
+    ) -> Option<(f64, [f64; 2])> {
+        let (law, [x, y]) = classify(radius, signature);
         let alike = (law.is_sphere, law.is_held) == (self.law.is_sphere, self.law.is_held)
             && (0..3).all(|i| law.shape[i].abs_diff(self.law.shape[i]) as f64 <= 1e10 * ROUNDING);
         let (place, mut outside) = ([x, y - self.shear * x], 0.0);
         for ([low, high], x) in self.ranges.into_iter().zip(place) {
             let beyond = (low - x).max(x - high).max(0.0);
             outside += beyond;
-            if !alike || beyond > ROUNDING + OVERHANG * (high - low) {
+            if !alike || beyond > ROUNDING + overhang * (high - low) {
                 return None;
             }
         }
-        Some((outside, for_forces(&self.weights(place), &self.strengths)))
+        Some((outside, place))
+    }
+
+    /// The kind at `place`, if the bodies begin at `first` and have these [`lone_values`].
+    fn blend_at(&self, place: [f64; 2], first: usize, values: &[Vec<f64>; 3]) -> Blend {
+        let weights = self.weights(place);
+        let [free_energy, charge, amplitude] =
+            values.each_ref().map(|values| mix(&weights, values));
+        Blend {
+            first,
+            free_energy,
+            charge,
+            amplitude,
+            weights: for_forces(&weights, &self.strengths),
+        }
     }
 
     fn weights(&self, [x, y]: [f64; 2]) -> Vec<f64> {
@@ -143,7 +168,24 @@ impl Surface for Scaled {
     }
 }
 
+/// The free energy, the charge and the amplitude of each body.
+fn lone_values(bodies: &[Body]) -> [Vec<f64>; 3] {
+    [Body::free_energy, Body::charge, Body::effective_potential]
+        .map(|value| bodies.iter().map(value).collect())
+}
+
 impl Basis {
+    /// The blend of a further kind of sphere, if it lies among those that this was made for.
+    pub fn blend_of(&self, radius: f64, signature: Signature) -> Option<Blend> {
+        let mut first = 0;
+        self.groups.iter().find_map(|group| {
+            let bodies = first..first + group.len();
+            first = bodies.end;
+            let (_, place) = group.find(Some(radius), signature, 0.0)?;
+            Some(group.blend_at(place, bodies.start, &lone_values(&self.bodies[bodies])))
+        })
+    }
+
     /// The bodies lie in the potential `ambient`, which is zero for a reservoir.
     pub fn new(
         problem: &Problem,
@@ -324,13 +366,7 @@ impl Builder<'_> {
                  {MOST_BODIES} kinds; use fewer kinds, ask for less accuracy, or solve for the field"
             )));
         }
-        let [strengths, energies, charges, amplitudes] = [
-            strength,
-            Body::free_energy,
-            Body::charge,
-            Body::effective_potential,
-        ]
-        .map(|value| bodies.iter().map(value).collect::<Vec<_>>());
+        let strengths = bodies.iter().map(strength).collect();
         let group = Group {
             law: members[0].law,
             shear: patch.shear,
@@ -338,15 +374,9 @@ impl Builder<'_> {
             nodes,
             strengths,
         };
+        let values = lone_values(&bodies);
         for member in members {
-            let weights = group.weights(patch.place(member));
-            self.basis.blends[member.kind] = Blend {
-                first,
-                free_energy: mix(&weights, &energies),
-                charge: mix(&weights, &charges),
-                amplitude: mix(&weights, &amplitudes),
-                weights: for_forces(&weights, &group.strengths),
-            };
+            self.basis.blends[member.kind] = group.blend_at(patch.place(member), first, &values);
         }
         self.basis.groups.push(group);
         self.basis.bodies.extend(bodies);

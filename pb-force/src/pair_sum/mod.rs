@@ -3,6 +3,7 @@
 mod basis;
 mod exact;
 mod many_body;
+mod part;
 mod survey;
 mod table;
 mod tensor;

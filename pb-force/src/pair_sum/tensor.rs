@@ -34,13 +34,6 @@ impl PairSum {
             tensor += virial / self.cell.volume();
             errors += error / self.cell.volume();
         }
-        if self.cell.is_slit() {
-            let own: f64 = (0..2)
-                .map(|wall| self.blend(self.count + wall).free_energy)
-                .sum();
-            let along = -(own + self.plates.energy) / self.cell.lengths()[2];
-            tensor += Matrix3::from_diagonal(&Vector::new(along, along, self.plates.force));
-        }
-        Ok((tensor, errors.max()))
+        Ok((tensor + self.tensor_of_walls(), errors.max()))
     }
 }

@@ -10,6 +10,7 @@
 //! with r from centre to centre across the face. The faces lie where the field is weakest, and no
 //! large terms cancel as they do in the volume average of P.
 
+mod part;
 mod quadrature;
 mod slit;
 mod voronoi;
@@ -93,7 +94,11 @@ impl Stress<'_> {
     /// The sum over the faces of every `stride`th cell.
     fn of_cells(self, stride: usize, fineness: f64) -> Matrix3<f64> {
         let cells = Tessellation::new(self.problem);
-        let spheres = self.problem.spheres.par_iter().enumerate().step_by(stride);
+        let wanted = self.problem.wanted();
+        let spheres = self.problem.spheres[..wanted]
+            .par_iter()
+            .enumerate()
+            .step_by(stride);
         let work: Vec<Matrix3<f64>> = spheres
             .map(|(index, sphere)| {
                 let mut work = Matrix3::zeros();
@@ -112,7 +117,9 @@ impl Stress<'_> {
                             along += push.xy() * offset.xy().transpose() + layer;
                         }
                     });
-                    work += force * face.lever.transpose();
+                    // The other half of a face with the surroundings belongs to another block.
+                    let is_shared = matches!(face.beyond, Beyond::Sphere(other) if other >= wanted);
+                    work += if is_shared { 0.5 } else { 1.0 } * force * face.lever.transpose();
                 }
                 if self.problem.cell.is_slit() {
                     // Only a shear along the walls leaves them where they are.

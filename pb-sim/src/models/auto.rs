@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use pb_fit::{Fitted, Potential};
-use pb_force::{Auto, Need, Outcome};
+use pb_force::{Auto, Block, Need, Outcome};
 use pb_grid::Vector;
 use pb_grid::nalgebra::Matrix3;
 use pb_solve::{Field, Medium, Plan, Problem, SolveReport};
@@ -51,6 +51,7 @@ trait Chooser: Send + 'static {
     }
     fn save(&self) -> Vec<u8>;
     fn restore(&mut self, problem: &Problem, state: &[u8]) -> Result<()>;
+    fn into_block(self, is_closed: bool) -> Block;
     fn fitted(&self) -> Option<&Fitted> {
         None
     }
@@ -86,6 +87,10 @@ impl Chooser for Auto {
     fn restore(&mut self, problem: &Problem, state: &[u8]) -> Result<()> {
         Ok(self.restore(problem, state)?)
     }
+
+    fn into_block(self, is_closed: bool) -> Block {
+        Block::of_auto(self.accuracy(), is_closed, self)
+    }
 }
 
 impl Chooser for Fitted {
@@ -113,6 +118,10 @@ impl Chooser for Fitted {
 
     fn restore(&mut self, problem: &Problem, state: &[u8]) -> Result<()> {
         Ok(self.restore(problem, state)?)
+    }
+
+    fn into_block(self, _is_closed: bool) -> Block {
+        self.block()
     }
 
     fn fitted(&self) -> Option<&Fitted> {
@@ -287,6 +296,10 @@ impl<C: Chooser> ForceModel for Model<C> {
             Outcome::Pairs(sum, _) => wall_charge_findings(sum.charges(self.problem()?)?.1),
             Outcome::Field(solution) => field_findings(&solution, &self.liquid),
         })
+    }
+
+    fn into_block(self: Box<Self>) -> Option<Block> {
+        Some(self.chooser.into_block(self.liquid.is_closed()))
     }
 
     fn has_field(&self) -> bool {

@@ -1,6 +1,6 @@
 //! Forces from any method that solves for the field.
 
-use pb_force::Solution;
+use pb_force::{Block, Solution};
 use pb_grid::Vector;
 use pb_grid::nalgebra::Matrix3;
 use pb_solve::{Accuracy, ClosedBox, Field, Medium, Method, Plan, Problem, SolveReport};
@@ -12,6 +12,7 @@ use crate::{Cause, Configuration, Error, Finding, ForceModel, Liquid, Result, St
 /// The [`ForceModel`] of any [`Method`].
 pub struct FieldModel {
     liquid: Liquid,
+    accuracy: Accuracy,
     method: Box<dyn Method>,
     /// The problem of the last solve.
     solved: Option<Problem>,
@@ -22,6 +23,7 @@ impl FieldModel {
     pub fn new(liquid: &Liquid, accuracy: Accuracy, method: Box<dyn Method>) -> Self {
         Self {
             liquid: liquid.clone(),
+            accuracy,
             method: in_box(liquid.is_closed(), accuracy, method),
             solved: None,
         }
@@ -110,6 +112,14 @@ impl ForceModel for FieldModel {
         Ok(field_findings(&self.solution()?, &self.liquid))
     }
 
+    fn into_block(self: Box<Self>) -> Option<Block> {
+        Some(Block::of_field(
+            self.accuracy,
+            self.liquid.is_closed(),
+            self.method,
+        ))
+    }
+
     fn has_field(&self) -> bool {
         true
     }
@@ -153,7 +163,7 @@ pub(super) fn keep_given_charges(mut found: Vec<f64>, configuration: &Configurat
 pub(super) fn field_findings(solution: &Solution, liquid: &Liquid) -> Vec<Finding> {
     let mut findings = Vec::new();
     let mut add = |name, value: f64, dimension| findings.push(Finding::new(name, value, dimension));
-    if let Some(kappa) = solution.medium().kappa() {
+    if solution.medium().kappa().is_some() {
         add(
             "donnan_potential",
             solution.donnan_potential(),
@@ -164,19 +174,27 @@ pub(super) fn field_findings(solution: &Solution, liquid: &Liquid) -> Vec<Findin
             solution.salt_inside(),
             Dimension::Concentration,
         );
-        if liquid.is_closed() {
-            let medium = solution.medium();
-            let pressure = medium.electrolyte.reservoir_pressure() / medium.coupling();
-            add("reservoir_kappa", kappa, Dimension::InverseLength);
-            add("reservoir_pressure", pressure, Dimension::Pressure);
-        }
+    }
+    if liquid.is_closed() {
+        findings.extend(reservoir_findings(solution.medium()));
     }
     if let Some([lower, upper]) = solution.wall_pressure_errors() {
+        let mut add =
+            |name, value: f64, dimension| findings.push(Finding::new(name, value, dimension));
         add("lower_wall_pressure_error", lower, Dimension::Pressure);
         add("upper_wall_pressure_error", upper, Dimension::Pressure);
     }
     findings.extend(wall_charge_findings(solution.wall_charge_densities()));
     findings
+}
+
+/// Of the `medium` that is in equilibrium with a closed box.
+pub(super) fn reservoir_findings(medium: &Medium) -> [Finding; 2] {
+    let pressure = medium.electrolyte.reservoir_pressure() / medium.coupling();
+    [
+        Finding::new("reservoir_kappa", medium.kappa(), Dimension::InverseLength),
+        Finding::new("reservoir_pressure", pressure, Dimension::Pressure),
+    ]
 }
 
 pub(super) fn wall_charge_findings(densities: Option<[f64; 2]>) -> Vec<Finding> {

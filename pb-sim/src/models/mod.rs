@@ -8,9 +8,12 @@
 //! | [`spectral`] | From the field, by spherical harmonics and Fourier modes |
 //! | [`overset`] | From the field, by finite differences |
 //! | [`yukawa()`] | DLVO theory, with bare or effective charges |
+//!
+//! [`in_blocks()`] lets any but the last solve a box that is beyond the memory.
 
 mod auto;
 mod field_model;
+mod in_blocks;
 mod methods;
 mod pair_sum;
 mod yukawa;
@@ -19,9 +22,10 @@ use std::sync::Arc;
 
 pub use auto::{auto, fitted};
 pub use field_model::FieldModel;
+pub use in_blocks::{BlockSize, in_blocks};
 pub use methods::{Budget, overset, pairs_look_cheaper, spectral};
 pub use pair_sum::pair_sum;
-use pb_force::Need;
+use pb_force::{Block, Need};
 use pb_grid::Vector;
 use pb_grid::nalgebra::Matrix3;
 use pb_solve::{Field, Medium, Plan, Problem, SolveReport};
@@ -114,6 +118,11 @@ pub trait ForceModel: Send {
         None
     }
 
+    /// What gives its forces on a part of a box, if it has such a thing.
+    fn into_block(self: Box<Self>) -> Option<Block> {
+        None
+    }
+
     /// Further results of the last solve.
     fn findings(&self, _configuration: &Configuration) -> Result<Vec<Finding>> {
         Ok(Vec::new())
@@ -176,7 +185,7 @@ pub fn solve_checked(
 }
 
 /// Why real ions may differ, in the words that [`Warning::of`](crate::Warning::of) knows.
-fn coupling_warnings(problem: &Problem) -> Vec<String> {
+pub(crate) fn coupling_warnings(problem: &Problem) -> Vec<String> {
     problem
         .strong_coupling()
         .iter()

@@ -1,6 +1,6 @@
 //! The exact forces of pairs.
 
-use pb_force::PairTotals;
+use pb_force::{Block, PairTotals};
 use pb_grid::Vector;
 use pb_grid::nalgebra::Matrix3;
 use pb_solve::{Accuracy, Plan, Problem, SolveReport};
@@ -90,6 +90,10 @@ impl ForceModel for Model {
     fn charges(&self, configuration: &Configuration) -> Result<Vec<f64>> {
         let (sum, problem) = self.solved(configuration)?;
         Ok(keep_given_charges(sum.charges(&problem)?.0, configuration))
+    }
+
+    fn into_block(self: Box<Self>) -> Option<Block> {
+        Some(Block::of_pairs(self.accuracy))
     }
 
     fn findings(&self, configuration: &Configuration) -> Result<Vec<Finding>> {
