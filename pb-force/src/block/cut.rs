@@ -57,13 +57,13 @@ pub fn middle(region: Region) -> Vector {
 /// Where a block is cut from its box. It is shared with `pb-fit`, and no part of the interface.
 #[derive(Clone, Copy, Debug)]
 pub struct Cut {
-    cell: SimulationBox,
-    widths: [f64; 3],
-    locator: Locator,
+    pub(super) cell: SimulationBox,
+    pub(super) widths: [f64; 3],
+    pub(super) locator: Locator,
     region: Region,
     /// The region, widened to hold the wanted spheres.
-    hull: Bounds,
-    depth: f64,
+    pub(super) hull: Bounds,
+    pub(super) depth: f64,
     /// No sphere beyond these is taken. They are infinite along an edge that stays periodic.
     limits: Bounds,
     /// The ends of the small box, where it is cut.
@@ -156,8 +156,12 @@ impl Cut {
 
     /// Whether it leaves out any part of the box.
     pub fn is_partial(&self) -> bool {
-        let [low, high] = self.within(self.depth)[2];
-        self.ends.iter().any(Option::is_some) || (self.cell.is_slit() && (low > 0.0 || high < 1.0))
+        (0..3).any(|axis| self.is_cut(axis))
+    }
+
+    pub(super) fn is_cut(&self, axis: usize) -> bool {
+        let [low, high] = self.within(self.depth)[axis];
+        self.ends[axis].is_some() || (!self.cell.is_periodic(axis) && (low > 0.0 || high < 1.0))
     }
 
     /// Refuses surroundings that lack some of the spheres that it takes.

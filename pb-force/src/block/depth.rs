@@ -1,29 +1,23 @@
-//! How deep the surroundings must be: a guess from linear theory, and its check.
+//! How deep the surroundings must be: the check of the guess.
 //!
 //! The check takes a few dozen of the wanted spheres, and solves them with surroundings of the depth
 //! and with deeper ones. Nearly all of them lie on a face of their small block, so they fare worse
 //! than the spheres of any larger one.
 
-use std::f64::consts::{GOLDEN_RATIO, PI};
+use std::f64::consts::GOLDEN_RATIO;
 
-use pb_grid::{SimulationBox, Vector};
-use pb_solve::pair::Body;
-use pb_solve::{Accuracy, Medium, Problem, Region, SharedCells, SolveError, rms, rms_difference};
+use pb_grid::Vector;
+use pb_solve::{Accuracy, Medium, Region, SolveError, rms, rms_difference};
 use serde::{Deserialize, Serialize};
 
 use super::cut::{Cut, Locator, margins, middle};
+use super::screening::{SHARE, Screening};
 use super::solver::Solver;
 use super::{Sample, Surroundings};
 
-/// The share of the allowed error that the cut may cause in a check. With the solver's own, added
-/// in squares, it stays within the whole.
-const SHARE: f64 = 0.35;
 const CHECKED_SPHERES: usize = 32;
 /// The check goes where the spheres are sparsest, among so many places, since screening is weakest there.
 const TRIED_PLACES: usize = 4;
-/// The deeper surroundings add this many screening lengths, and at least this share of the mean
-/// distance, so that a crystal gains a layer.
-const DEEPER: [f64; 2] = [1.5, 0.85];
 const MOST_DEEPENINGS: usize = 6;
 /// The solve that finds the size of the forces may be off by this share of their floor.
 const SCOUTING_ERROR: f64 = 0.3;
@@ -34,10 +28,6 @@ const INTERVALS: [usize; 3] = [256, 4, 4096];
 const SAME_DENSITY: f64 = 0.2;
 const SAME_KAPPA: f64 = 0.15;
 const SAME_ERROR: f64 = 0.6;
-/// The room that [`reach`] leaves for a guess that was too shallow, or a box that expands.
-const GROWTH: f64 = 1.15;
-/// So many spheres stand for all in the cell model.
-const MODELLED_SPHERES: usize = 256;
 
 const UNSETTLED: &str = "the forces still change with the depth of a block's surroundings, so they \
     may be off by more than `accuracy`; wide voids without salt cause that, and need the whole box";
@@ -50,109 +40,6 @@ pub struct Site<'a> {
     pub region: Region,
     pub accuracy: Accuracy,
     pub solver: &'a Solver,
-}
-
-/// The screened far field of the strongest sphere, among others of this density.
-pub struct Screening {
-    kappa: f64,
-    radius: f64,
-    /// The pair energy at contact, times the distance there.
-    strength: f64,
-    density: f64,
-}
-
-impl Screening {
-    /// Of the spheres `own` in `region`, or of the reservoir if there are none.
-    pub fn new(
-        problem: &Problem,
-        medium: &Medium,
-        own: &[usize],
-        region: Region,
-    ) -> Result<Self, SolveError> {
-        let density = own.len().max(1) as f64 / (region.share() * problem.cell.volume());
-        let picked = own
-            .iter()
-            .step_by(own.len().div_ceil(MODELLED_SPHERES).max(1));
-        let side = (picked.len().max(1) as f64 / density).cbrt();
-        let mut model = Problem::new(SimulationBox::periodic([side; 3])?, medium.clone());
-        picked
-            .for_each(|&index| model.push(problem.spheres[index], problem.surfaces[index].clone()));
-        // Without a cell model the reservoir's screening serves, which is weaker.
-        let cells = (!own.is_empty()).then(|| SharedCells::new(&model));
-        let ambient = match cells {
-            Some(Ok(cells)) => cells.ambient,
-            Some(Err(error)) if medium.kappa().is_none() => return Err(error),
-            _ => 0.0,
-        };
-        let mut screening = Self {
-            kappa: medium.electrolyte.source(ambient).1.sqrt(),
-            radius: 0.0,
-            strength: 0.0,
-            density,
-        };
-        let charge = |index: usize| {
-            problem.surfaces[index]
-                .fixed_density()
-                .map_or(0.0, f64::abs)
-        };
-        let radius = |index: usize| problem.spheres[index].radius;
-        let most = |of: &dyn Fn(usize) -> f64| {
-            (0..problem.spheres.len()).max_by(|&a, &b| of(a).total_cmp(&of(b)))
-        };
-        for index in [
-            most(&radius),
-            most(&|i| charge(i) * radius(i)),
-            own.first().copied(),
-        ]
-        .into_iter()
-        .flatten()
-        {
-            let surface = problem.surfaces[index].clone();
-            let body = Body::in_ambient(medium, surface, Some(radius(index)), ambient)?;
-            let strength =
-                (body.effective_potential() * radius(index)).powi(2) / medium.bjerrum_length;
-            screening.strength = screening.strength.max(strength);
-            screening.radius = screening.radius.max(radius(index));
-        }
-        Ok(screening)
-    }
-
-    /// The distance from which on one sphere, and all of a half space, exert less than this `force`.
-    pub fn depth(&self, force: f64) -> f64 {
-        let (k, contact) = (self.kappa, 2.0 * self.radius);
-        let missing = |r: f64| {
-            let spread = (k / r + 1.0 / (r * r)).max(2.0 * PI * self.density / k);
-            self.strength * (-k * (r - contact)).exp() * spread
-        };
-        let mut depths = (1..)
-            .map(|step| contact + 0.1 * f64::from(step) / k)
-            .take(2000);
-        depths.find(|&r| missing(r) <= force).unwrap_or(contact)
-    }
-
-    /// What the deeper surroundings of a check add to `depth`.
-    fn step(&self, depth: f64) -> f64 {
-        (DEEPER[0] / self.kappa).max(DEEPER[1] * self.density.cbrt().recip().min(depth))
-    }
-
-    /// The guess for forces of this rms size.
-    pub fn guess(&self, accuracy: Accuracy, strength: f64) -> f64 {
-        self.depth(SHARE * accuracy.allowed_error(strength))
-    }
-}
-
-/// How far the spheres should be known, whatever the forces.
-pub fn reach(
-    problem: &Problem,
-    medium: &Medium,
-    own: &[usize],
-    region: Region,
-    accuracy: Accuracy,
-) -> Result<f64, SolveError> {
-    let screening = Screening::new(problem, medium, own, region)?;
-    let depth = screening.guess(accuracy, 0.0);
-    let [slack, seam] = margins(problem, own.len(), region, depth);
-    Ok(GROWTH * (depth + screening.step(depth)) + slack + 0.5 * seam)
 }
 
 /// What the checks so far have found.
@@ -168,6 +55,8 @@ pub struct Depth {
 #[derive(Clone, Copy, Serialize, Deserialize)]
 struct Evidence {
     depth: f64,
+    /// What the salt alone would need, as in a void.
+    in_a_void: f64,
     /// The least and the greatest that it was checked at.
     densities: [f64; 2],
     kappa: Option<f64>,
@@ -177,8 +66,16 @@ struct Evidence {
 }
 
 impl Site<'_> {
-    fn screening(&self) -> Result<Screening, SolveError> {
-        Screening::new(self.around.problem, self.medium, self.own, self.region)
+    /// In the suspension, or if it `is_bare` in the reservoir.
+    fn screening(&self, is_bare: bool) -> Result<Screening, SolveError> {
+        let is_bare = is_bare || self.solver.is_pairwise();
+        Screening::new(
+            self.around.problem,
+            self.medium,
+            self.own,
+            self.region,
+            is_bare,
+        )
     }
 
     fn density(&self) -> f64 {
@@ -238,10 +135,20 @@ impl Depth {
         self.evidence.map(|evidence| evidence.depth)
     }
 
-    /// That, or a guess for a block that has had no spheres yet.
+    /// That, or more to get past voids, or a guess for a block that has had no spheres yet.
     pub fn value_for(&self, site: &Site) -> Result<f64, SolveError> {
-        self.value()
-            .map_or_else(|| Ok(site.screening()?.guess(site.accuracy, 0.0)), Ok)
+        let Some(Evidence {
+            depth, in_a_void, ..
+        }) = self.evidence
+        else {
+            return Ok(site.screening(false)?.guess(site.accuracy, 0.0));
+        };
+        if in_a_void <= depth || site.own.is_empty() {
+            return Ok(depth);
+        }
+        let problem = site.around.problem;
+        let cut = Cut::lasting(problem, site.own, site.region, depth, None);
+        Ok(cut.depth_past_voids(problem, site.own.len()).min(in_a_void))
     }
 
     /// Counts a solve, and checks the depth if that is due. It gives any warning.
@@ -292,7 +199,7 @@ impl Depth {
         interval: usize,
     ) -> Result<Vec<String>, SolveError> {
         let (problem, screening, accuracy) =
-            (site.around.problem, site.screening()?, site.accuracy);
+            (site.around.problem, site.screening(false)?, site.accuracy);
         let (sample, mut solver) = (site.sample(self.checks), site.solver.for_checks(accuracy));
         self.checks += 1;
         let is_whole_at =
@@ -331,6 +238,10 @@ impl Depth {
         let [low, high] = earlier.map_or([f64::INFINITY, 0.0], |earlier| earlier.densities);
         self.evidence = Some(Evidence {
             depth,
+            in_a_void: match site.medium.kappa() {
+                Some(_) => site.screening(true)?.guess(accuracy, strength),
+                None => f64::MAX,
+            },
             densities: [low.min(site.density()), high.max(site.density())],
             kappa: site.medium.kappa(),
             allowed: earlier.map_or(allowed, |earlier| earlier.allowed.min(allowed)),

@@ -7,8 +7,10 @@ mod core;
 mod cut;
 mod depth;
 mod sample;
+mod screening;
 mod solver;
 mod tiles;
+mod voids;
 
 use std::collections::HashMap;
 
@@ -23,6 +25,7 @@ use crate::{Auto, Need, Outcome};
 pub use cut::Cut;
 use depth::Depth;
 pub use sample::Sample;
+use screening::Screening;
 use solver::Solver;
 pub(crate) use solver::standard_method;
 pub use tiles::{Tiled, Tiling};
@@ -192,7 +195,8 @@ impl Block {
         region: Region,
     ) -> Result<f64, SolveError> {
         let medium = self.first_reservoir(problem, own, region)?;
-        depth::reach(problem, &medium, own, region, self.accuracy)
+        let screening = Screening::new(problem, &medium, own, region, self.solver.is_pairwise())?;
+        Ok(screening.reach(problem, own.len(), region, self.accuracy))
     }
 
     /// Writes the force on each sphere of `own`, which lie in or near `region`, to `forces`.
@@ -359,7 +363,8 @@ impl Block {
             solver: &self.solver,
         };
         warnings.extend(self.depth.learn(&site, rms(forces.iter().copied()))?);
-        if let Some(deeper) = self.depth.value().filter(|&deeper| deeper > depth) {
+        if self.depth.value().is_some_and(|deeper| deeper > depth) {
+            let deeper = self.depth.value_for(&site)?;
             report = merged(
                 report,
                 self.solve_at(deeper, around, medium, own, region, forces)?,

@@ -36,6 +36,11 @@ impl Solver {
         })))
     }
 
+    /// Whether the spheres' counterions screen nothing.
+    pub fn is_pairwise(&self) -> bool {
+        matches!(self, Self::Pairs(..))
+    }
+
     pub fn plan(&self, problem: &Problem) -> Result<Plan, SolveError> {
         match self {
             Self::Field(method) => {

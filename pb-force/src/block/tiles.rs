@@ -5,7 +5,7 @@ use pb_grid::nalgebra::Matrix3;
 use pb_solve::{Medium, Plan, Problem, Region, SolveError, SolveReport};
 
 use super::cut::{Cut, widths};
-use super::depth::Screening;
+use super::screening::Screening;
 use super::{Block, BlockStress, Surroundings, merged};
 use crate::Need;
 
@@ -150,7 +150,8 @@ impl Block {
         let (own, region) =
             (tiles.max_by_key(|tile| tile.0.len())).unwrap_or((Vec::new(), Region::WHOLE));
         let medium = self.first_reservoir(problem, &own, region)?;
-        let depth = Screening::new(problem, &medium, &own, region)?.guess(self.accuracy, 0.0);
+        let depth = Screening::new(problem, &medium, &own, region, self.solver.is_pairwise())?
+            .guess(self.accuracy, 0.0);
         let cut = Cut::lasting(problem, &own, region, depth, None);
         let (mut small, ids, _) = cut.gather(Surroundings::new(problem), &own, &|_| false)?;
         small.medium = medium;

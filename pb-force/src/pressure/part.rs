@@ -11,6 +11,9 @@ use super::voronoi::{Beyond, Tessellation};
 use super::{Stress, peak_width, quadrature, symmetric};
 use crate::BlockStress;
 
+/// At 1 the force on a wall was up to 0.7% low.
+const FINENESS: f64 = 2.0;
+
 /// What lies beneath some cells on one wall.
 #[derive(Clone, Copy, Default)]
 struct Footprint {
@@ -58,7 +61,7 @@ impl Stress<'_> {
                 peak_width(face.height, sphere.radius, self.medium),
             );
             let z = sphere.position.z + face.lever.z * (1.0 - 1e-7);
-            quadrature::for_each_node(face, width, 1.0, |offset, area| {
+            quadrature::for_each_node(face, width, FINENESS, |offset, area| {
                 let point = sphere.position + offset;
                 sums.area += area;
                 sums.force += area * self.traction(point, normal).dot(&normal);
