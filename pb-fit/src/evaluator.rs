@@ -13,6 +13,8 @@ use crate::{Potential, PotentialError};
 
 /// Fewer spheres are done before another thread wakes up.
 const SPHERES_PER_THREAD: usize = 128;
+/// The same for the sum of the threads' parts.
+const SPHERES_PER_SUM: usize = 2048;
 /// The fixed point holds this many times the largest force of a pair.
 const HEADROOM: f64 = 256.0;
 
@@ -187,19 +189,22 @@ impl Evaluator {
 
     fn collect(&self, forces: &mut [Vector]) -> Result<(), PotentialError> {
         let (quantum, limit) = (self.model.quantum, self.model.quantum * MOST_QUANTA);
-        for (sphere, force) in forces.iter_mut().enumerate() {
-            let site = self.sites.get(sphere).copied().unwrap_or_default();
-            if site.squares > limit * limit || !(site.squares + limit * limit).is_finite() {
-                return Err(PotentialError::Absurd { sphere });
-            }
+        let is_absurd = |(sphere, force): &mut (usize, &mut Vector)| {
+            let site = self.sites.get(*sphere).copied().unwrap_or_default();
             let mut sums = [0i64; 3];
             for workspace in &self.workspaces {
-                for (sum, part) in sums.iter_mut().zip(workspace.received[sphere]) {
+                for (sum, part) in sums.iter_mut().zip(workspace.received[*sphere]) {
                     *sum = sum.wrapping_add(part);
                 }
             }
-            *force = site.force + Vector::from(sums.map(|sum| sum as f64 * quantum));
-        }
-        Ok(())
+            **force = site.force + Vector::from(sums.map(|sum| sum as f64 * quantum));
+            site.squares > limit * limit || !(site.squares + limit * limit).is_finite()
+        };
+        let shares = forces.par_chunks_mut(SPHERES_PER_SUM).enumerate();
+        let absurd = shares.find_map_first(|(share, forces)| {
+            let mut each = (share * SPHERES_PER_SUM..).zip(forces);
+            each.find_map(|mut each| is_absurd(&mut each).then_some(each.0))
+        });
+        absurd.map_or(Ok(()), |sphere| Err(PotentialError::Absurd { sphere }))
     }
 }

@@ -1,6 +1,7 @@
 //! Each sphere's neighbours, kept from one step of a dynamics to the next.
 
-use nalgebra::Matrix3;
+use std::collections::HashMap;
+
 use rayon::prelude::*;
 
 use crate::{CellList, GeometryError, Neighbour, Pair, PairSearch, SimulationBox, Sphere, Vector};
@@ -8,9 +9,9 @@ use crate::{CellList, GeometryError, Neighbour, Pair, PairSearch, SimulationBox,
 /// The thinnest skin, as a share of the mean distance between spheres. It adds about as many
 /// candidates as a liquid has nearest neighbours.
 const SKIN: f64 = 0.25;
-/// A build costs about 35 passes over the list, so the cheapest list lasts for 50 updates or so. The
-/// skin is widened after one that lasted for fewer than the first, and narrowed beyond the second.
-const LIFETIMES: [usize; 2] = [32, 200];
+/// The skin is widened after a list that lasted for fewer updates than the first, and narrowed beyond
+/// the second. In a crystal of 8788 spheres, lists that lasted twice as long made a step 3% dearer.
+const LIFETIMES: [usize; 2] = [16, 80];
 const WIDENING: f64 = 1.27;
 const MOST_WIDENINGS: i32 = 5;
 const SPHERES_PER_SHARE: usize = 512;
@@ -37,9 +38,6 @@ const LIKE_RANGES: f64 = 1.7;
 #[derive(Clone, Debug, Default)]
 pub struct NeighbourList {
     cell: Option<SimulationBox>,
-    sides: Vector,
-    /// Those of a tilted cell.
-    edges: Option<Matrix3<f64>>,
     reach: f64,
     skin: f64,
     spheres: Vec<Sphere>,
@@ -48,17 +46,19 @@ pub struct NeighbourList {
     /// The candidates of sphere n are `images[starts[n]..starts[n + 1]]`, sorted.
     starts: Vec<usize>,
     images: Vec<Image>,
+    /// The moves by whole edges that occur. The first is none.
+    shifts: Vec<Vector>,
     builds: usize,
     /// The updates since the last build.
     age: usize,
     widenings: i32,
 }
 
-/// A sphere, moved by whole box lengths.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+/// A sphere, moved by one of the shifts. It is small, since a large list does not fit in the cache.
+#[derive(Clone, Copy, Debug, Default)]
 struct Image {
     index: u32,
-    turns: [i32; 3],
+    shift: u32,
 }
 
 impl NeighbourList {
@@ -83,14 +83,9 @@ impl NeighbourList {
         spheres: &[Sphere],
         reach: f64,
     ) -> Result<(), GeometryError> {
-        // The margin keeps rounding from deciding whether a pair is listed.
-        let room = (0.499 * self.skin).powi(2);
-        let stays = |(now, then): (&Sphere, &Sphere)| {
-            now.radius == then.radius && (now.position - then.position).norm_squared() <= room
-        };
         let suits =
             self.cell == Some(*cell) && self.reach == reach && self.anchors.len() == spheres.len();
-        if !(suits && spheres.iter().zip(&self.anchors).all(stays)) {
+        if !(suits && self.follow(spheres)) {
             if suits {
                 let change =
                     i32::from(self.age < LIFETIMES[0]) - i32::from(self.age > LIFETIMES[1]);
@@ -100,9 +95,24 @@ impl NeighbourList {
             self.age = 0;
         }
         self.age += 1;
-        self.spheres.clear();
-        self.spheres.extend_from_slice(spheres);
         Ok(())
+    }
+
+    /// Takes the `spheres`, and says whether the list still holds for them.
+    fn follow(&mut self, spheres: &[Sphere]) -> bool {
+        const SHARE: usize = 4 * SPHERES_PER_SHARE;
+        // The margin keeps rounding from deciding whether a pair is listed.
+        let room = (0.499 * self.skin).powi(2);
+        let stays = |(now, then): (&Sphere, &Sphere)| {
+            now.radius == then.radius && (now.position - then.position).norm_squared() <= room
+        };
+        let given = spheres
+            .par_chunks(SHARE)
+            .zip(self.anchors.par_chunks(SHARE));
+        (self.spheres.par_chunks_mut(SHARE).zip(given)).all(|(kept, (spheres, anchors))| {
+            kept.copy_from_slice(spheres);
+            spheres.iter().zip(anchors).all(stays)
+        })
     }
 
     /// The neighbours of `sphere` at the last [`update`](Self::update), by rising index. Each pair
@@ -119,17 +129,13 @@ impl NeighbourList {
     /// radii. It is for kernels that sift them without a branch.
     #[inline]
     pub fn candidates(&self, sphere: usize) -> impl ExactSizeIterator<Item = (Neighbour, f64)> {
-        let (own, sides, spheres) = (self.spheres[sphere], self.sides, &self.spheres[..]);
+        let (own, spheres, shifts) = (self.spheres[sphere], &self.spheres[..], &self.shifts[..]);
         let candidates = &self.images[self.starts[sphere]..self.starts[sphere + 1]];
         candidates.iter().map(move |image| {
-            let (index, [x, y, z]) = (image.index as usize, image.turns);
-            let (other, turns) = (&spheres[index], Vector::new(x.into(), y.into(), z.into()));
-            let along =
-                |axis: usize| other.position[axis] - own.position[axis] + sides[axis] * turns[axis];
-            let offset = match &self.edges {
-                None => Vector::new(along(0), along(1), along(2)),
-                Some(edges) => other.position - own.position + edges * turns,
-            };
+            let (index, shift) = (image.index as usize, &shifts[image.shift as usize]);
+            let other = &spheres[index];
+            let along = |axis: usize| other.position[axis] - own.position[axis] + shift[axis];
+            let offset = Vector::new(along(0), along(1), along(2));
             (Neighbour { index, offset }, own.radius + other.radius)
         })
     }
@@ -145,7 +151,6 @@ impl NeighbourList {
         spheres: &[Sphere],
         reach: f64,
     ) -> Result<(), GeometryError> {
-        let sides = Vector::from(cell.lengths());
         let countable = |sphere: &Sphere| {
             let turns = cell.fractions(sphere.position);
             turns.iter().all(|turns| turns.abs() < 1e8) && sphere.radius > 0.0
@@ -160,16 +165,21 @@ impl NeighbourList {
         let skin = thinnest * WIDENING.powi(self.widenings);
 
         let pairs = find_pairs(cell, spheres, reach + skin);
-        self.sort(spheres.len(), &pairs);
-        (self.cell, self.sides, self.reach, self.skin) = (Some(*cell), sides, reach, skin);
-        self.edges = cell.edges();
-        self.anchors.clear();
-        self.anchors.extend_from_slice(spheres);
+        let (sides, edges) = (Vector::from(cell.lengths()), cell.edges());
+        let shift = |turns: [i32; 3]| {
+            let turns = Vector::from(turns.map(f64::from));
+            edges.map_or(sides.component_mul(&turns), |edges| edges * turns)
+        };
+        self.shifts = (self.sort(spheres.len(), &pairs).into_iter().map(shift)).collect();
+        (self.cell, self.reach, self.skin) = (Some(*cell), reach, skin);
+        spheres.clone_into(&mut self.anchors);
+        spheres.clone_into(&mut self.spheres);
         self.builds += 1;
         Ok(())
     }
 
-    fn sort(&mut self, count: usize, pairs: &[Vec<Link>]) {
+    /// Lists the `pairs` from both sides, and returns the turns of each shift.
+    fn sort(&mut self, count: usize, pairs: &[Vec<Link>]) -> Vec<[i32; 3]> {
         self.starts.clear();
         self.starts.resize(count + 1, 0);
         for &(first, second, _) in pairs.iter().flatten() {
@@ -180,11 +190,19 @@ impl NeighbourList {
             self.starts[sphere + 1] += self.starts[sphere];
         }
         self.images.resize(self.starts[count], Image::default());
+        let (mut all_turns, mut places) = (vec![[0; 3]], HashMap::new());
         for &(first, second, turns) in pairs.iter().flatten() {
-            for (own, index, turns) in [(first, second, turns), (second, first, turns.map(|x| -x))]
-            {
+            let mut shifts = [0; 2];
+            if turns != [0; 3] {
+                let place = *places.entry(turns).or_insert_with(|| {
+                    all_turns.extend([turns, turns.map(|x| -x)]);
+                    all_turns.len() as u32 - 2
+                });
+                shifts = [place, place + 1];
+            }
+            for (own, index, shift) in [(first, second, shifts[0]), (second, first, shifts[1])] {
                 self.starts[own as usize] -= 1;
-                self.images[self.starts[own as usize]] = Image { index, turns };
+                self.images[self.starts[own as usize]] = Image { index, shift };
             }
         }
         let mut rest = &mut self.images[..];
@@ -193,7 +211,13 @@ impl NeighbourList {
             .windows(2)
             .map(|ends| rest.split_off_mut(..ends[1] - ends[0]));
         let rows: Vec<_> = rows.flatten().collect();
-        (rows.into_par_iter().with_min_len(SPHERES_PER_SHARE)).for_each(|row| row.sort_unstable());
+        (rows.into_par_iter().with_min_len(SPHERES_PER_SHARE)).for_each(|row| {
+            row.sort_unstable_by_key(|image| image.index);
+            for images in row.chunk_by_mut(|a, b| a.index == b.index) {
+                images.sort_unstable_by_key(|image| all_turns[image.shift as usize]);
+            }
+        });
+        all_turns
     }
 }
 
