@@ -23,7 +23,7 @@ use crate::{Accuracy, Problem, Unresolved};
 use pair::{Pair, Terms};
 
 /// Up to this many kinds of sphere have tables of their own.
-const FEW_KINDS: usize = 4;
+const FEW_KINDS: usize = 8;
 /// Among more, those whose radius and layer differ by less than this share them. The correction
 /// is a few percent of the force, so its own error then stays below a few tenths of one.
 const SIMILAR: f64 = 0.1;

@@ -54,7 +54,13 @@ impl RandomBox {
             ),
         };
         let spread = [1.0001, 1.3, 3.0][random.random_range(0..3)];
-        let radii: Vec<f64> = (0..random.random_range(2..=8))
+        // Among more than eight kinds, spheres share the tables of their contacts.
+        let counts = if seed.is_multiple_of(7) {
+            9..=14
+        } else {
+            2..=8
+        };
+        let radii: Vec<f64> = (0..random.random_range(counts))
             .map(|_| (1e3 / log_uniform(random, 1.0, spread)).round() / 1e3)
             .collect();
         let volume = radii
