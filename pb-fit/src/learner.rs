@@ -257,9 +257,14 @@ impl Learner {
         });
         let error = (self.potential.as_ref()).map(|_| measured.unwrap_or(ABSURD));
         let passed = error.is_some_and(|error| error <= allowed);
-        if let (true, Some(Potential { seen, kinds, .. }), Some(evaluator), Some(survey)) =
-            (passed, &mut self.potential, &self.evaluator, &self.survey)
-        {
+        // On a perfect lattice all forces vanish, whatever the potential.
+        let is_blind = was_in_use && self.audits.is_empty() && scale <= accuracy.force_floor;
+        if let (true, Some(Potential { seen, kinds, .. }), Some(evaluator), Some(survey)) = (
+            passed && !is_blind,
+            &mut self.potential,
+            &self.evaluator,
+            &self.survey,
+        ) {
             match lesson.spheres {
                 Some(spheres) => seen.add_spheres(kinds, evaluator, spheres.iter().copied()),
                 None => seen.add_spheres(kinds, evaluator, 0..predicted.len()),
@@ -286,6 +291,9 @@ impl Learner {
             expected / allowed,
             lesson.unknowns as f64 / problem.spheres.len() as f64,
         );
+        if is_blind {
+            self.schedule.audit_soon();
+        }
         Ok(was_in_use && passed)
     }
 

@@ -18,6 +18,8 @@ const SETBACK: f64 = 3.0;
 const GROSS: f64 = 2.0;
 /// A potential that has been through a run starts with this interval.
 const PROVEN_INTERVAL: f64 = 200.0;
+/// In so many steps the spheres of a lattice have reached much of their thermal motion.
+const SOON: f64 = 20.0;
 /// The longest interval is this many evaluations for each unknown that the field has a sphere, within
 /// these bounds. Audits then take about a tenth of a settled run.
 const STEPS_PER_UNKNOWN: f64 = 10.0;
@@ -86,6 +88,11 @@ impl Schedule {
         }
         let longest = (STEPS_PER_UNKNOWN * unknowns_a_sphere).clamp(LONGEST[0], LONGEST[1]);
         (self.interval, self.elapsed) = (self.interval.min(longest), Some(0));
+    }
+
+    /// After an audit that could show nothing.
+    pub fn audit_soon(&mut self) {
+        self.interval = self.interval.min(SOON);
     }
 
     fn audit(&mut self, error: f64, expected: f64) {

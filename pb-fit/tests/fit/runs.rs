@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pb_fit::{Fallback, Fitted};
 use pb_force::{Need, Outcome};
-use pb_grid::{SimulationBox, Vector};
+use pb_grid::{Lattice, SimulationBox, Vector};
 use pb_solve::electrolyte::PointIons;
 use pb_solve::{Medium, Problem};
 
@@ -108,6 +108,22 @@ fn a_potential_from_another_density_is_caught_and_replaced() {
     let (forces, _) = run(&mut model, &mut problem, 150, |_, _| {});
     assert!(model.is_in_use() && model.potential() != Some(&EQUAL.potential));
     assert!(error(&problem, false, &forces) < 1e-2);
+}
+
+#[test]
+fn an_audit_on_a_perfect_lattice_proves_nothing() {
+    let mut model = fitted().starting_from(EQUAL.potential.clone());
+    let (mut problem, scale) = (crystal(0.0), 0.72_f64);
+    let (cell, spheres) = Lattice::Fcc
+        .crystal([2; 3], 0.03 / scale.powi(3), 1.0)
+        .unwrap();
+    (problem.cell, problem.spheres) = (cell, spheres);
+    run(&mut model, &mut problem, 25, |_, _| {});
+    let errors: Vec<f64> = model.audits().iter().map(|audit| audit.error).collect();
+    assert!(
+        errors[0] < 1e-2 && errors[1..].iter().any(|&error| error > 1e-2),
+        "{errors:?}"
+    );
 }
 
 #[test]

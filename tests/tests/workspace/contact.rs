@@ -6,7 +6,8 @@ use pb_force::Solution;
 use pb_grid::{Lattice, SimulationBox, Sphere, Vector};
 use pb_solve::electrolyte::PointIons;
 use pb_solve::pair::{self, Body};
-use pb_solve::{Accuracy, Medium, Method, Problem};
+use pb_solve::surface::ConstantCharge;
+use pb_solve::{Accuracy, ClosedBox, Medium, Method, Problem};
 use tests::reference::{close_pair_rows, forces, medium, relative_error};
 
 use crate::spectral::{accuracy, crystal, follow, spectral};
@@ -49,6 +50,47 @@ fn a_contact_has_the_pressure_and_the_free_energy_of_the_exact_pair() {
     let (near, far) = (state(0.002), state(0.1));
     let work = (near.0 - far.0) / (near.1 - far.1);
     assert!((work - 1.0).abs() < 0.01, "{work}");
+}
+
+#[test]
+fn a_sphere_on_a_charged_wall_has_its_force_wherever_it_lies_on_the_grid() {
+    let cell = SimulationBox::slit([7.3, 7.0, 6.0]).unwrap();
+    for (charge, density, gap) in [(130.0, 60.0, 0.002), (1500.0, -50.0, 0.05)] {
+        let mut problem = Problem::new(cell, medium(Some(1.5)));
+        problem.walls[0] = Arc::new(ConstantCharge::per_area(density));
+        problem.push_charged(Sphere::new([0.0, 0.0, 1.0 + gap], 1.0), charge);
+        let sphere = Body::sphere(&problem.medium, problem.surfaces[0].clone(), 1.0).unwrap();
+        let wall = Body::wall(&problem.medium, problem.walls[0].clone()).unwrap();
+        let exact = pair::solve(&sphere, &wall, gap, accuracy(1e-3))
+            .unwrap()
+            .force;
+        let mut method = spectral(Accuracy::default());
+        for _ in 0..5 {
+            assert_eq!(method.solve(&problem).unwrap().warnings, [""; 0]);
+            let found = Solution::new(&problem, &method).unwrap().forces();
+            let error = relative_error(&found, &[exact * Vector::z()], Accuracy::default());
+            assert!(error < 1.0, "{charge}, {density}: {error}");
+            problem.spheres[0].position += Vector::new(0.07, 0.11, 0.0);
+        }
+    }
+}
+
+#[test]
+fn strong_contacts_converge_at_every_gap() {
+    let cell = SimulationBox::slit([12.19, 11.72, 9.48]).unwrap();
+    let mut problem = Problem::new(cell, medium(Some(0.348)));
+    problem.walls[1] = Arc::new(ConstantCharge::per_area(2.08));
+    for centre in [
+        [10.09, 1.88, 6.0],
+        [6.99, 9.95, 1.0226],
+        [5.37, 7.87, 1.006],
+        [7.11, 5.44, 1.0394],
+    ] {
+        problem.push_charged(Sphere::new(centre, 1.0), 2096.0);
+    }
+    let inner = Box::new(spectral(Accuracy::default()));
+    let report = ClosedBox::new(Accuracy::default(), inner).solve(&problem);
+    assert_eq!(report.unwrap().warnings, [""; 0]);
 }
 
 #[test]

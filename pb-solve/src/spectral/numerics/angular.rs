@@ -340,4 +340,21 @@ mod tests {
             },
         );
     }
+
+    #[test]
+    fn the_axial_grid_is_the_whole_one_for_a_field_without_other_orders() {
+        let (degree, lanes) = (9, 8);
+        let mut rows = vec![0.0; count(degree) * lanes];
+        for at in (0..=degree).flat_map(|l| index(l, 0) * lanes..(index(l, 0) + 1) * lanes) {
+            rows[at] = (at as f64).sin();
+        }
+        let [whole, axial] = [AngularGrid::of(degree), AngularGrid::axial(degree)].map(|grid| {
+            let (mut values, mut cubed) = (vec![0.0; grid.len() * lanes], vec![1.0; rows.len()]);
+            grid.synthesize(&rows, &mut values, &mut Vec::new());
+            values.iter_mut().for_each(|value| *value = value.powi(3));
+            grid.analyze(&values, &mut cubed, &mut Vec::new());
+            cubed
+        });
+        assert!(whole.iter().zip(&axial).all(|(a, b)| (a - b).abs() < 1e-11));
+    }
 }
