@@ -176,13 +176,13 @@ impl Search<'_> {
             system.start_from(start.clone());
         }
         system.place(problem, &layout, correction);
-        let residuals = converge(&mut system, problem, self.accuracy, Goal::Comparison);
+        let settling = converge(&mut system, problem, self.accuracy, Goal::Comparison);
         let gaps = closest_gaps(problem, &layout.near).take(problem.wanted());
         let weigh = |(force, gap): (&Vector, f64)| force * error_per_difference(gap);
         Ok(Trial {
             forces: system.forces.iter().zip(gaps).map(weigh).collect(),
             system,
-            residuals: residuals.ok_or(Obstacle::Diverged)?,
+            residuals: settling.ok_or(Obstacle::Diverged)?.residuals,
             conditions: layout.conditions(problem),
         })
     }

@@ -7,14 +7,13 @@ use super::trust::{Goal, Progress, Settling, Sweep};
 use crate::rms::rms_difference;
 use crate::{Accuracy, Problem};
 
-/// Sweeps until the `goal` is met. Returns the residual of each sweep, or `None` if they did not
-/// converge.
+/// Sweeps until the `goal` is met. Returns their record, or `None` if they did not converge.
 pub fn converge(
     system: &mut System,
     problem: &Problem,
     accuracy: Accuracy,
     goal: Goal,
-) -> Option<Vec<f64>> {
+) -> Option<Settling> {
     // A long memory pays for itself only where many sweeps are needed, and it is large.
     let depth = if system.grid.planes.total.len() > 2_000_000 {
         4
@@ -41,7 +40,7 @@ pub fn converge(
             ambient_field,
         };
         match settling.judge(sweep) {
-            Progress::Settled => return Some(settling.residuals),
+            Progress::Settled => return Some(settling),
             Progress::Failed => return None,
             Progress::Going => {}
         }

@@ -169,15 +169,21 @@ impl Spectral {
         };
         correction.unresolved.free_energy += evidence.energy_offset;
         system.place(problem, &layout, correction);
-        let Some(residuals) = converge(system, problem, self.accuracy, goal) else {
+        let goal = match goal {
+            // A contact answers to a residual far more strongly than the rest of the box does.
+            Goal::AfterAMove(share, _) if system.has_contacts() => Goal::AfterAMove(share, None),
+            other => other,
+        };
+        let Some(settling) = converge(system, problem, self.accuracy, goal) else {
             return Warm::Failed;
         };
+        evidence.foresight = settling.foresight;
         let allowed = (self.accuracy).allowed_error(system.strength(problem));
         let is_refined = system.resolution.rungs != first_rungs(self.accuracy);
         if !evidence.suffices(allowed) || (is_refined && evidence.is_outgrown(allowed)) {
             Warm::Unchecked(evidence.is_close(allowed))
         } else {
-            Warm::Solved(residuals)
+            Warm::Solved(settling.residuals)
         }
     }
 

@@ -39,6 +39,11 @@ const SLOW_CONVERGENCE: f64 = 2.0;
 /// However fast the residual falls, this share of the forces' last change may still be to come. In ten
 /// suspensions it was 0.03 to 0.15 after two sweeps, while the residual fell to as little as 0.013.
 const LEAST_REMAINDER: f64 = 0.13;
+/// A step among many spheres ends after one sweep if an earlier step has shown that a second would
+/// change little. Its move may be this much larger, and the change is taken to be this much larger.
+const FORESIGHT_MARGIN: f64 = 1.5;
+/// One step in so many takes a second sweep in any case, and measures that anew.
+const FORESIGHT_SPAN: usize = 8;
 const MOST_SWEEPS: usize = 200;
 /// An iteration that does not halve its residual in this many sweeps has stalled.
 const PATIENCE: usize = 25;
@@ -106,6 +111,8 @@ pub struct Evidence {
     /// The finer one's free energy less the coarser one's. Most of that lies in the spheres' own
     /// layers and stays, so adding it keeps the free energy from jumping between the two.
     pub energy_offset: f64,
+    /// From the last step that took a second sweep.
+    pub foresight: Option<Foresight>,
     /// The rms difference between their forces, and the error that was allowed.
     error: f64,
     allowed: f64,
@@ -119,6 +126,7 @@ impl Evidence {
         Self {
             is_proof,
             energy_offset: 0.0,
+            foresight: None,
             error,
             allowed,
             conditions,
@@ -172,11 +180,11 @@ impl Evidence {
     pub fn goal_of_a_step(&self) -> Goal {
         let spare = JOINT_SHARE.powi(2) - (self.error / self.allowed).powi(2);
         let is_steady = self.conditions.spheres as f64 > FEW_AND_MANY[1];
-        Goal::AfterAMove(if is_steady {
-            spare.max(0.0).sqrt().max(STEP_SHARE)
-        } else {
-            STEP_SHARE
-        })
+        if !is_steady {
+            return Goal::AfterAMove(STEP_SHARE, None);
+        }
+        let foresight = (self.foresight).filter(|_| !self.solves.is_multiple_of(FORESIGHT_SPAN));
+        Goal::AfterAMove(spare.max(0.0).sqrt().max(STEP_SHARE), foresight)
     }
 
     pub fn allowed(&self) -> f64 {
@@ -184,11 +192,20 @@ impl Evidence {
     }
 }
 
+/// What the second sweep of a step did.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Foresight {
+    /// Of the first sweep and of the second.
+    residuals: [f64; 2],
+    /// The rms change of the forces.
+    moved: f64,
+}
+
 /// Why the sweeps are done.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Goal {
     /// With the share of the allowed error that the iteration may leave.
-    AfterAMove(f64),
+    AfterAMove(f64, Option<Foresight>),
     InANewMedium,
     Comparison,
 }
@@ -219,6 +236,7 @@ pub struct Settling {
     accuracy: Accuracy,
     goal: Goal,
     pub residuals: Vec<f64>,
+    pub foresight: Option<Foresight>,
     gain: f64,
 }
 
@@ -228,6 +246,7 @@ impl Settling {
             accuracy,
             goal,
             residuals: Vec::new(),
+            foresight: None,
             gain: 0.0,
         }
     }
@@ -236,7 +255,7 @@ impl Settling {
         // Unless the spheres have moved, the first residual lies in the double layers. The forces
         // hardly answer to it, so it says little of how they answer to the second.
         let (share, fewest_sweeps) = match self.goal {
-            Goal::AfterAMove(share) => (share, 2),
+            Goal::AfterAMove(share, _) => (share, 2),
             Goal::InANewMedium => (STEP_SHARE, 3),
             Goal::Comparison => (COMPARISON_SHARE, 3),
         };
@@ -246,12 +265,25 @@ impl Settling {
         }
         let last = self.residuals.last().copied();
         self.residuals.push(residual);
-        if let Some(last) = last {
+        let allowed = share * self.accuracy.allowed_error(sweep.strength);
+        // Forces vanish by symmetry in a perfect lattice, where the pressure needs the field.
+        let allowed_residual = relative * (share * sweep.ambient_field.min(1.0)).max(1e-9);
+        if let (None, Goal::AfterAMove(_, Some(foresight))) = (last, self.goal) {
+            let growth = residual / foresight.residuals[0];
+            if growth <= FORESIGHT_MARGIN
+                && FORESIGHT_MARGIN * growth * foresight.moved <= allowed
+                && FORESIGHT_MARGIN * growth * foresight.residuals[1] <= allowed_residual
+            {
+                self.foresight = Some(foresight);
+                return Progress::Settled;
+            }
+        } else if let Some(last) = last {
+            self.foresight.get_or_insert(Foresight {
+                residuals: [last, residual],
+                moved: sweep.moved,
+            });
             self.gain = self.gain.max(sweep.moved / last.max(1e-300));
             let tail = 1.0 / (1.0 - (residual / last).min(0.8));
-            let allowed = share * self.accuracy.allowed_error(sweep.strength);
-            // Forces vanish by symmetry in a perfect lattice, where the pressure needs the field.
-            let allowed_residual = relative * (share * sweep.ambient_field.min(1.0)).max(1e-9);
             let left = (self.gain * residual * tail).max(LEAST_REMAINDER * sweep.moved);
             let is_small = left <= allowed && residual <= allowed_residual;
             if residual < 1e-13 || (is_small && self.residuals.len() >= fewest_sweeps) {
@@ -314,8 +346,19 @@ mod tests {
 
     #[test]
     fn a_residual_that_falls_at_once_does_not_vouch_for_forces_that_jumped() {
-        let sweeps = |gain| outcome(Goal::AfterAMove(0.6), gain, |n| 5.0 * 0.01f64.powi(n)).0;
+        let sweeps = |gain| outcome(Goal::AfterAMove(0.6, None), gain, |n| 5.0 * 0.01f64.powi(n)).0;
         assert_eq!([sweeps(4.0), sweeps(12.0)], [2, 3]);
+    }
+
+    #[test]
+    fn one_sweep_does_only_where_a_like_step_needed_little_of_its_second() {
+        let sweeps = |moved, growth: f64| {
+            let residuals = [0.02, 0.001];
+            let goal = Goal::AfterAMove(0.6, Some(Foresight { residuals, moved }));
+            outcome(goal, moved / 0.02, |n| growth * 0.4 * 0.05f64.powi(n)).0
+        };
+        let found = [sweeps(0.02, 1.2), sweeps(0.03, 1.2), sweeps(0.002, 1.7)];
+        assert_eq!(found, [1, 2, 2]);
     }
 
     #[test]
@@ -378,11 +421,11 @@ mod tests {
             ..START
         };
         let goal = |error| Evidence::new(true, error, 2.0, many).goal_of_a_step();
-        let Goal::AfterAMove(share) = goal(0.8) else {
+        let Goal::AfterAMove(share, _) = goal(0.8) else {
             panic!()
         };
         assert!((share.hypot(0.4) - JOINT_SHARE).abs() < 1e-12);
-        assert!(goal(1.5) == Goal::AfterAMove(STEP_SHARE));
+        assert!(goal(1.5) == Goal::AfterAMove(STEP_SHARE, None));
     }
 
     #[test]

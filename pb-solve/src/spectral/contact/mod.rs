@@ -29,9 +29,11 @@ const FEW_KINDS: usize = 8;
 const SIMILAR: f64 = 0.1;
 /// Tables stay while the medium changes by less than this, as it does in a closed box.
 const SAME_MEDIUM: f64 = 0.03;
-/// The distance between knots in ln(gap). The shells' force ripples as their nodes pass through the
-/// gap, and at twice this distance the cubic between knots was 0.7% off at Z = 2000.
-const KNOT_SPACING: f64 = 0.25;
+/// The distance between knots in ln(gap), at which a cubic follows 1/gap to a fifth of 1%.
+const KNOT_SPACING: f64 = 0.5;
+/// Beyond this potential across a double layer the knots are twice as dense. The shells' force then
+/// ripples as their nodes pass through the gap, which left 0.7% between knots at Z = 2000.
+const STRONG_LAYER: f64 = 2.0;
 /// The most that the third difference of four knots adds to the cubic between them.
 const BETWEEN_KNOTS: f64 = 0.064;
 
@@ -53,6 +55,7 @@ pub struct Basis {
     activities: Vec<f64>,
     /// For each kind of sphere, the kind whose tables it uses.
     stand_ins: Vec<usize>,
+    has_strong_layers: bool,
 }
 
 /// A point in the table of two kinds. The knots rise from the smallest gap to that of contact.
