@@ -125,6 +125,9 @@ impl Contacts {
                 k: background.k,
                 activities,
                 stand_ins: stand_ins(&background.kinds, Vec::new()),
+                has_strong_layers: (background.kinds.iter().map(|kind| kind.layer_drop))
+                    .chain(background.surroundings.drops)
+                    .any(|drop| drop.abs() > STRONG_LAYER),
             };
             *self = Self::new(self.accuracy, basis);
         }
@@ -200,7 +203,12 @@ impl Contacts {
 
     /// The number of intervals between knots, and their spacing, below the gap `top`.
     fn spacing(&self, top: f64) -> (usize, f64) {
-        let wanted = KNOT_SPACING * (self.accuracy.relative / 1e-2).min(1.0).powf(0.25);
+        let density = if self.basis.has_strong_layers {
+            2.0
+        } else {
+            1.0
+        };
+        let wanted = KNOT_SPACING / density * (self.accuracy.relative / 1e-2).min(1.0).powf(0.25);
         let span = (top / SMALLEST_GAP).ln();
         let intervals = (span / wanted).ceil().max(3.0);
         (intervals as usize, span / intervals)
