@@ -58,7 +58,7 @@ fn compare_in(runner: &Runner, findings: &mut Findings, count: u64, is_slit: boo
     let judge = |&seed: &u64| {
         let case = RandomBox::new(seed, is_slit);
         let verdict = judge(runner, shape, seed, &case).map_err(|error| error.to_string());
-        eprintln!("  {shape} {seed}, {}: {verdict:.4?}", case.chemistry);
+        eprintln!("  {shape} {seed}, {}: {verdict:?}", case.chemistry);
         (seed, case.chemistry, verdict)
     };
     let outcomes: Vec<_> = (threads.build()?).install(|| seeds.par_iter().map(judge).collect());
