@@ -115,7 +115,7 @@ fn an_audit_on_a_perfect_lattice_proves_nothing() {
     let mut model = fitted().starting_from(EQUAL.potential.clone());
     let (mut problem, scale) = (crystal(0.0), 0.72_f64);
     let (cell, spheres) = Lattice::Fcc
-        .crystal([2; 3], 0.03 / scale.powi(3), 1.0)
+        .crystal([2; 3], 0.04 / scale.powi(3), 0.9)
         .unwrap();
     (problem.cell, problem.spheres) = (cell, spheres);
     run(&mut model, &mut problem, 25, |_, _| {});
