@@ -166,7 +166,7 @@ impl FittedBlock {
         let (is_due, was_in_use) = (self.schedule.advance(), self.schedule.is_trusted());
         let mut report = SolveReport::default();
         if is_due || was_in_use {
-            let local = self.predict(part, is_due || self.need > Need::Forces)?;
+            let local = self.predict(part, is_due || self.need > Need::Forces, sum)?;
             let survey = local.over_all_blocks(sum)?;
             if is_due || !self.potential.seen.accepts(&survey, self.accuracy) {
                 report.warnings = self.audit(part, local.doubtful_sphere, &survey, sum)?;
@@ -188,10 +188,16 @@ impl FittedBlock {
     }
 
     /// Evaluates the potential, and compares the surroundings with those that it has seen.
-    fn predict(&mut self, part: Part, with_shares: bool) -> Result<Survey, PotentialError> {
+    fn predict(
+        &mut self,
+        part: Part,
+        with_shares: bool,
+        sum: Sum,
+    ) -> Result<Survey, PotentialError> {
         let (last, potential) = (self.window.take(), &self.potential);
         let window = Window::place(last, potential, &part.around, part.own, part.region)?;
         let window = self.window.insert(window);
+        window.keep_in_step(sum)?;
         if let Err(error) = window.evaluate(with_shares) {
             // Spheres that lie within each other are the likelier cause, and the plainer.
             window.core(0.0)?;
@@ -252,10 +258,14 @@ impl FittedBlock {
             }
         }
         let (error, count) = (total.error(scale), total.spheres.max(1.0));
+        // On a perfect lattice all forces vanish, whatever the potential.
+        let is_blind = self.audits.is_empty() && scale <= self.accuracy.force_floor;
         if error <= self.accuracy.relative {
             let Potential { seen, kinds, .. } = &mut self.potential;
-            seen.add_spheres(kinds, &window.evaluator, slots.into_iter());
-            seen.add_means(survey);
+            if !is_blind {
+                seen.add_spheres(kinds, &window.evaluator, slots.into_iter());
+                seen.add_means(survey);
+            }
             self.terms.push(VolumeTerm {
                 uniform: total.term.uniform / count,
                 a_sphere: total.term.a_sphere / count,
@@ -272,6 +282,9 @@ impl FittedBlock {
         let share = error / self.accuracy.relative;
         self.schedule
             .learn(Some(share), share, total.unknowns / count);
+        if is_blind {
+            self.schedule.audit_soon();
+        }
         Ok(warnings)
     }
 

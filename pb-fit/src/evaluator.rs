@@ -27,7 +27,7 @@ pub struct Evaluator {
     model: Model,
     count: usize,
     is_slit: bool,
-    list: NeighbourList,
+    pub(crate) list: NeighbourList,
     sites: Vec<Site>,
     workspaces: Vec<Workspace>,
 }

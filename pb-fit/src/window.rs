@@ -4,10 +4,11 @@
 //! evaluator's neighbour list lasts, however the caller orders its spheres.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
-use pb_force::{Core, Cut, Surroundings};
+use pb_force::{Core, Cut, Sum, Surroundings};
 use pb_grid::{SimulationBox, Sphere, Vector};
-use pb_solve::{Region, SolveError};
+use pb_solve::{Region, SolveError, Surface};
 
 use crate::kernel::Share;
 use crate::{Evaluator, Potential, PotentialError};
@@ -23,6 +24,7 @@ pub struct Window {
     pub evaluator: Evaluator,
     /// Those whose energies count come first.
     spheres: Vec<Sphere>,
+    surfaces: Vec<Arc<dyn Surface>>,
     centres: usize,
     /// The fractions of each, unwrapped.
     places: Vec<Vector>,
@@ -120,6 +122,7 @@ impl Window {
             forces: vec![Vector::zeros(); members.len()],
             shares: Vec::new(),
             spheres: small.spheres,
+            surfaces: small.surfaces,
         })
     }
 
@@ -150,7 +153,9 @@ impl Window {
             if jump.amax() > 0.5 {
                 place -= jump.map(f64::round);
             }
-            if member.radius != sphere.radius || !cut.holds(place) {
+            let is_same = member.radius == sphere.radius
+                && Arc::ptr_eq(&self.surfaces[slot], &around.problem.surfaces[index]);
+            if !is_same || !cut.holds(place) {
                 return false;
             }
             (member.position, self.places[slot], is_found[slot]) = (position(place), place, true);
@@ -163,6 +168,18 @@ impl Window {
     #[inline]
     pub fn slot(&self, sphere: usize) -> usize {
         self.slots[sphere].1 as usize
+    }
+
+    /// Lets all blocks rebuild their neighbour lists in the same step. Else one of many would do so in
+    /// nearly every step, and the others would wait for it.
+    pub fn keep_in_step(&mut self, sum: Sum) -> Result<(), SolveError> {
+        let list = &mut self.evaluator.list;
+        let mut rebuilding = [f64::from(!list.would_last(&self.cell, &self.spheres))];
+        sum(&mut rebuilding)?;
+        if rebuilding[0] > 0.0 {
+            list.expire();
+        }
+        Ok(())
     }
 
     /// Finds the forces, and perhaps the shares.

@@ -101,17 +101,13 @@ impl NeighbourList {
     /// Takes the `spheres`, and says whether the list still holds for them.
     fn follow(&mut self, spheres: &[Sphere]) -> bool {
         const SHARE: usize = 4 * SPHERES_PER_SHARE;
-        // The margin keeps rounding from deciding whether a pair is listed.
-        let room = (0.499 * self.skin).powi(2);
-        let stays = |(now, then): (&Sphere, &Sphere)| {
-            now.radius == then.radius && (now.position - then.position).norm_squared() <= room
-        };
+        let skin = self.skin;
         let given = spheres
             .par_chunks(SHARE)
             .zip(self.anchors.par_chunks(SHARE));
         (self.spheres.par_chunks_mut(SHARE).zip(given)).all(|(kept, (spheres, anchors))| {
             kept.copy_from_slice(spheres);
-            spheres.iter().zip(anchors).all(stays)
+            all_stay(spheres, anchors, skin)
         })
     }
 
@@ -143,6 +139,23 @@ impl NeighbourList {
     /// How often the list has been built.
     pub fn builds(&self) -> usize {
         self.builds
+    }
+
+    /// Whether an update with these `spheres` would keep the list.
+    #[doc(hidden)]
+    pub fn would_last(&self, cell: &SimulationBox, spheres: &[Sphere]) -> bool {
+        self.cell == Some(*cell)
+            && self.anchors.len() == spheres.len()
+            && all_stay(spheres, &self.anchors, self.skin)
+    }
+
+    /// Makes the next update build it anew, as if a sphere had moved too far.
+    #[doc(hidden)]
+    pub fn expire(&mut self) {
+        self.anchors
+            .iter_mut()
+            .take(1)
+            .for_each(|anchor| anchor.radius = 0.0);
     }
 
     fn build(
@@ -219,6 +232,15 @@ impl NeighbourList {
         });
         all_turns
     }
+}
+
+/// Whether a list with this `skin` that was built for the `anchors` holds for the `spheres`.
+fn all_stay(spheres: &[Sphere], anchors: &[Sphere], skin: f64) -> bool {
+    // The margin keeps rounding from deciding whether a pair is listed.
+    let room = (0.499 * skin).powi(2);
+    spheres.iter().zip(anchors).all(|(now, then)| {
+        now.radius == then.radius && (now.position - then.position).norm_squared() <= room
+    })
 }
 
 /// Two spheres, and the turns of the second.

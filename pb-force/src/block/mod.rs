@@ -294,10 +294,12 @@ impl Block {
         }
     }
 
-    /// Makes the next solve start cold. What is known of the depth stays.
+    /// Frees the last field, so that the next solve starts cold. What is known of the depth stays.
     #[doc(hidden)]
     pub fn forget(&mut self) {
-        self.last = None;
+        if let Some(last) = self.last.take() {
+            self.solver.carry_over(&last.problem, &[]);
+        }
     }
 
     /// What is known of the depth, which is all that a cold solve by a new block depends on.

@@ -6,7 +6,7 @@ use pb_grid::SimulationBox;
 use pb_solve::pair::Body;
 use pb_solve::{Accuracy, Medium, Problem, Region, SharedCells, SolveError};
 
-use super::cut::margins;
+use super::cut::{margins, widths};
 
 /// The share of the allowed error that the cut may cause in a check. With the solver's own, added
 /// in squares, it stays within the whole.
@@ -118,6 +118,7 @@ impl Screening {
     ) -> f64 {
         let depth = self.guess(accuracy, 0.0);
         let [slack, seam] = margins(problem, count, region, depth);
-        GROWTH * (depth + self.step(depth)) + slack + 0.5 * seam
+        let widest = widths(&problem.cell).into_iter().fold(0.0, f64::max);
+        (GROWTH * (depth + self.step(depth)) + slack + 0.5 * seam).min(GROWTH * widest)
     }
 }

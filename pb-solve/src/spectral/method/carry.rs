@@ -68,6 +68,12 @@ impl Spectral {
             before.with_spheres_of(problem)?
         };
         let former_kinds = background.kinds_in(before);
+        // A sphere whose radius or surface has changed is a new one.
+        let origins = &Vec::from_iter((origins.iter().zip(&background.kind_of)).map(
+            |(origin, &kind)| {
+                origin.filter(|&origin| former_kinds[kind] == Some(before.kind_of[origin]))
+            },
+        ));
         self.contacts.rename(&background, &former_kinds);
         if is_stale {
             self.contacts.follow(problem, &background);
