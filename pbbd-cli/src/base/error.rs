@@ -23,6 +23,8 @@ pub(crate) fn in_keys(error: Error) -> Error {
             Cause::UnknownCharge => bare_yukawa("a constant potential or charge regulation", "charge"),
             Cause::UnknownScreening { closed: true } => bare_yukawa("`closed`", "screening"),
             Cause::UnknownScreening { closed: false } => bare_yukawa("`salt_free`", "screening"),
+            Cause::NoBlocks => "this `interaction` cannot be solved in blocks or across ranks; use `auto`, `spectral`, `overset`, `pair-sum` or `fitted`".into(),
+            Cause::NoPotential => "`fitted` cannot be fitted across ranks; run a small box with it first, and give its `potential.json` as `load`".into(),
             Cause::NoPartner => format!("{cause} with `partner`"),
             Cause::BadState { detail } => format!("the checkpoint does not fit this program ({detail}); run again without `--resume`"),
             _ => return None,
@@ -37,6 +39,14 @@ pub(crate) fn at_cause(error: Error, key: &str, is_its: impl Fn(&Cause) -> bool)
     } else {
         error
     }
+}
+
+/// Whether the grids did not fit in memory.
+pub(crate) fn is_of_memory(error: &Error) -> bool {
+    matches!(
+        error.cause(),
+        Some(Cause::Solve(pb_solve::SolveError::Memory { .. }))
+    )
 }
 
 /// A library's `warning` with the key that answers it.

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use pb_force::Need;
+use pb_sim::models::{BlockSize, in_blocks};
 
 use super::environment::fingerprint;
 use super::{Environment, no_configuration};
@@ -16,7 +17,7 @@ use crate::{Configuration, Error, ForceModel, Interaction, Pipeline, Result};
 const QUICKLY_SEARCHED: usize = 100_000;
 
 /// No grid round a sphere is smaller. This refuses a huge box without the work of planning it.
-const LEAST_FIELD_BYTES: f64 = 8e3;
+pub(super) const LEAST_FIELD_BYTES: f64 = 8e3;
 
 /// What the check of a pipeline found.
 #[derive(Default)]
@@ -185,6 +186,18 @@ impl Check {
             (Ok(_), None) => {}
         }
         Ok(model)
+    }
+
+    /// [`forces`](Self::forces) for a stage that solves in blocks of this `size`.
+    pub(crate) fn forces_in_blocks(
+        &mut self,
+        own: Option<&dyn Interaction>,
+        size: BlockSize,
+    ) -> Result<()> {
+        let (configuration, model) = (self.configuration()?, self.build_with_input(own)?);
+        let model = in_blocks(model, self.liquid()?, size)?;
+        self.admit(own, model.as_ref(), &configuration)?;
+        self.plan(model.as_ref(), &configuration).map(drop)
     }
 
     /// [`forces`](Self::forces) for a configuration of the stage's own making.

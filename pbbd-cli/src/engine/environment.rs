@@ -3,8 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::check::LEAST_FIELD_BYTES;
 use super::no_tilt;
-use crate::base::error::in_keys;
+use crate::base::error::{in_keys, is_of_memory};
+use crate::base::limits;
 use crate::units::Units;
 use crate::{Configuration, ForceModel, Interaction, Liquid, Pipeline, Result};
 
@@ -63,6 +65,24 @@ impl Environment {
             }
             _ => Ok(()),
         }
+    }
+
+    /// Whether the whole of `configuration` is beyond the memory, and could be solved in blocks.
+    pub(crate) fn needs_blocks(
+        &self,
+        own: Option<&dyn Interaction>,
+        configuration: &Configuration,
+    ) -> Result<bool> {
+        let mut model = self.build(own)?;
+        model.expect(pb_force::Need::Thermodynamics);
+        let is_field = model.has_field() && !model.chooses_method();
+        let least = f64::from(is_field) * LEAST_FIELD_BYTES * configuration.spheres.len() as f64;
+        let is_too_large = least > limits::memory()
+            || match model.plan(configuration) {
+                Ok(plan) => plan.bytes > limits::memory(),
+                Err(error) => is_of_memory(&error),
+            };
+        Ok(is_too_large && model.into_block().is_some())
     }
 
     pub(crate) fn build(&self, own: Option<&dyn Interaction>) -> Result<Box<dyn ForceModel>> {

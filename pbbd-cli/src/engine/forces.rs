@@ -6,14 +6,14 @@ use pb_grid::Vector;
 use pb_grid::nalgebra::Matrix3;
 use pb_sim::Warning;
 use pb_sim::analysis::FieldView;
-use pb_sim::models::{Listener, solve_checked};
+use pb_sim::models::{BlockSize, Listener, in_blocks, solve_checked};
 use pb_solve::SolveReport;
 
 use crate::base::error::advise;
 use crate::base::lock;
 use crate::base::messages::Messages;
 use crate::results::tally::Tally;
-use crate::{Configuration, ForceModel, Result};
+use crate::{Configuration, ForceModel, Liquid, Result};
 
 /// The [`ForceModel`] of a running stage, to which it dereferences. It does not borrow the
 /// [`Context`](crate::Context).
@@ -60,6 +60,12 @@ impl Forces {
             forces,
             Some(&self.listener),
         )
+    }
+
+    /// The same, solved in blocks of this `size`.
+    pub(crate) fn in_blocks(self, liquid: &Liquid, size: BlockSize) -> Result<Self> {
+        let model = in_blocks(self.model, liquid, size)?;
+        Ok(Self { model, ..self })
     }
 
     /// Solves for the field alone.

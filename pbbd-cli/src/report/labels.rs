@@ -97,6 +97,7 @@ const COUNTERS: &[(&str, &str)] = &[
     ("iterations", "Iterations"),
     ("unknowns", "Unknowns"),
     ("blocks", "Blocks"),
+    ("block_depth", "Depth of a block's surroundings"),
     ("solve_seconds", "Wall time of the solve"),
     ("grid", "Points of the grid"),
     ("steps", "Steps"),

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod bad;
+mod blocks;
 mod clusters;
 mod configurations;
 mod doubts;

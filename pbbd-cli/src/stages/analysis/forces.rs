@@ -3,21 +3,24 @@
 use std::io::Write;
 
 use pb_grid::Vector;
+use pb_sim::models::BlockSize;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::base::limits;
 use crate::dynamics::{External, add_external};
 use crate::engine::Pressures;
 use crate::text::csv_number;
-use crate::units::Dimension;
-use crate::{Check, Configuration, Context, Interaction, Result, Stage};
+use crate::units::{Dimension, Length};
+use crate::{At, Check, Configuration, Context, Environment, Interaction, Result, Stage, require};
 
 /// Solves the configuration once: the forces, the pressure, its tensor and the free energy.
 ///
 /// It writes `forces.csv`, with the spheres in their order and counted from 0. Where a surface
 /// sets its own charge, `charges.csv` has each sphere's. With laboratory units,
 /// `forces-laboratory.csv` repeats the forces in nm and pN. In a slit, `lower_wall_pressure` and
-/// `upper_wall_pressure` are the force on each wall per area.
+/// `upper_wall_pressure` are the force on each wall per area. A box that is beyond the memory is
+/// solved [in blocks](large-boxes.md#forces-in-blocks), which give no free energy; `blocks` counts them.
 ///
 /// ```yaml
 /// {type: forces}
@@ -31,6 +34,31 @@ struct Forces {
     /// reported as `external_energy`.
     #[serde(default)]
     external: Vec<Box<dyn External>>,
+    /// Solves in blocks of about this side. By default it does so only where the memory needs it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    block_size: Option<Length>,
+}
+
+impl Forces {
+    /// The size of the blocks, unless the box is solved whole.
+    fn blocks(
+        &self,
+        environment: &Environment,
+        configuration: &Configuration,
+    ) -> Result<Option<BlockSize>> {
+        let Some(side) = &self.block_size else {
+            let needs_blocks =
+                environment.needs_blocks(self.interaction.as_deref(), configuration)?;
+            return Ok(needs_blocks.then(|| BlockSize::Memory(limits::memory())));
+        };
+        let side = require::positive("block_size", side)?;
+        let is_smaller = configuration
+            .cell
+            .lengths()
+            .iter()
+            .any(|edge| (edge / side).round() > 1.0);
+        Ok(is_smaller.then_some(BlockSize::Side(side)))
+    }
 }
 
 crate::document!(Stage, "forces", Forces);
@@ -41,7 +69,15 @@ impl Stage for Forces {
         let configuration = check.configuration()?;
         let mut forces = vec![Vector::zeros(); configuration.spheres.len()];
         add_external(&self.external, &configuration, &mut forces)?;
-        check.forces(self.interaction.as_deref()).map(drop)
+        let own = self.interaction.as_deref();
+        match self.blocks(check, &configuration)? {
+            Some(size) if self.block_size.is_some() => {
+                check.forces_in_blocks(own, size).at("block_size")
+            }
+            // If not even blocks fit, the whole box says best what to do.
+            Some(size) if check.forces_in_blocks(own, size).is_ok() => Ok(()),
+            _ => check.forces(own).map(drop),
+        }
     }
 
     fn takes_tilt(&self) -> bool {
@@ -50,8 +86,12 @@ impl Stage for Forces {
 
     fn run(&self, context: &mut Context) -> Result<()> {
         let mut model = context.forces(self.interaction.as_deref())?;
-        model.expect(pb_force::Need::Thermodynamics);
         let mut configuration = context.configuration()?.clone();
+        let blocks = self.blocks(context, &configuration)?;
+        if let Some(size) = blocks {
+            model = model.in_blocks(context.liquid()?, size)?;
+        }
+        model.expect(pb_force::Need::Thermodynamics);
         let count = configuration.spheres.len();
         let mut forces = vec![Vector::zeros(); count];
         let start = std::time::Instant::now();
@@ -78,11 +118,11 @@ impl Stage for Forces {
             context.result("lower_wall_pressure", lower, Dimension::Pressure);
             context.result("upper_wall_pressure", upper, Dimension::Pressure);
         }
-        context.result(
-            "free_energy",
-            model.free_energy(&configuration)?,
-            Dimension::Energy,
-        );
+        if blocks.is_none() {
+            let energy = model.free_energy(&configuration)?;
+            context.result("free_energy", energy, Dimension::Energy);
+            context.result("blocks", 1, Dimension::None);
+        }
         if let Some(energy) = external_energy {
             context.result("external_energy", energy, Dimension::Energy);
         }
