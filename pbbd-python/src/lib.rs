@@ -9,6 +9,7 @@ mod convert;
 mod job;
 mod model;
 mod simulation;
+mod subdomain;
 mod worker;
 
 use std::ffi::OsString;
@@ -42,5 +43,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(worker::set_threads, module)?)?;
     module.add_function(wrap_pyfunction!(model::free_energy_difference, module)?)?;
     module.add_class::<model::Model>()?;
+    module.add_class::<subdomain::Subdomain>()?;
     module.add_class::<simulation::Simulation>()
 }

@@ -12,7 +12,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use crate::convert::exception;
 
 /// How often signals are looked at and progress is shown.
-const TICK: Duration = Duration::from_millis(50);
+pub const TICK: Duration = Duration::from_millis(50);
 /// Whole runs go on in a pool, so its threads get the stack of a main thread.
 const STACK: usize = 8 << 20;
 

@@ -3,7 +3,7 @@
 Settings are dicts with the keys and unit strings of a pipeline, which
 ``pbbd --list`` shows. Bare numbers and all results are in the reduced units:
 the reference radius a, kT, e and the Brownian time. ``pbbd.ase`` has a
-calculator for ASE.
+calculator for ASE, and ``pbbd.lammps`` gives the forces to LAMMPS.
 """
 
 from . import _native

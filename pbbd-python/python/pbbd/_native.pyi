@@ -1,9 +1,12 @@
+from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias, final
 
+from ._atoms import Arrays
 from ._progress import Listener
 
 _Scales: TypeAlias = list[float | None]
+_Sum: TypeAlias = Callable[[list[float]], list[float]]
 
 VERSION: str
 
@@ -50,3 +53,20 @@ class Simulation:
     def free_energy(self) -> float: ...
     def save(self) -> bytes: ...
     def restore(self, saved: bytes) -> None: ...
+
+@final
+class Subdomain:
+    def __new__(cls, json: str) -> Subdomain: ...
+    @property
+    def first_warnings(self) -> list[str]: ...
+    def prepare(self, arrays: Arrays, sum: _Sum) -> float: ...
+    def solve(
+        self,
+        arrays: Arrays,
+        reach: float,
+        stiffness: float,
+        with_tensor: bool,
+        sum: _Sum,
+    ) -> tuple[bytes, bytes | None, str, int, list[str]]: ...
+    def extent(self) -> tuple[float | None, int]: ...
+    def audits(self) -> list[float]: ...

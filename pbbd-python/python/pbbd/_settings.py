@@ -24,13 +24,24 @@ Walls = Settings | Sequence[Settings]
 _DEEPEST = 60
 _MOST_THREADS = 1024
 
+_threads: int | None = None
+
 
 def set_threads(count: int | None) -> None:
     """Use so many threads from now on, or one a core for ``None``.
 
     No result depends on their number.
     """
-    _native.set_threads(0 if count is None else whole(count, "count", 1, _MOST_THREADS))
+    global _threads
+    _threads = None if count is None else whole(count, "count", 1, _MOST_THREADS)
+    _native.set_threads(_threads or 0)
+
+
+def share_cores(wish: str) -> None:
+    """Use one thread, as one of several ranks, unless the user has asked for more."""
+    if _threads is None:
+        count = int(wish) if wish.isdecimal() else 1
+        _native.set_threads(min(max(count, 1), _MOST_THREADS))
 
 
 def whole(value: int, name: str, least: int, most: int) -> int:
