@@ -40,20 +40,9 @@ pub fn run(options: &Options) -> Outcome {
 
 /// Puts the readers in a virtual environment under `target`, and returns its Python.
 fn install_readers() -> Outcome<PathBuf> {
-    let environment = root().join("target/interop-python");
-    let python = environment.join("bin/python");
-    if !python.exists() {
-        succeed(
-            Command::new("python3")
-                .args(["-m", "venv"])
-                .arg(&environment),
-        )?;
-    }
     let requirements = root().join("xtask/interop/requirements.txt");
-    succeed(
-        Command::new(&python)
-            .args(["-m", "pip", "install", "--quiet", "--requirement"])
-            .arg(requirements),
-    )?;
-    Ok(python)
+    crate::python::install(
+        "interop-python",
+        &["--requirement".as_ref(), requirements.as_ref()],
+    )
 }

@@ -5,6 +5,7 @@ mod install;
 mod interop;
 mod lint;
 mod program;
+mod python;
 mod validate;
 
 use std::process::ExitCode;

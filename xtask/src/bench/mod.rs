@@ -6,6 +6,7 @@ mod fitted;
 mod hydrodynamics;
 mod integrators;
 mod lammps;
+mod large;
 mod multigrid;
 mod paper;
 mod reading;
@@ -96,6 +97,18 @@ const SECTIONS: &[Section] = &[
         run: lammps::run,
     },
     Section {
+        name: "blocks",
+        run: large::blocks,
+    },
+    Section {
+        name: "ranks-fitted",
+        run: large::fitted_ranks,
+    },
+    Section {
+        name: "ranks-spectral",
+        run: large::spectral_ranks,
+    },
+    Section {
         name: "reading",
         run: reading::run,
     },
@@ -116,6 +129,9 @@ pub struct Options {
     /// Measure this binary, such as your own build of pbbd with more registered types
     #[arg(long, value_name = "PATH")]
     program: Option<PathBuf>,
+    /// For the sections `ranks-*`: use this Python, which has `pbbd[lammps]`, and install nothing
+    #[arg(long, value_name = "PATH")]
+    python: Option<PathBuf>,
     /// The systems that the sections `systems` and `fitted` run, with commas between them; all by default
     #[arg(long, value_name = "NAMES", value_delimiter = ',',
         value_parser = clap::builder::PossibleValuesParser::new(systems::SYSTEMS.map(|system| system.0)))]

@@ -1,8 +1,10 @@
 //! The paper's five results and the reference values, from the example pipelines.
 
+mod blocks;
 mod dynamics;
 mod findings;
 mod fitted;
+mod lammps;
 mod melting;
 mod paper;
 mod random;
@@ -48,12 +50,15 @@ const SECTIONS: &[Section] = &[
     ("fitted-averages", false, fitted::averages),
     ("fitted-changes", false, fitted::changes),
     ("fitted-large-box", false, fitted::large_box),
+    ("blocks", true, blocks::compare),
+    ("lammps-forces", false, lammps::forces),
+    ("lammps-dynamics", false, lammps::dynamics),
     ("melting-line", false, melting::line),
 ];
 
 #[derive(clap::Args)]
 pub struct Options {
-    /// The sections to run; by default all but `random`, `melting-line` and the three parts of `fitted`
+    /// The sections to run; by default all but `random`, `melting-line`, those with LAMMPS and the three parts of `fitted`
     #[arg(value_parser = clap::builder::PossibleValuesParser::new(SECTIONS.iter().map(|s| s.0)))]
     sections: Vec<String>,
     /// Fewer melting runs, shorter ones with `fitted`, and the reference values with `spectral` alone
@@ -65,7 +70,7 @@ pub struct Options {
     /// The number of periodic boxes in the section `random`, which adds three slits for every ten
     #[arg(long, default_value_t = 1000)]
     boxes: u64,
-    /// The seed of its first box
+    /// The seed of its first box, and of that of the section `blocks`
     #[arg(long, default_value_t = 0)]
     seed: u64,
     /// Keep the runs of the last call, and go on where it stopped
@@ -77,6 +82,9 @@ pub struct Options {
     /// Check this binary instead of building one
     #[arg(long, value_name = "PATH")]
     program: Option<PathBuf>,
+    /// For the sections with LAMMPS: use this Python, which has `pbbd[lammps]`, and install nothing
+    #[arg(long, value_name = "PATH")]
+    python: Option<PathBuf>,
 }
 
 /// What a section works with.
