@@ -104,7 +104,7 @@ impl Search<'_> {
                 ..
             } = trial;
             let coarse = system.snapshot();
-            let unseen = system.correction.unseen * (2.0 / forces.len().max(1) as f64).sqrt();
+            let unseen = system.correction.hidden_error(forces.len());
             let (rungs, controls) = (coarse.resolution.rungs, controls(system.has_links()));
             // Two large systems at once would set the peak of memory.
             let coarse_energy = self.free_energy(system).1;

@@ -37,14 +37,19 @@ impl Layout {
     }
 
     /// The frame with a pole at the closest contact of `sphere`, if that is not the box's.
-    pub fn frame(&self, problem: &Problem, sphere: usize) -> Option<Frame> {
+    pub fn frame(&self, background: &Background, sphere: usize) -> Option<Frame> {
+        let closest = self.closest_contact(background, sphere)?;
+        (!self.is_axial).then(|| Frame::along(closest.offset))
+    }
+
+    pub fn closest_contact(&self, background: &Background, sphere: usize) -> Option<&Neighbour> {
+        let radius = |sphere: usize| background.kinds[background.kind_of[sphere]].radius;
         let closeness = |other: &Neighbour| {
-            let radii = [sphere, other.sphere].map(|sphere| problem.spheres[sphere].radius);
+            let radii = [sphere, other.sphere].map(radius);
             other.gap / self.resolution.contact_gap(radii)
         };
         let contacts = self.linked(sphere).filter(|other| closeness(other) < 1.0);
-        let closest = contacts.min_by(|a, b| closeness(a).total_cmp(&closeness(b)))?;
-        (!self.is_axial).then(|| Frame::along(closest.offset))
+        contacts.min_by(|a, b| closeness(a).total_cmp(&closeness(b)))
     }
 
     /// Sets of spheres within which no two are linked, so that each set can be solved at once.

@@ -70,7 +70,7 @@ struct Pause {
 /// How a solve at the last resolution went.
 enum Warm {
     Solved(Vec<f64>),
-    /// It needs a new comparison. If that resolution had little to spare, the search starts there.
+    /// It needs a new comparison, and says whether the search should start at that resolution.
     Unchecked(bool),
     Failed,
 }
@@ -158,8 +158,10 @@ impl Spectral {
         let Some(evidence) = self.evidence.as_mut() else {
             return Warm::Failed;
         };
-        if !evidence.covers(layout.conditions(problem)) || layout.demand.bytes > self.memory_limit {
-            return Warm::Unchecked(evidence.is_close(evidence.allowed()));
+        let conditions = layout.conditions(problem);
+        let is_covered = evidence.covers(conditions) && layout.demand.bytes <= self.memory_limit;
+        if !is_covered || evidence.lacks_gap(conditions) {
+            return Warm::Unchecked(is_covered || evidence.is_close(evidence.allowed()));
         }
         let Some(mut correction) = self
             .contacts
@@ -219,7 +221,13 @@ impl Spectral {
             memory_limit: self.memory_limit,
             contacts: &mut self.contacts,
         };
-        let found = search.run(rungs, start)?;
+        let before = start.as_ref().map(|start| start.resolution);
+        let mut found = search.run(rungs, start)?;
+        if let (Some(earlier), Some(before)) = (&self.evidence, before)
+            && found.coarse.resolution.refines(&before)
+        {
+            found.evidence.inherit(earlier);
+        }
         self.coarser = Coarser::new(
             problem,
             (&found.coarse, &found.fine),

@@ -45,6 +45,9 @@ const LINK_FACTORS: [f64; RUNGS] = [1.0, 1.4, 2.0, 2.8, 4.0, 5.6];
 const LINK_DEGREES: [usize; 14] = [4, 5, 6, 7, 8, 10, 12, 14, 16, 20, 24, 28, 32, 40];
 /// No linked shell starts above this degree.
 const HIGHEST_FIRST_DEGREE: f64 = 20.0;
+/// A layer that holds more than this potential needs a second block of nodes where a gap is below this
+/// share of the width. With one, such pairs were 1.1 to 1.8% off.
+const PINCHED: (f64, f64) = (3.0, 0.2);
 
 fn offered_degree(wanted: f64) -> usize {
     let offered = LINK_DEGREES.into_iter().find(|&l| l as f64 >= wanted);
@@ -146,6 +149,11 @@ impl Resolution {
             && !self.shape.contains(&0)
     }
 
+    /// Whether it has the shells of `other`, and no lower rung.
+    pub fn refines(&self, other: &Self) -> bool {
+        self.width == other.width && (0..4).all(|at| self.rungs.0[at] >= other.rungs.0[at])
+    }
+
     /// The largest step of the grid.
     pub fn step(&self, lengths: [f64; 3]) -> f64 {
         (0..3)
@@ -206,7 +214,10 @@ impl Resolution {
                 offered_degree(need * LINK_FACTORS[self.rungs.of(Control::Links)]).max(self.degree)
             });
             // A high degree means a narrow gap, which the radial nodes must resolve too.
-            let blocks = 1 + self.rungs.of(Control::Nodes) + (degree - self.degree) / 10;
+            let is_pinched = kind(sphere).layer_drop.abs() > PINCHED.0
+                && near.iter().any(|other| other.gap < PINCHED.1 * self.width);
+            let more = ((degree - self.degree) / 10).max(usize::from(is_pinched));
+            let blocks = 1 + self.rungs.of(Control::Nodes) + more;
             Detail {
                 degree,
                 nodes: (blocks * BLOCK).min(MOST_NODES),

@@ -235,7 +235,7 @@ impl System {
             shell.centre = problem.cell.wrap(problem.spheres[sphere].position);
             shell.near.clear();
             shell.refactorings = 0;
-            shell.frame = layout.frame(problem, sphere);
+            shell.frame = layout.frame(background, sphere);
             shell.partition.own_base = own_base(template, &excess);
             let patch = &mut shell.patch;
             patch.place(template, shell.centre, grid);

@@ -32,10 +32,17 @@ const INTERVALS: [usize; 3] = [16, 64, 256];
 /// Evidence ends when the work, or the allowed error, has grown by this factor.
 const LARGE_CHANGE: f64 = 3.0;
 /// Below this gap, in radii, a narrower one tests nothing new: the pair solver has the difference.
-const TOUCHING: f64 = 0.04;
+pub const TOUCHING: f64 = 0.04;
 /// What the correction leaves there falls only as the square of the degree, so that two rungs differ
 /// by half of the coarser one's error.
 const SLOW_CONVERGENCE: f64 = 2.0;
+/// A second contact of a sphere meets its nodes otherwise than the table's did. That leaves about this
+/// share of its correction, which changes erratically with the degree.
+pub const ERROR_ASIDE: f64 = 0.1;
+/// Among few spheres the closest pair decides the error. Its gap, counted from this depth in radii,
+/// may leave the range in which a resolution was compared by this factor.
+const GAP_ORIGIN: f64 = 0.005;
+const GAP_FACTOR: f64 = 1.5;
 /// However fast the residual falls, this share of the forces' last change may still be to come. In ten
 /// suspensions it was 0.03 to 0.15 after two sweeps, while the residual fell to as little as 0.013.
 const LEAST_REMAINDER: f64 = 0.13;
@@ -117,6 +124,8 @@ pub struct Evidence {
     error: f64,
     allowed: f64,
     conditions: Conditions,
+    /// The range of the closest gaps in all comparisons that hold for this resolution.
+    gaps: [f64; 2],
     comparisons: usize,
     solves: usize,
 }
@@ -130,6 +139,7 @@ impl Evidence {
             error,
             allowed,
             conditions,
+            gaps: [conditions.closest_gap; 2],
             comparisons: 0,
             solves: 0,
         }
@@ -141,6 +151,22 @@ impl Evidence {
         self
     }
 
+    /// Takes over the gaps of `earlier` evidence, which was for a resolution that is nowhere finer.
+    pub fn inherit(&mut self, earlier: &Self) {
+        if earlier.is_proof {
+            let ([low, high], [lower, higher]) = (self.gaps, earlier.gaps);
+            self.gaps = [low.min(lower), high.max(higher)];
+        }
+    }
+
+    /// Whether few spheres have come to a closest gap unlike all that were compared.
+    pub fn lacks_gap(&self, now: Conditions) -> bool {
+        let [low, high] = self.gaps.map(|gap| gap + GAP_ORIGIN);
+        self.is_proof
+            && now.spheres as f64 <= FEW_AND_MANY[1]
+            && !(low / GAP_FACTOR..=high * GAP_FACTOR).contains(&(now.closest_gap + GAP_ORIGIN))
+    }
+
     fn interval(&self) -> usize {
         INTERVALS[self.comparisons.min(INTERVALS.len() - 1)]
     }
@@ -150,7 +176,7 @@ impl Evidence {
         self.solves = self.solves.saturating_add(1);
         self.solves < self.interval()
             && now.work < LARGE_CHANGE * self.conditions.work
-            && now.closest_gap.max(TOUCHING) > 0.5 * self.conditions.closest_gap
+            && now.closest_gap.max(TOUCHING) > 0.5 * self.gaps[0]
     }
 
     /// Counts a change of the medium, so that many small ones end the evidence as a large one does.
@@ -399,6 +425,21 @@ mod tests {
         assert!(Evidence::new(true, 0.02, 0.07, now(50.0, 0.03)).covers(now(50.0, 0.0)));
         assert!(evidence().suffices(0.04) && !evidence().suffices(0.03));
         assert!(evidence().is_outgrown(0.22) && !evidence().is_outgrown(0.2));
+    }
+
+    #[test]
+    fn few_spheres_are_compared_at_each_new_gap_but_only_once() {
+        let at = |closest_gap, spheres| Conditions {
+            closest_gap,
+            spheres,
+            ..START
+        };
+        assert!(evidence().lacks_gap(at(0.95, 12)) && evidence().lacks_gap(at(0.38, 12)));
+        assert!(!evidence().lacks_gap(at(0.85, 12)) && !evidence().lacks_gap(at(0.95, 108)));
+        let mut later = Evidence::new(true, 0.02, 0.07, at(0.02, 12));
+        later.inherit(&evidence());
+        assert!(!later.lacks_gap(at(0.85, 12)) && !later.lacks_gap(at(0.1, 12)));
+        assert!(later.lacks_gap(at(0.001, 12)));
     }
 
     #[test]

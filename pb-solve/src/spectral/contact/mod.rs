@@ -18,6 +18,7 @@ use super::background::{Background, Kind};
 use super::layout::Layout;
 use super::resolution::{Control, Detail, Resolution};
 use super::system::inverted;
+use super::trust::{ERROR_ASIDE, TOUCHING};
 use crate::pair::SMALLEST_GAP;
 use crate::{Accuracy, Problem, Unresolved};
 use pair::{Pair, Terms};
@@ -44,7 +45,17 @@ pub struct Correction {
     pub unresolved: Unresolved,
     /// The largest error that one of these pairs can meet at another gap, where a comparison of
     /// two resolutions has not looked: between the knots, or uncorrected once it has parted.
-    pub unseen: f64,
+    unseen: f64,
+    /// The sum of the squares of what is added at tight contacts that lie at no pole.
+    aside: f64,
+}
+
+impl Correction {
+    /// The rms error among so many `spheres` that two resolutions may agree in.
+    pub fn hidden_error(&self, spheres: usize) -> f64 {
+        let squares = (2.0 * self.unseen.powi(2)).max(ERROR_ASIDE.powi(2) * self.aside);
+        (squares / spheres.max(1) as f64).sqrt()
+    }
 }
 
 /// The liquid in which the pairs are solved. The tables follow from it, so only it is saved.
@@ -89,6 +100,8 @@ struct Contact {
     terms: Vec<(Entry, f64)>,
     /// The entry at the gap of contact, from which the free energy is counted.
     top: Entry,
+    /// Whether it is tight, and yet the pole of the sphere's nodes lies at another contact.
+    is_aside: bool,
     /// How far the gap is below the lowest knot.
     below: f64,
 }
@@ -180,6 +193,7 @@ impl Contacts {
             let at_top = self.missing[&contact.top].forces[contact.side];
             let between_knots = BETWEEN_KNOTS * self.ripple(contact);
             correction.unseen = correction.unseen.max(at_top.abs()).max(between_knots);
+            correction.aside += f64::from(contact.is_aside) * force * force;
             // Each of the two spheres lists the contact, and takes half of what they share.
             correction.unresolved.free_energy += 0.5 * (energy + contact.below * force);
             correction.unresolved.virial += 0.5 * across * contact.offset * axis.transpose();
@@ -217,6 +231,7 @@ impl Contacts {
     fn list(&self, background: &Background, layout: &Layout) -> Option<Vec<Contact>> {
         let (resolution, mut contacts) = (layout.resolution, Vec::new());
         for sphere in 0..layout.near.len() {
+            let pole = (layout.closest_contact(background, sphere)).map(|other| other.offset);
             for other in layout.linked(sphere) {
                 let spheres = [sphere, other.sphere];
                 let own = spheres.map(|sphere| background.kind_of[sphere]);
@@ -275,6 +290,8 @@ impl Contacts {
                         .zip(weights.map(|w| scale * w))
                         .collect(),
                     top: entry(intervals),
+                    is_aside: pole != Some(other.offset)
+                        && other.gap < TOUCHING * background.kinds[own[0]].radius,
                     below: (SMALLEST_GAP - gap).max(0.0),
                 });
             }

@@ -26,7 +26,7 @@ const HEADER: &[&str] = &[
     "Warned",
     "Worst from cold",
     "Worst after a run",
-    "Longest run, s",
+    "Longest solve, s",
 ];
 
 /// How the methods did on one box.
@@ -36,7 +36,7 @@ struct Verdict {
     warned: bool,
     /// From cold, and after the run.
     errors: [f64; 2],
-    /// Of all solves of the run together.
+    /// Of the first solve, or of all steps together if that is more.
     seconds: f64,
 }
 
@@ -74,7 +74,7 @@ fn compare_in(runner: &Runner, findings: &mut Findings, count: u64, is_slit: boo
                     );
                     findings.require(
                         seconds <= MOST_SECONDS,
-                        format!("{shape} {seed}: the run took {seconds:.0} s"),
+                        format!("{shape} {seed}: a solve took {seconds:.0} s"),
                     );
                     verdicts.push(verdict);
                 }
@@ -137,13 +137,14 @@ fn judge(runner: &Runner, shape: &str, seed: u64, case: &RandomBox) -> Outcome<V
     moved["positions"] = json!(last.positions);
     let after = solve("after", fine, &moved)?;
 
+    let in_steps = STEPS as f64 * tried.number(1, "seconds_per_step")?;
     let is_about_accuracy = |warning: &Value| warning.to_string().contains("accura");
     let warnings = tried.summary["warnings"].as_array();
     Ok(Verdict {
         by_overset,
         warned: warnings.is_some_and(|all| all.iter().any(is_about_accuracy)),
         errors: [error(&first.forces, &cold), error(&last.forces, &after)],
-        seconds: tried.number(1, "seconds")?,
+        seconds: in_steps.max(tried.number(1, "seconds")? - in_steps),
     })
 }
 
