@@ -67,10 +67,13 @@ pub struct Options {
     /// A method for the sections `pressure`, `boxes`, `pairs` and `chemistry`; by default all
     #[arg(long, value_parser = ["spectral", "newton-multigrid", "sor"])]
     method: Vec<String>,
-    /// The number of periodic boxes in the section `random`, which adds three slits for every ten
+    /// The number of periodic boxes in the section `random`
     #[arg(long, default_value_t = 1000)]
     boxes: u64,
-    /// The seed of its first box, and of that of the section `blocks`
+    /// The number of its slits
+    #[arg(long, default_value_t = 300)]
+    slits: u64,
+    /// The seed of its first box and of its first slit, and of that of the section `blocks`
     #[arg(long, default_value_t = 0)]
     seed: u64,
     /// Keep the runs of the last call, and go on where it stopped

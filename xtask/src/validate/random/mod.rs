@@ -17,7 +17,6 @@ const JUDGE_ACCURACY: f64 = 3e-3;
 /// Below this gap `overset` makes no promise, and a finer `spectral` is the judge.
 const NARROW: f64 = 0.05;
 const MOST_SECONDS: f64 = 10.0;
-const SLITS_A_BOX: f64 = 0.3;
 const STEPS: usize = 5;
 const HEADER: &[&str] = &[
     "Chemistry",
@@ -41,14 +40,8 @@ struct Verdict {
 }
 
 pub fn compare(runner: &Runner, findings: &mut Findings) -> Outcome {
-    let boxes = runner.options.boxes;
-    compare_in(runner, findings, boxes, false)?;
-    compare_in(
-        runner,
-        findings,
-        (boxes as f64 * SLITS_A_BOX).ceil() as u64,
-        true,
-    )
+    compare_in(runner, findings, runner.options.boxes, false)?;
+    compare_in(runner, findings, runner.options.slits, true)
 }
 
 fn compare_in(runner: &Runner, findings: &mut Findings, count: u64, is_slit: bool) -> Outcome {
