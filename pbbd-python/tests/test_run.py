@@ -52,7 +52,7 @@ def test_the_command_keeps_its_exit_status() -> None:
     assert missing.returncode == 2 and "absent.yaml" in missing.stderr
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/large-boxes.md"])
 def test_the_python_of_the_manual_runs(page: str) -> None:
     text = (REPOSITORY / page).read_text(encoding="utf-8")
     blocks = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
