@@ -243,7 +243,7 @@ impl Auto {
         Ok(())
     }
 
-    fn new_method(&self, problem: &Problem) -> Result<Box<dyn Method>, SolveError> {
+    pub(crate) fn new_method(&self, problem: &Problem) -> Result<Box<dyn Method>, SolveError> {
         let method = (self.make_method)()?;
         problem.check_tilt(method.as_ref())?;
         Ok(method)

@@ -47,7 +47,11 @@ impl Solver {
                 problem.check_tilt(method.as_ref())?;
                 method.plan(problem)
             }
-            Self::Auto(auto) => auto.plan(problem),
+            Self::Auto(auto) if Auto::pairs_are_promising(problem, auto.accuracy()) => {
+                auto.plan(problem)
+            }
+            // Its own plan would settle for pair forces where the field does not fit.
+            Self::Auto(auto) => auto.new_method(problem)?.plan(problem),
             Self::Pairs(accuracy, _) => Ok(PairSum::new(problem, *accuracy)?.plan(problem)),
         }
     }

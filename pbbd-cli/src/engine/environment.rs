@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use pb_sim::models::{BlockSize, in_blocks, pairs_look_cheaper};
+
 use super::check::LEAST_FIELD_BYTES;
 use super::no_tilt;
 use crate::base::error::{in_keys, is_of_memory};
@@ -67,14 +69,20 @@ impl Environment {
         }
     }
 
-    /// Whether the whole of `configuration` is beyond the memory, and could be solved in blocks.
+    /// Whether the whole of `configuration` is beyond the memory, and its blocks are not.
     pub(crate) fn needs_blocks(
         &self,
         own: Option<&dyn Interaction>,
         configuration: &Configuration,
     ) -> Result<bool> {
         let mut model = self.build(own)?;
-        model.expect(pb_force::Need::Thermodynamics);
+        let (Ok(liquid), Some(accuracy)) = (self.liquid(), self.interaction(own).accuracy()) else {
+            return Ok(false);
+        };
+        // `auto` would settle for doubtful pair forces where the field does not fit.
+        if model.chooses_method() && !pairs_look_cheaper(liquid, configuration, accuracy, None) {
+            model.expect(pb_force::Need::Field);
+        }
         let is_field = model.has_field() && !model.chooses_method();
         let least = f64::from(is_field) * LEAST_FIELD_BYTES * configuration.spheres.len() as f64;
         let is_too_large = least > limits::memory()
@@ -82,7 +90,9 @@ impl Environment {
                 Ok(plan) => plan.bytes > limits::memory(),
                 Err(error) => is_of_memory(&error),
             };
-        Ok(is_too_large && model.into_block().is_some())
+        let plan =
+            || in_blocks(model, liquid, BlockSize::Memory(limits::memory()))?.plan(configuration);
+        Ok(is_too_large && plan().is_ok())
     }
 
     pub(crate) fn build(&self, own: Option<&dyn Interaction>) -> Result<Box<dyn ForceModel>> {

@@ -53,7 +53,10 @@ fn blocks_give_the_forces_the_charges_and_the_pressure_of_the_whole() {
 #[test]
 fn a_box_beyond_the_memory_is_planned_in_blocks() {
     let sandbox = Sandbox::new();
-    sandbox.write("large.yaml", pipeline("[60, 6, 6]", ""));
+    sandbox.write(
+        "large.yaml",
+        pipeline("[60, 6, 6]", "interaction: {type: auto}"),
+    );
     let mut command = Command::new("sh");
     let script = r#"ulimit -v 1200000; exec "$0" large.yaml --check --threads 1"#;
     command

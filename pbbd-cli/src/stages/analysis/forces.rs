@@ -74,9 +74,8 @@ impl Stage for Forces {
             Some(size) if self.block_size.is_some() => {
                 check.forces_in_blocks(own, size).at("block_size")
             }
-            // If not even blocks fit, the whole box says best what to do.
-            Some(size) if check.forces_in_blocks(own, size).is_ok() => Ok(()),
-            _ => check.forces(own).map(drop),
+            Some(size) => check.forces_in_blocks(own, size),
+            None => check.forces(own).map(drop),
         }
     }
 
