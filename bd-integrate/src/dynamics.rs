@@ -9,7 +9,8 @@ use crate::hard_core::HardCore;
 use crate::mobility::{FreeDraining, Mobility};
 use crate::state::{Point, Tally};
 use crate::step::{Buffers, Interval, Machinery, Reach};
-use crate::{DynamicsError, Euler, Force, Integrator, Noise, State, StepError, System};
+use crate::vigil::Vigil;
+use crate::{DynamicsError, Euler, Force, Integrator, Noise, State, StepError, System, shares};
 
 /// A step is halved at most this often.
 const DEEPEST: u32 = 16;
@@ -36,6 +37,7 @@ pub struct Dynamics {
     reach: Reach,
     displacements: Vec<Vector>,
     next: Point,
+    vigil: Vigil,
 }
 
 impl Dynamics {
@@ -47,6 +49,7 @@ impl Dynamics {
             reach: DEFAULT_REACH,
             displacements: system.zeros(),
             next: Point::default(),
+            vigil: Vigil::default(),
             machinery: Machinery {
                 mobility: Box::new(FreeDraining::default()),
                 external: Vec::new(),
@@ -189,6 +192,7 @@ impl Dynamics {
             system.check_count(list)?;
         }
         require_positive("dt", state.dt)?;
+        self.vigil.renew();
         (self.machinery.mobility).update(&self.machinery.system, &point.positions)?;
 
         let mut noise = std::mem::take(&mut self.displacements);
@@ -264,7 +268,7 @@ impl Dynamics {
         let draw = self.noise.draw_part(step, part);
         self.machinery.mobility.noise(&draw, values)?;
         let scale = time.sqrt();
-        values.iter_mut().for_each(|value| *value *= scale);
+        shares::update(values, |_, value| *value *= scale);
         Ok(())
     }
 }

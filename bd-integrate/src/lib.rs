@@ -37,10 +37,12 @@ pub mod mobility;
 mod noise;
 pub mod observe;
 mod relaxation;
+mod shares;
 mod state;
 mod step;
 mod system;
 mod time_step;
+mod vigil;
 
 pub use dynamics::Dynamics;
 pub use error::{DynamicsError, StepError};

@@ -7,7 +7,7 @@ use crate::force::{AnyForce, Halt, total_force};
 use crate::hard_core::{Collision, HardCore, Support};
 use crate::mobility::Mobility;
 use crate::state::{Point, Tally};
-use crate::{Integrator, System};
+use crate::{Integrator, System, shares};
 
 /// With hydrodynamics a flight is cut into legs with about this many collisions a sphere.
 const COLLISIONS_A_LEG: f64 = 0.03;
@@ -244,12 +244,16 @@ impl Step<'_> {
         let time = self.interval.end_time;
         self.to.external = self.machinery.evaluate(self.force, self.to, time)?;
         let (from, to) = (self.from, &*self.to);
-        for (sphere, &mobility) in self.machinery.system.mobilities().iter().enumerate() {
-            let square = (mobility * (to.forces[sphere] - from.forces[sphere])).norm_squared();
-            let moved = to.positions[sphere] - from.positions[sphere];
-            self.encounters[0] += square;
-            self.encounters[1] += (square * moved.norm_squared()).sqrt();
-        }
+        let mobilities = self.machinery.system.mobilities();
+        let encounters = sum_of_two(mobilities.len(), |sphere| {
+            let change = mobilities[sphere] * (to.forces[sphere] - from.forces[sphere]);
+            let (square, moved) = (
+                change.norm_squared(),
+                to.positions[sphere] - from.positions[sphere],
+            );
+            [square, (square * moved.norm_squared()).sqrt()]
+        });
+        self.encounters = [0, 1].map(|at| self.encounters[at] + encounters[at]);
         Ok(())
     }
 }
@@ -297,11 +301,13 @@ impl Machinery {
         }
         tally.encounter_stiffness.add(squares, products);
         (tally.contact_stiffness).add(support.stiffness, support.contacts as f64);
-        for (sphere, &radius) in self.system.radii().iter().enumerate() {
+        let radii = self.system.radii();
+        let [work, squares] = sum_of_two(radii.len(), |sphere| {
             let moved = to.positions[sphere] - from.positions[sphere];
             let work = (from.forces[sphere] - to.forces[sphere]).dot(&moved);
-            tally.stiffness.add(work, radius * moved.norm_squared());
-        }
+            [work, radii[sphere] * moved.norm_squared()]
+        });
+        tally.stiffness.add(work, squares);
         Ok(())
     }
 
@@ -390,13 +396,19 @@ impl Machinery {
 
 impl Interval<'_> {
     fn is_exceeded(&self, system: &System, forces: &[Vector]) -> bool {
-        let spheres = system.radii().iter().zip(system.mobilities());
-        spheres.zip(forces).any(|((radius, mobility), force)| {
+        let (radii, mobilities) = (system.radii(), system.mobilities());
+        shares::any(forces.len(), |sphere| {
+            let (radius, mobility, force) = (radii[sphere], mobilities[sphere], forces[sphere]);
             let allowed = (self.reach.radii * radius).powi(2);
             let allowed = allowed.max(self.reach.random_steps.powi(2) * 2.0 * mobility * self.dt);
             (mobility * self.dt).powi(2) * force.norm_squared() > allowed
         })
     }
+}
+
+fn sum_of_two(count: usize, terms: impl Fn(usize) -> [f64; 2] + Sync) -> [f64; 2] {
+    let add = |a: [f64; 2], b: [f64; 2]| [a[0] + b[0], a[1] + b[1]];
+    shares::gather(0..count, &|part| part.map(&terms).fold([0.0; 2], add), add)
 }
 
 pub(crate) fn add(sums: &mut [Vector], terms: &[Vector], factor: f64) {

@@ -1,5 +1,7 @@
 //! Forces, energy and virial of a potential, without any audit.
 
+use std::sync::Mutex;
+
 use nalgebra::Matrix3;
 use pb_grid::{NeighbourList, SimulationBox, Sphere, Vector};
 use pb_solve::{Problem, SolveError};
@@ -13,7 +15,9 @@ use crate::{Potential, PotentialError};
 
 /// Fewer spheres are done before another thread wakes up.
 const SPHERES_PER_THREAD: usize = 128;
-/// The same for the sum of the threads' parts.
+/// A thread takes so many at a time: few enough that none falls asleep while another finishes.
+const SPHERES_PER_TASK: usize = 48;
+/// And so many in the sum of the threads' parts.
 const SPHERES_PER_SUM: usize = 2048;
 /// The fixed point holds this many times the largest force of a pair.
 const HEADROOM: f64 = 256.0;
@@ -101,6 +105,7 @@ impl Evaluator {
     /// For a part of a larger box. The first `own` spheres are the part; up to `near` follow all
     /// others within a gap of [`Potential::cutoff`] of those, and then all within that gap of these.
     /// Only the part's own forces are whole, and the totals of all parts add up to those of the box.
+    #[doc(hidden)]
     pub fn totals_of_part(
         &mut self,
         cell: &SimulationBox,
@@ -159,51 +164,52 @@ impl Evaluator {
         }
         self.list.update(cell, spheres, self.model.form.cutoff)?;
         let threads = (centres / SPHERES_PER_THREAD).clamp(1, rayon::current_num_threads());
-        let each = centres.div_ceil(threads).max(1);
         self.sites.resize(centres, Site::default());
-        (self.workspaces).resize_with(centres.div_ceil(each), Workspace::default);
-        let (model, list, mut shares) = (&self.model, &self.list, shares.chunks_mut(each));
-        let parts = (self.sites.chunks_mut(each).zip(&mut self.workspaces)).enumerate();
-        let tasks = parts.map(|(part, (sites, workspace))| Task {
-            model,
-            spheres,
-            list,
-            height: cell.is_slit().then(|| cell.lengths()[2]),
-            first: part * each,
-            sites,
-            shares: shares.next().unwrap_or_default(),
-            workspace,
-        });
-        let run = |task: Task| {
-            task.workspace.received.clear();
-            (task.workspace.received).resize(model.cast.member_of.len(), [0; 3]);
-            pulp::Arch::new().dispatch(task);
+        self.workspaces.resize_with(threads, Workspace::default);
+        let mut shares = shares.chunks_mut(SPHERES_PER_TASK);
+        let parts = (self.sites.chunks_mut(SPHERES_PER_TASK))
+            .map(|sites| (sites, shares.next().unwrap_or_default()));
+        // A thread takes the next part when it is free, since cores are seldom equally fast.
+        let (model, list, parts) = (&self.model, &self.list, Mutex::new(parts.enumerate()));
+        let work = |workspace: &mut Workspace| {
+            workspace.received.clear();
+            (workspace.received).resize(model.cast.member_of.len(), [0; 3]);
+            let next = || parts.lock().ok()?.next();
+            for (part, (sites, shares)) in std::iter::from_fn(next) {
+                pulp::Arch::new().dispatch(Task {
+                    model,
+                    spheres,
+                    list,
+                    height: cell.is_slit().then(|| cell.lengths()[2]),
+                    first: part * SPHERES_PER_TASK,
+                    sites,
+                    shares,
+                    workspace,
+                });
+            }
         };
-        if threads == 1 {
-            tasks.for_each(run);
-        } else {
-            tasks.collect::<Vec<_>>().into_par_iter().for_each(run);
-        }
+        self.workspaces.par_iter_mut().for_each(work);
         self.collect(forces)
     }
 
     fn collect(&self, forces: &mut [Vector]) -> Result<(), PotentialError> {
         let (quantum, limit) = (self.model.quantum, self.model.quantum * MOST_QUANTA);
-        let is_absurd = |(sphere, force): &mut (usize, &mut Vector)| {
-            let site = self.sites.get(*sphere).copied().unwrap_or_default();
-            let mut sums = [0i64; 3];
-            for workspace in &self.workspaces {
-                for (sum, part) in sums.iter_mut().zip(workspace.received[*sphere]) {
-                    *sum = sum.wrapping_add(part);
-                }
-            }
-            **force = site.force + Vector::from(sums.map(|sum| sum as f64 * quantum));
-            site.squares > limit * limit || !(site.squares + limit * limit).is_finite()
-        };
         let shares = forces.par_chunks_mut(SPHERES_PER_SUM).enumerate();
         let absurd = shares.find_map_first(|(share, forces)| {
-            let mut each = (share * SPHERES_PER_SUM..).zip(forces);
-            each.find_map(|mut each| is_absurd(&mut each).then_some(each.0))
+            for (sphere, force) in (share * SPHERES_PER_SUM..).zip(forces) {
+                let site = self.sites.get(sphere).copied().unwrap_or_default();
+                let mut sums = [0i64; 3];
+                for workspace in &self.workspaces {
+                    for (sum, part) in sums.iter_mut().zip(workspace.received[sphere]) {
+                        *sum = sum.wrapping_add(part);
+                    }
+                }
+                *force = site.force + Vector::from(sums.map(|sum| sum as f64 * quantum));
+                if site.squares > limit * limit || !(site.squares + limit * limit).is_finite() {
+                    return Some(sphere);
+                }
+            }
+            None
         });
         absurd.map_or(Ok(()), |sphere| Err(PotentialError::Absurd { sphere }))
     }

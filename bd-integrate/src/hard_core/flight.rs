@@ -7,8 +7,8 @@ use pb_grid::Vector;
 
 use super::candidates::{Candidate, Candidates};
 use super::{CLEARANCE, HardCore};
-use crate::System;
 use crate::force::Halt;
+use crate::{System, shares};
 
 /// A flight is cut into legs of one mean distance, which bounds the pairs to look at.
 const MOST_LEGS: f64 = 1000.0;
@@ -57,6 +57,8 @@ pub(super) struct Buffers {
     queue: BinaryHeap<Reverse<Event>>,
     /// Each sphere's number of collisions, and the time at which its position holds.
     clocks: Vec<(usize, f64)>,
+    /// The candidates that are bound to meet as a leg begins, and when.
+    waits: Vec<(usize, f64)>,
     collisions: Vec<Collision>,
     saved: [Vec<Vector>; 2],
 }
@@ -70,8 +72,7 @@ impl HardCore {
         flights: &mut [Vector],
     ) -> Result<(), Halt> {
         let longest = |flights: &[Vector]| {
-            let squares = flights.iter().map(Vector::norm_squared);
-            squares.fold(0.0, |a, b| if b > a { b } else { a }).sqrt()
+            shares::largest(flights.len(), |sphere| flights[sphere].norm_squared()).sqrt()
         };
         self.flight.collisions.clear();
         let mut speed = longest(flights);
@@ -126,21 +127,30 @@ impl Leg<'_> {
         self.buffers.queue.clear();
         self.buffers.clocks.clear();
         self.buffers.clocks.resize(count, (0, begin));
-        for (place, pair) in self.candidates.pairs.iter().enumerate() {
+        let mut waits = std::mem::take(&mut self.buffers.waits);
+        let wait = |place, pair: &Candidate| {
             let offset = self.positions[pair.second] - self.positions[pair.first] + pair.shift;
-            if let Some(wait) = self.time_to_contact(pair, offset, self.end - begin) {
-                self.enqueue(begin + wait, pair.first, Some(place));
-            }
+            Some((place, self.time_to_contact(pair, offset, self.end - begin)?))
+        };
+        self.candidates.sift(wait, &mut waits);
+        for &(place, wait) in &waits {
+            self.enqueue(
+                begin + wait,
+                self.candidates.pairs[place].first,
+                Some(place),
+            );
         }
+        self.buffers.waits = waits;
         if self.system.cell().is_slit() {
             (0..count).for_each(|sphere| self.foresee_wall(sphere, begin));
         }
         if !self.buffers.queue.is_empty() && !self.collide_all()? {
             return Ok(false);
         }
-        for sphere in 0..count {
-            self.positions[sphere] = self.position(sphere, self.end);
-        }
+        let (clocks, flights, end) = (&self.buffers.clocks, &*self.flights, self.end);
+        shares::update(self.positions, |sphere, position| {
+            *position += (end - clocks[sphere].1) * flights[sphere];
+        });
         Ok(true)
     }
 

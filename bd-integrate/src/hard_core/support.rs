@@ -7,8 +7,9 @@
 use pb_grid::Vector;
 
 use super::HardCore;
-use crate::System;
+use super::candidates::Candidate;
 use crate::force::Halt;
+use crate::{System, shares};
 
 /// Two spheres, or a sphere and a wall, that a step may bring together.
 pub(super) struct Contact {
@@ -55,20 +56,9 @@ impl HardCore {
         forces: &mut [Vector],
     ) -> Result<Support, Halt> {
         let mobilities = system.mobilities();
-        let (mut fastest, mut speed_squared) = (0.0, 0.0);
-        for (&mobility, force) in mobilities.iter().zip(&*forces) {
-            let square = mobility * mobility * force.norm_squared();
-            speed_squared = if square > speed_squared {
-                square
-            } else {
-                speed_squared
-            };
-            fastest = if mobility > fastest {
-                mobility
-            } else {
-                fastest
-            };
-        }
+        let square = |sphere: usize| mobilities[sphere].powi(2) * forces[sphere].norm_squared();
+        let speed_squared = shares::largest(forces.len(), square);
+        let fastest = shares::largest(mobilities.len(), |sphere| mobilities[sphere]);
         let mut support = Support::default();
         if speed_squared == 0.0 {
             return Ok(support);
@@ -117,21 +107,19 @@ impl HardCore {
     ) -> Result<(), Halt> {
         self.candidates.cover(system, positions, reach)?;
         let (radii, mobilities) = (system.radii(), system.mobilities());
-        self.contacts.clear();
-        for pair in &self.candidates.pairs {
+        let contact = |_, pair: &Candidate| {
             let offset = positions[pair.second] - positions[pair.first] + pair.shift;
-            if offset.norm_squared() < (pair.contact + 2.0 * reach).powi(2) {
-                self.contacts.push(Contact {
-                    first: pair.first,
-                    second: Some(pair.second),
-                    normal: offset.normalize(),
-                    gap: offset.norm() - pair.contact,
-                    distance: pair.contact,
-                    mobility: mobilities[pair.first] + mobilities[pair.second],
-                    load: 0.0,
-                });
-            }
-        }
+            (offset.norm_squared() < (pair.contact + 2.0 * reach).powi(2)).then(|| Contact {
+                first: pair.first,
+                second: Some(pair.second),
+                normal: offset.normalize(),
+                gap: offset.norm() - pair.contact,
+                distance: pair.contact,
+                mobility: mobilities[pair.first] + mobilities[pair.second],
+                load: 0.0,
+            })
+        };
+        self.candidates.sift(contact, &mut self.contacts);
         self.contacts.sort_unstable_by(|a, b| {
             ((a.first, a.second).cmp(&(b.first, b.second))).then(a.gap.total_cmp(&b.gap))
         });
