@@ -151,6 +151,7 @@ impl FittedBlock {
         forces: &mut [Vector],
         sum: Sum,
     ) -> Result<SolveReport, PotentialError> {
+        around.check(own, Some(forces))?;
         let (part, volume) = (
             Part {
                 around,

@@ -125,10 +125,7 @@ impl Fitted {
         problem: &Problem,
         forces: &mut [Vector],
     ) -> Result<SolveReport, PotentialError> {
-        if forces.len() != problem.spheres.len() {
-            let message = "the forces and the spheres differ in number; give one force a sphere";
-            return Err(SolveError::Invalid(message.into()).into());
-        }
+        problem.check_forces(forces)?;
         let late_warnings = self.dismiss_witness();
         self.is_solved = false;
         self.place(problem)?;
@@ -183,7 +180,7 @@ impl Fitted {
 
     /// What solves the field in blocks, in place of the fit.
     pub fn block(&self) -> Block {
-        Block::of_auto(self.accuracy, self.is_closed, self.solver(1.0).auto)
+        Block::of_auto(self.accuracy, self.solver(1.0).auto)
     }
 
     /// The latest potential, whether or not it is [in use](Self::is_in_use).
@@ -269,7 +266,7 @@ impl Fitted {
     fn solver(&self, share: f64) -> Solver {
         let (mut accuracy, make_method) = (self.accuracy, self.make_method.clone());
         accuracy.relative *= share;
-        let mut auto = Auto::new(accuracy, !self.is_closed, move || make_method());
+        let mut auto = Auto::new(accuracy, self.is_closed, move || make_method());
         auto.set_need(self.need);
         Solver {
             auto,
@@ -318,7 +315,7 @@ impl Fitted {
         if want == Want::Lesson {
             let medium = match teacher.auto.outcome(problem, Need::Forces)? {
                 Outcome::Field(solution) => Some(solution.medium().clone()),
-                Outcome::Pairs(..) => None,
+                _ => None,
             };
             let mut lesson = Lesson {
                 spheres: None,

@@ -44,7 +44,9 @@ pub use dlvo::Dlvo;
 pub use fit::{FitError, YukawaFit};
 pub use melting::ScaledState;
 pub use pair::{ProbedForce, isolated_pair, partner};
-pub use pair_sum::{ExactPairs, ManyBody, Node, PairSum, PairTotals};
+#[doc(hidden)]
+pub use pair_sum::{ExactPairs, Node};
+pub use pair_sum::{ManyBody, PairSum, PairTotals};
 pub use renormalize::Renormalization;
 pub use solution::Solution;
 pub use stress::forces;

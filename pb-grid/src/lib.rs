@@ -36,12 +36,16 @@ mod tilt;
 pub use blocks::Blocks;
 pub use cartesian::{CartesianGrid, CartesianLaplacian};
 pub use error::GeometryError;
+#[doc(hidden)]
 pub use interpolation::lagrange_weights;
 pub use lattice::Lattice;
+#[doc(hidden)]
 pub use neighbour_list::NeighbourList;
 pub use neighbours::{CellList, Neighbour};
 pub use packing::random_packing;
-pub use pairs::{Pair, PairScatter, PairSearch, PairWorkspace};
+#[doc(hidden)]
+pub use pairs::PairScatter;
+pub use pairs::{Pair, PairSearch, PairWorkspace};
 pub use radial::RadialGrid;
 pub use separation::{Overlaps, separate};
 pub use shell::{ShellGrid, ShellLaplacian, SurfaceData};

@@ -1,5 +1,7 @@
 //! The box that holds the spheres.
 
+mod stored;
+
 use nalgebra::Matrix3;
 
 use crate::{GeometryError, Vector, tilt};
@@ -20,12 +22,11 @@ const FLATTEST: f64 = 1e-8;
 /// assert_eq!(cell.nearest_image(Vector::new(9.0, 1.0, -5.0)), Vector::new(-1.0, 1.0, 1.0));
 /// # Ok::<(), pb_grid::GeometryError>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SimulationBox {
     lengths: [f64; 3],
     slit: bool,
     /// The edges, as rows, unless they run along x, y and z.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     tilted: Option<[[f64; 3]; 3]>,
 }
 

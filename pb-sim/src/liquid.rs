@@ -175,11 +175,12 @@ impl Liquid {
     }
 
     /// ½ Σ z²c of the salt.
-    pub fn ionic_strength(&self) -> f64 {
+    fn ionic_strength(&self) -> f64 {
         self.kappa * self.kappa / (2.0 * self.medium.coupling())
     }
 
     /// Zλ_B/a of the sphere for which that is largest in size.
+    #[doc(hidden)]
     pub fn strongest_reduced_charge(&self, configuration: &Configuration) -> Option<f64> {
         (configuration.spheres.iter().zip(&configuration.charges))
             .map(|(sphere, charge)| charge / sphere.radius)
@@ -189,6 +190,7 @@ impl Liquid {
 
     /// The acid or base that gives water this `ph`, and the ionic strength, both in mM, if the
     /// first exceeds the second. The liquid gets no ions from a pH, so it then screens too weakly.
+    #[doc(hidden)]
     pub fn lacks_ions_for(&self, ph: f64, units: &Units) -> Option<(f64, f64)> {
         let (millimolar, _) = units.laboratory(Dimension::Concentration)?;
         let needed = 1e3 * 10_f64.powf((-ph).max(ph - WATER_PK));

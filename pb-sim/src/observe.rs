@@ -60,6 +60,7 @@ impl Lindemann {
     }
 
     /// The mean square displacement at the [`LIMIT`](Self::LIMIT).
+    #[doc(hidden)]
     pub fn limiting_square(mean_distance: f64) -> f64 {
         (Self::LIMIT * mean_distance).powi(2)
     }

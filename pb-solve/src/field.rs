@@ -94,6 +94,12 @@ pub trait Field: Sync {
     /// The field at any image of `point`, or `None` inside a sphere or a wall.
     fn sample(&self, point: Vector) -> Option<FieldSample>;
 
+    /// A [`sample`](Self::sample) at each of the `points`. It may be several times quicker, if those
+    /// that follow each other lie close together.
+    fn sample_cluster(&self, points: &[Vector]) -> Vec<Option<FieldSample>> {
+        points.iter().map(|&point| self.sample(point)).collect()
+    }
+
     /// Visits a quadrature rule on the closed surface round `sphere` alone on which this
     /// discretization gives the stress best.
     fn enclosing_surface(&self, sphere: usize, visit: &mut dyn FnMut(SurfaceElement));

@@ -101,6 +101,7 @@ impl Problem {
     }
 
     /// The signature of each of the [`bodies`](Self::bodies). Collect them into [`Kinds`].
+    #[doc(hidden)]
     pub fn signatures(&self) -> impl Iterator<Item = Signature> {
         (self.bodies()).map(|(radius, surface)| Signature::new(radius, surface.as_ref()))
     }

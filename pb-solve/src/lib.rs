@@ -49,12 +49,15 @@ pub use error::SolveError;
 #[doc(hidden)]
 pub use exponential::exp;
 pub use field::{Boundary, Field, FieldSample, SurfaceElement, Unresolved};
+#[doc(hidden)]
 pub use grand_potential::grand_potential;
+#[doc(hidden)]
 pub use kinds::{Kind, Kinds, Signature};
 pub use mean_field::StrongCoupling;
 pub use method::{Accuracy, Method, Plan, SolveReport};
 pub use part::{Part, Region};
 pub use problem::{Medium, Problem};
+#[doc(hidden)]
 pub use radial::SharedCells;
 #[doc(hidden)]
 pub use reservoir::SharedReservoir;

@@ -192,6 +192,16 @@ impl Problem {
         (self.medium).check_balance(self.liquid_volume(), self.fixed_charge())
     }
 
+    /// Refuses a list of `forces` that is not one for each sphere.
+    #[doc(hidden)]
+    pub fn check_forces(&self, forces: &[pb_grid::Vector]) -> Result<(), SolveError> {
+        if forces.len() != self.spheres.len() {
+            let message = "the forces and the spheres differ in number; give one force a sphere";
+            return Err(SolveError::Invalid(message.into()));
+        }
+        Ok(())
+    }
+
     /// Refuses a tilted cell, unless `method` [takes](Method::takes_tilt) it.
     pub fn check_tilt(&self, method: &dyn Method) -> Result<(), SolveError> {
         if !method.takes_tilt() {

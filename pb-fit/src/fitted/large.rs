@@ -17,7 +17,7 @@ impl Fitted {
 
     /// A new block for audits.
     pub(crate) fn auditor(&self) -> Block {
-        Block::of_auto(self.accuracy, self.is_closed, self.solver(PAIR_SHARE).auto)
+        Block::of_auto(self.accuracy, self.solver(PAIR_SHARE).auto)
     }
 
     /// The same with what is known of the `depth`. No block outlives an audit, so none need be saved.

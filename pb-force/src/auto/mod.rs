@@ -42,6 +42,7 @@ pub enum Need {
 
 /// Where the results of a solve of [`Auto`] are.
 #[derive(Clone, Copy)]
+#[non_exhaustive]
 pub enum Outcome<'a> {
     /// In the pair sum.
     Pairs(&'a PairSum, PairTotals),
@@ -61,7 +62,7 @@ type Solved = (Box<dyn Method>, SolveReport);
 pub struct Auto {
     accuracy: Accuracy,
     make_method: MakeMethod,
-    has_reservoir: bool,
+    pub(crate) is_closed: bool,
     need: Need,
     judge: Judge,
     survey: Survey,
@@ -82,17 +83,17 @@ struct State {
 }
 
 impl Auto {
-    /// `make_method` gives a new field method that keeps `accuracy`. A closed box has no reservoir,
-    /// and so no isolated pairs.
+    /// `make_method` gives a new field method that keeps `accuracy`. If the box `is_closed`, that must
+    /// be a [`ClosedBox`](pb_solve::ClosedBox), and no pair is isolated.
     pub fn new(
         accuracy: Accuracy,
-        has_reservoir: bool,
+        is_closed: bool,
         make_method: impl Fn() -> Result<Box<dyn Method>, SolveError> + Send + 'static,
     ) -> Self {
         Self {
             accuracy,
             make_method: Box::new(make_method),
-            has_reservoir,
+            is_closed,
             need: Need::Forces,
             judge: Judge::default(),
             survey: Survey::default(),
@@ -115,6 +116,7 @@ impl Auto {
 
     /// Whether a quick look at a few spheres of `problem`, in contact with its reservoir,
     /// finds that pair forces would very likely keep `accuracy`.
+    #[doc(hidden)]
     pub fn pairs_are_promising(problem: &Problem, accuracy: Accuracy) -> bool {
         problem.medium.kappa().is_some()
             && problem.check().is_ok()
@@ -145,6 +147,7 @@ impl Auto {
         problem: &Problem,
         forces: &mut [Vector],
     ) -> Result<SolveReport, SolveError> {
+        problem.check_forces(forces)?;
         let late_warnings = match self.aside.take() {
             Some(Ok((_, report))) => report.warnings,
             Some(Err(SolveError::Memory { .. })) => {
@@ -250,7 +253,7 @@ impl Auto {
     }
 
     fn may_sum(&self, problem: &Problem) -> bool {
-        self.has_reservoir && problem.medium.kappa().is_some() && self.need < Need::Field
+        !self.is_closed && problem.medium.kappa().is_some() && self.need < Need::Field
     }
 
     /// The pair sum of `problem`, if there is one and it is less work than the field.
@@ -373,9 +376,8 @@ impl Auto {
         let mut method = self.method.take().map_or_else(&self.make_method, Ok)?;
         problem.check_tilt(method.as_ref())?;
         let report = method.solve(problem)?;
-        if let Some(solution) = Solution::new(problem, method.as_ref()) {
-            crate::forces(solution.medium(), solution.field(), forces);
-        }
+        let solution = Solution::new(problem, method.as_ref()).ok_or(SolveError::BadState)?;
+        crate::forces(solution.medium(), solution.field(), forces);
         self.method = Some(method);
         Ok(report)
     }
@@ -383,7 +385,7 @@ impl Auto {
 
 fn unchecked_warning(what: &str) -> String {
     format!(
-        "many-body terms may spoil the accuracy of the {what}, by up to {BEARABLE} times the allowed \
-         error; pair forces were used all the same, since the field does not fit in memory"
+        "many-body terms may spoil the {what}, by up to {BEARABLE} times the error that `accuracy` \
+         allows; pair forces were used all the same, since the field does not fit in memory"
     )
 }

@@ -87,6 +87,8 @@ impl Cut {
                 *ends = [ends[0].min(x), ends[1].max(x)];
             }
         }
+        // The surroundings lie round the spheres, even where those have left their region.
+        let locator = Locator::new(&cell, hull.map(|[low, high]| low.midpoint(high)).into());
         let mut cut = Self {
             cell,
             widths: widths(&cell),
@@ -155,7 +157,7 @@ impl Cut {
     }
 
     /// Whether it leaves out any part of the box.
-    pub fn is_partial(&self) -> bool {
+    pub(super) fn is_partial(&self) -> bool {
         (0..3).any(|axis| self.is_cut(axis))
     }
 
@@ -280,6 +282,10 @@ impl Cut {
             members
         };
         let mut members = sorted(own.iter().map(|&index| (around.id(index), index)).collect());
+        if members.len() != own.len() {
+            let message = "a sphere is wanted twice; list each once, and give each its own id";
+            return Err(SolveError::Invalid(message.into()));
+        }
         let mut others = Vec::new();
         for (index, sphere) in around.problem.spheres.iter().enumerate() {
             if !sphere.position.iter().all(|x| x.is_finite()) {

@@ -131,6 +131,20 @@ impl Site<'_> {
 }
 
 impl Depth {
+    /// It is stored by position, so a change of its fields raises this.
+    const VERSION: u32 = 1;
+
+    pub fn save(&self) -> Vec<u8> {
+        postcard::to_stdvec(&(Self::VERSION, self)).unwrap_or_default()
+    }
+
+    pub fn restore(state: &[u8]) -> Result<Self, SolveError> {
+        match postcard::from_bytes(state) {
+            Ok((Self::VERSION, depth)) => Ok(depth),
+            _ => Err(SolveError::BadState),
+        }
+    }
+
     pub fn value(&self) -> Option<f64> {
         self.evidence.map(|evidence| evidence.depth)
     }
@@ -248,5 +262,23 @@ impl Depth {
             interval,
         });
         Ok(warnings)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_depth_of_version_1_opens() {
+        let evidence = (7.5, 9.0, [0.02, 0.03], Some(1.5), 0.07, 256usize);
+        let stored =
+            postcard::to_stdvec(&(1u32, Some(evidence), Some(7.0), 12usize, 2usize)).unwrap();
+        let depth = Depth::restore(&stored).unwrap();
+        assert_eq!(
+            (depth.value(), depth.solves, depth.checks),
+            (Some(7.5), 12, 2)
+        );
+        assert!(Depth::restore(&stored[1..]).is_err());
     }
 }

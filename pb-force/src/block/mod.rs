@@ -60,6 +60,23 @@ impl<'a> Surroundings<'a> {
         }
     }
 
+    /// Refuses wanted spheres, and `forces` for them, that do not fit to it.
+    #[doc(hidden)]
+    pub fn check(&self, own: &[usize], forces: Option<&[Vector]>) -> Result<(), SolveError> {
+        let count = self.problem.spheres.len();
+        if forces.is_some_and(|forces| forces.len() != own.len())
+            || own.iter().any(|&sphere| sphere >= count)
+            || [
+                self.problem.surfaces.len(),
+                self.ids.map_or(count, <[u64]>::len),
+            ] != [count; 2]
+        {
+            let message = "the lists of a block do not fit together; give one surface and one id for each sphere, and one force for each that is wanted";
+            return Err(SolveError::Invalid(message.into()));
+        }
+        Ok(())
+    }
+
     /// The lasting number of a sphere.
     #[doc(hidden)]
     pub fn id(&self, sphere: usize) -> u64 {
@@ -148,9 +165,9 @@ impl Block {
         Self::new(accuracy, is_closed, Solver::Field(method))
     }
 
-    /// Lets `auto`, which keeps `accuracy`, choose between pair forces and the field.
-    pub fn of_auto(accuracy: Accuracy, is_closed: bool, auto: Auto) -> Self {
-        Self::new(accuracy, is_closed, Solver::Auto(Box::new(auto)))
+    /// Lets `auto` choose between pair forces and the field. The depth keeps `accuracy`.
+    pub fn of_auto(accuracy: Accuracy, auto: Auto) -> Self {
+        Self::new(accuracy, auto.is_closed, Solver::Auto(Box::new(auto)))
     }
 
     /// Sums pair forces, as [`PairSum`](crate::PairSum) does.
@@ -194,6 +211,7 @@ impl Block {
         own: &[usize],
         region: Region,
     ) -> Result<f64, SolveError> {
+        Surroundings::new(problem).check(own, None)?;
         let medium = self.first_reservoir(problem, own, region)?;
         let screening = Screening::new(problem, &medium, own, region, self.solver.is_pairwise())?;
         Ok(screening.reach(problem, own.len(), region, self.accuracy))
@@ -224,17 +242,7 @@ impl Block {
         sum: Sum,
     ) -> Result<SolveReport, SolveError> {
         let problem = around.problem;
-        let count = problem.spheres.len();
-        if forces.len() != own.len()
-            || own.iter().any(|&sphere| sphere >= count)
-            || [
-                problem.surfaces.len(),
-                around.ids.map_or(count, <[u64]>::len),
-            ] != [count; 2]
-        {
-            let message = "the lists of a block do not fit together; give one surface and one id for each sphere, and one force for each that is wanted";
-            return Err(SolveError::Invalid(message.into()));
-        }
+        around.check(own, Some(forces))?;
         if !self.is_closed {
             return self.solve_in(around, &problem.medium, own, region, forces);
         }
@@ -256,7 +264,7 @@ impl Block {
     }
 
     /// The share of the pressure that belongs to the wanted spheres of the last solve, unless there
-    /// were none. From a field it costs as much as about ten warm solves.
+    /// were none. From a field it costs as much as several warm solves.
     pub fn stress(&self) -> Result<Option<BlockStress>, SolveError> {
         let Some(last) = self.last.as_ref().filter(|last| !last.places.is_empty()) else {
             return Ok(None);
@@ -305,12 +313,12 @@ impl Block {
     /// What is known of the depth, which is all that a cold solve by a new block depends on.
     #[doc(hidden)]
     pub fn save_depth(&self) -> Vec<u8> {
-        postcard::to_stdvec(&self.depth).unwrap_or_default()
+        self.depth.save()
     }
 
     #[doc(hidden)]
     pub fn restore_depth(&mut self, state: &[u8]) -> Result<(), SolveError> {
-        self.depth = postcard::from_bytes(state).map_err(|_| SolveError::BadState)?;
+        self.depth = Depth::restore(state)?;
         Ok(())
     }
 

@@ -31,7 +31,7 @@ impl Solver {
         }
         let mut of_pairs = accuracy;
         of_pairs.relative *= PAIR_SHARE;
-        Self::Auto(Box::new(Auto::new(of_pairs, true, move || {
+        Self::Auto(Box::new(Auto::new(of_pairs, false, move || {
             standard_method(accuracy)
         })))
     }

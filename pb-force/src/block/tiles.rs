@@ -33,7 +33,7 @@ pub struct Tiled {
     /// The iterations of all blocks, and the unknowns of the largest.
     pub report: SolveReport,
     /// The pressure tensor, if more than the forces was needed.
-    pub pressure_tensor: Matrix3<f64>,
+    pub pressure_tensor: Option<Matrix3<f64>>,
     /// Likewise the force per area on the lower and the upper wall, in a slit.
     pub wall_pressures: Option<[f64; 2]>,
     /// The charge of each sphere.
@@ -95,6 +95,7 @@ impl Tiling {
 impl Block {
     /// Blocks that fit in so many bytes of `memory`.
     pub fn tiling(&self, problem: &Problem, memory: f64) -> Result<Tiling, SolveError> {
+        Surroundings::new(problem).check(&[], None)?;
         let spacing = (problem.cell.volume() / problem.spheres.len().max(1) as f64).cbrt();
         let widest = widths(&problem.cell).into_iter().fold(0.0, f64::max);
         // A thin film holds so many spheres only in wider blocks.
@@ -108,7 +109,7 @@ impl Block {
         let sides = std::iter::successors(Some(widest), |side| Some(side * SHRINKING));
         let sides = sides
             .skip_while(|side| !holds_fewer(side))
-            .take_while(|&side| side > spacing);
+            .take_while(|&side| side > spacing || side == widest);
         let (mut last, mut fitting, mut needed) = (None, None, f64::INFINITY);
         for tiling in sides.map_while(|side| Tiling::new(problem, side).ok()) {
             if last.replace(tiling) == Some(tiling) {
@@ -137,6 +138,7 @@ impl Block {
 
     /// What the fullest block of `tiling` will probably take.
     pub fn plan(&self, problem: &Problem, tiling: Tiling) -> Result<Plan, SolveError> {
+        Surroundings::new(problem).check(&[], None)?;
         let (mut plan, _) = self.plan_with_halo(problem, tiling)?;
         let [x, y, z] = tiling.counts;
         plan.description
@@ -171,10 +173,7 @@ impl Block {
         forces: &mut [Vector],
     ) -> Result<Tiled, SolveError> {
         problem.check()?;
-        if forces.len() != problem.spheres.len() {
-            let message = "the forces and the spheres differ in number; give one force a sphere";
-            return Err(SolveError::Invalid(message.into()));
-        }
+        problem.check_forces(forces)?;
         self.set_need(need);
         let (tiles, mut tiled) = (tiling.tiles(problem), Tiled::default());
         if self.is_closed {
@@ -230,8 +229,10 @@ impl Block {
             }
         }
         let [x, y, _] = problem.cell.lengths();
-        tiled.pressure_tensor = total.uniform + total.virial / problem.cell.volume();
-        tiled.wall_pressures = (problem.cell.is_slit()).then(|| {
+        let has_stress = need > Need::Forces;
+        tiled.pressure_tensor =
+            has_stress.then(|| total.uniform + total.virial / problem.cell.volume());
+        tiled.wall_pressures = (has_stress && problem.cell.is_slit()).then(|| {
             total
                 .wall_forces
                 .map(|force| total.uniform.m33 + force / (x * y))

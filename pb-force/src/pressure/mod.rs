@@ -105,9 +105,18 @@ impl Stress<'_> {
                 for face in (cells.faces(index).iter()).filter(|face| counts_here(index, face)) {
                     let (normal, mut force) = (face.normal(), Vector::zeros());
                     let width = peak_width(face.height, sphere.radius, self.medium);
+                    let (mut points, mut areas) = (Vec::new(), Vec::new());
                     quadrature::for_each_node(face, width, fineness, |offset, area| {
-                        let point = sphere.position + offset;
-                        let push = area * self.traction(point, normal);
+                        points.push(sphere.position + offset);
+                        areas.push(area);
+                    });
+                    let samples = self.field.sample_cluster(&points);
+                    for ((point, area), field) in points.into_iter().zip(areas).zip(samples) {
+                        let offset = point - sphere.position;
+                        let push = area
+                            * field.map_or(Vector::zeros(), |field| {
+                                field.traction(self.medium, normal)
+                            });
                         force += push;
                         if self.along_walls && matches!(face.beyond, Beyond::Wall) {
                             // The cell slips along the layer on the wall, which is stretched evenly.
@@ -116,7 +125,7 @@ impl Stress<'_> {
                             let mut along = work.fixed_view_mut::<2, 2>(0, 0);
                             along += push.xy() * offset.xy().transpose() + layer;
                         }
-                    });
+                    }
                     // The other half of a face with the surroundings belongs to another block.
                     let is_shared = matches!(face.beyond, Beyond::Sphere(other) if other >= wanted);
                     work += if is_shared { 0.5 } else { 1.0 } * force * face.lever.transpose();

@@ -14,17 +14,17 @@ impl Stress<'_> {
     /// ∫ P dz along x and y, from `point` straight to the wall at z = `wall`.
     pub(super) fn of_column(self, point: Vector, wall: f64, fineness: f64) -> Matrix2<f64> {
         let (depth, inwards) = ((point.z - wall).abs(), (point.z - wall).signum());
-        let at = |height: f64| {
-            self.field
-                .sample(Vector::new(point.x, point.y, wall + inwards * height))
-        };
-        let Some(on_wall) = at(1e-6 * depth).filter(|_| depth > 0.0) else {
+        let at = |height: f64| Vector::new(point.x, point.y, wall + inwards * height);
+        let Some(on_wall) = (self.field.sample(at(1e-6 * depth))).filter(|_| depth > 0.0) else {
             return Matrix2::zeros();
         };
         let screening = self.medium.electrolyte.source(on_wall.potential).1.sqrt();
         let layer = (screening + on_wall.gradient.norm()).recip().min(depth);
         let nodes = graded(0.0, depth, layer, NODES_PER_FOLD * fineness);
-        (nodes.filter_map(|(height, weight)| Some((at(height)?, weight))))
+        let (points, weights): (Vec<_>, Vec<_>) =
+            nodes.map(|(height, weight)| (at(height), weight)).unzip();
+        (self.field.sample_cluster(&points).into_iter().zip(weights))
+            .filter_map(|(field, weight)| Some((field?, weight)))
             .map(|(field, weight)| {
                 let columns = [Vector::x(), Vector::y()]
                     .map(|normal| field.traction(self.medium, normal).xy());

@@ -72,7 +72,7 @@ fn assert_agrees(problem: &Problem, is_closed: bool, method: fn() -> Box<dyn Met
     assert!(tiled.report.warnings.is_empty() && tiling.count() == 3);
     assert!(error(&forces, &whole.forces()) < 5e-3);
     let tensor = whole.pressure_tensor();
-    assert!((tiled.pressure_tensor - tensor).amax() < 3e-3 * tensor.amax());
+    assert!((tiled.pressure_tensor.unwrap() - tensor).amax() < 3e-3 * tensor.amax());
     assert_eq!(tiled.wall_pressures.is_some(), problem.cell.is_slit());
     let walls = tiled.wall_pressures.iter().flatten();
     for (found, expected) in walls.zip(whole.wall_pressures().into_iter().flatten()) {
@@ -202,4 +202,25 @@ fn too_few_known_spheres_are_an_error() {
     };
     assert!(matches!(solve(3.0), Err(SolveError::Shallow { needed, .. }) if needed > 3.0));
     assert!(solve(reach).is_ok());
+}
+
+#[test]
+fn a_wanted_sphere_far_from_its_region_keeps_its_neighbours() {
+    let problem = rod(40, false, Medium::with_salt(0.012, 3.0).unwrap());
+    let mut whole = vec![Vector::zeros(); problem.spheres.len()];
+    let mut sum = PairSum::new(&problem, Accuracy::default()).unwrap();
+    sum.evaluate(&problem, &mut whole).unwrap();
+    let (own, mut forces) = ([8, 97], [Vector::zeros(); 2]);
+    let region = Region::new([0.0; 3], [0.25, 1.0, 1.0]).unwrap();
+    let mut solve = |own: &[usize]| {
+        Block::of_pairs(Accuracy::default()).solve(
+            Surroundings::new(&problem),
+            own,
+            region,
+            &mut forces,
+        )
+    };
+    assert!(solve(&[8, 8]).is_err() && solve(&[8, 160]).is_err());
+    solve(&own).unwrap();
+    assert!(error(&forces, &own.map(|sphere| whole[sphere])) < 2e-3);
 }

@@ -27,7 +27,7 @@ fn field_method(accuracy: Accuracy) -> Result<Box<dyn Method>, SolveError> {
 }
 
 fn auto() -> Auto {
-    Auto::new(accuracy(1e-2), true, || field_method(accuracy(1e-2)))
+    Auto::new(accuracy(1e-2), false, || field_method(accuracy(1e-2)))
 }
 
 fn fluid(cell: SimulationBox, medium: Medium, radii: &[f64], gap: f64, law: Law) -> Problem {
@@ -344,7 +344,7 @@ fn auto_takes_the_pressure_from_the_field_where_only_the_forces_are_pairwise() {
     spheres
         .into_iter()
         .for_each(|sphere| problem.push_charged(sphere, 1500.0));
-    let mut lenient = Auto::new(Accuracy::new(1e-2, 1e3).unwrap(), true, || {
+    let mut lenient = Auto::new(Accuracy::new(1e-2, 1e3).unwrap(), false, || {
         field_method(accuracy(1e-2))
     });
     assert_eq!(method_of(&mut lenient, &problem).0, "pair-sum");

@@ -14,6 +14,7 @@ const RESOLVED: f64 = 5.0;
 const COARSENING: f64 = 4.0;
 
 /// The unit vector along `direction`, however long or short that is.
+#[doc(hidden)]
 pub fn unit_direction(direction: Vector) -> Result<Vector> {
     let scaled = direction / direction.amax();
     in_range(

@@ -19,7 +19,7 @@ use crate::{
 pub fn auto(liquid: &Liquid, budget: impl Into<Budget>) -> Box<dyn ForceModel> {
     let (budget, closed): (Budget, _) = (budget.into(), liquid.is_closed());
     let method = move || Ok(in_box(closed, budget.accuracy, budget.spectral_method()?));
-    let auto = Auto::new(budget.accuracy, liquid.has_reservoir(), method);
+    let auto = Auto::new(budget.accuracy, closed, method);
     Model::boxed(liquid, auto)
 }
 
@@ -51,7 +51,7 @@ trait Chooser: Send + 'static {
     }
     fn save(&self) -> Vec<u8>;
     fn restore(&mut self, problem: &Problem, state: &[u8]) -> Result<()>;
-    fn into_block(self, is_closed: bool) -> Block;
+    fn into_block(self) -> Block;
     fn fitted(&self) -> Option<&Fitted> {
         None
     }
@@ -88,8 +88,8 @@ impl Chooser for Auto {
         Ok(self.restore(problem, state)?)
     }
 
-    fn into_block(self, is_closed: bool) -> Block {
-        Block::of_auto(self.accuracy(), is_closed, self)
+    fn into_block(self) -> Block {
+        Block::of_auto(self.accuracy(), self)
     }
 }
 
@@ -120,12 +120,28 @@ impl Chooser for Fitted {
         Ok(self.restore(problem, state)?)
     }
 
-    fn into_block(self, _is_closed: bool) -> Block {
+    fn into_block(self) -> Block {
         self.block()
     }
 
     fn fitted(&self) -> Option<&Fitted> {
         Some(self)
+    }
+}
+
+/// The outcomes that this model can report.
+enum Source<'a> {
+    Pairs(&'a pb_force::PairSum, pb_force::PairTotals),
+    Field(pb_force::Solution<'a>),
+}
+
+impl<'a> Source<'a> {
+    fn of(outcome: Outcome<'a>) -> Result<Self> {
+        match outcome {
+            Outcome::Pairs(sum, totals) => Ok(Self::Pairs(sum, totals)),
+            Outcome::Field(solution) => Ok(Self::Field(solution)),
+            _ => Err(Cause::NotSolved.into()),
+        }
     }
 }
 
@@ -150,12 +166,12 @@ impl<C: Chooser> Model<C> {
         (self.solved.as_ref().map(|solved| &solved.0)).ok_or_else(|| Error::from(Cause::NotSolved))
     }
 
-    fn outcome_with_errors(&self) -> Result<Outcome<'_>> {
-        self.chooser.outcome_with_errors(self.problem()?)
+    fn outcome_with_errors(&self) -> Result<Source<'_>> {
+        Source::of(self.chooser.outcome_with_errors(self.problem()?)?)
     }
 
-    fn outcome(&self, need: Need) -> Result<Outcome<'_>> {
-        self.chooser.outcome(self.problem()?, need)
+    fn outcome(&self, need: Need) -> Result<Source<'_>> {
+        Source::of(self.chooser.outcome(self.problem()?, need)?)
     }
 }
 
@@ -219,15 +235,15 @@ impl<C: Chooser> ForceModel for Model<C> {
 
     fn pressure(&self, _configuration: &Configuration) -> Result<f64> {
         Ok(match self.outcome(Need::Thermodynamics)? {
-            Outcome::Pairs(_, totals) => totals.pressure,
-            Outcome::Field(solution) => solution.pressure(),
+            Source::Pairs(_, totals) => totals.pressure,
+            Source::Field(solution) => solution.pressure(),
         })
     }
 
     fn pressure_with_error(&self, _configuration: &Configuration) -> Result<(f64, Option<f64>)> {
         Ok(match self.outcome_with_errors()? {
-            Outcome::Pairs(_, totals) => (totals.pressure, None),
-            Outcome::Field(solution) => solution.pressure_with_error(),
+            Source::Pairs(_, totals) => (totals.pressure, None),
+            Source::Field(solution) => solution.pressure_with_error(),
         })
     }
 
@@ -236,7 +252,7 @@ impl<C: Chooser> ForceModel for Model<C> {
         _configuration: &Configuration,
     ) -> Result<Option<(Matrix3<f64>, Option<f64>)>> {
         Ok(Some(match self.outcome_with_errors()? {
-            Outcome::Pairs(sum, _) => {
+            Source::Pairs(sum, _) => {
                 let (tensor, error) = sum.pressure_tensor(self.problem()?)?;
                 // All of what is left out of the trace may lie in one component.
                 (
@@ -244,7 +260,7 @@ impl<C: Chooser> ForceModel for Model<C> {
                     Some(error + 3.0 * sum.many_body(self.problem()?)?.pressure),
                 )
             }
-            Outcome::Field(solution) => solution.pressure_tensor_with_error(),
+            Source::Field(solution) => solution.pressure_tensor_with_error(),
         }))
     }
 
@@ -253,22 +269,22 @@ impl<C: Chooser> ForceModel for Model<C> {
             return Ok(None);
         }
         Ok(match self.outcome(Need::Thermodynamics)? {
-            Outcome::Pairs(_, totals) => totals.wall_pressures,
-            Outcome::Field(solution) => solution.wall_pressures(),
+            Source::Pairs(_, totals) => totals.wall_pressures,
+            Source::Field(solution) => solution.wall_pressures(),
         })
     }
 
     fn free_energy(&self, _configuration: &Configuration) -> Result<f64> {
         Ok(match self.outcome(Need::Thermodynamics)? {
-            Outcome::Pairs(_, totals) => totals.free_energy,
-            Outcome::Field(solution) => solution.free_energy(),
+            Source::Pairs(_, totals) => totals.free_energy,
+            Source::Field(solution) => solution.free_energy(),
         })
     }
 
     fn coarser_free_energy(&self, _configuration: &Configuration) -> Result<Option<f64>> {
         Ok(match self.outcome_with_errors()? {
-            Outcome::Pairs(..) => None,
-            Outcome::Field(solution) => solution.coarser().map(|coarser| coarser.free_energy()),
+            Source::Pairs(..) => None,
+            Source::Field(solution) => solution.coarser().map(|coarser| coarser.free_energy()),
         })
     }
 
@@ -277,8 +293,8 @@ impl<C: Chooser> ForceModel for Model<C> {
             return Ok(configuration.charges.clone());
         }
         let found = match self.outcome(Need::Forces)? {
-            Outcome::Pairs(sum, _) => sum.charges(self.problem()?)?.0,
-            Outcome::Field(solution) => solution.charges(),
+            Source::Pairs(sum, _) => sum.charges(self.problem()?)?.0,
+            Source::Field(solution) => solution.charges(),
         };
         Ok(keep_given_charges(found, configuration))
     }
@@ -293,13 +309,13 @@ impl<C: Chooser> ForceModel for Model<C> {
 
     fn findings(&self, _configuration: &Configuration) -> Result<Vec<Finding>> {
         Ok(match self.outcome(Need::Thermodynamics)? {
-            Outcome::Pairs(sum, _) => wall_charge_findings(sum.charges(self.problem()?)?.1),
-            Outcome::Field(solution) => field_findings(&solution, &self.liquid),
+            Source::Pairs(sum, _) => wall_charge_findings(sum.charges(self.problem()?)?.1),
+            Source::Field(solution) => field_findings(&solution, &self.liquid),
         })
     }
 
     fn into_block(self: Box<Self>) -> Option<Block> {
-        Some(self.chooser.into_block(self.liquid.is_closed()))
+        Some(self.chooser.into_block())
     }
 
     fn has_field(&self) -> bool {
@@ -308,8 +324,8 @@ impl<C: Chooser> ForceModel for Model<C> {
 
     fn field(&self) -> Option<(&dyn Field, &Medium)> {
         match self.outcome(Need::Field).ok()? {
-            Outcome::Pairs(..) => None,
-            Outcome::Field(solution) => Some((solution.field(), solution.medium())),
+            Source::Pairs(..) => None,
+            Source::Field(solution) => Some((solution.field(), solution.medium())),
         }
     }
 

@@ -97,7 +97,7 @@ impl ForceModel for Model {
     }
 
     fn pressure(&self, configuration: &Configuration) -> Result<f64> {
-        let tensor = self.solved()?.1.pressure_tensor;
+        let tensor = (self.solved()?.1.pressure_tensor).ok_or(Cause::NotSolved)?;
         Ok(if configuration.cell.is_slit() {
             tensor.m33
         } else {
@@ -109,7 +109,7 @@ impl ForceModel for Model {
         &self,
         _configuration: &Configuration,
     ) -> Result<Option<(Matrix3<f64>, Option<f64>)>> {
-        Ok(Some((self.solved()?.1.pressure_tensor, None)))
+        Ok((self.solved()?.1.pressure_tensor).map(|tensor| (tensor, None)))
     }
 
     fn wall_pressures(&self, _configuration: &Configuration) -> Result<Option<[f64; 2]>> {

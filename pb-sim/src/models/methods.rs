@@ -72,6 +72,7 @@ pub fn spectral(liquid: &Liquid, budget: impl Into<Budget>) -> Result<Box<dyn Fo
 
 /// Whether [`auto`](super::auto()) should be far cheaper than [`spectral`], which gave `plan` or
 /// refused the spheres.
+#[doc(hidden)]
 pub fn pairs_look_cheaper(
     liquid: &Liquid,
     configuration: &Configuration,

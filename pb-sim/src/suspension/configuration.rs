@@ -144,6 +144,7 @@ impl Configuration {
     }
 
     /// Refuses more spheres than a file may hold. The count is a float so that no product overflows.
+    #[doc(hidden)]
     pub fn check_count(count: f64) -> Result<()> {
         if count <= pb_files::MAX_PARTICLES as f64 {
             Ok(())

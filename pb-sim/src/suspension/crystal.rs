@@ -65,6 +65,7 @@ impl Crystal {
     }
 
     /// Whether the spheres are sure not to overlap, without a search.
+    #[doc(hidden)]
     pub fn has_room_for(&self, population: &Population) -> bool {
         let widest = 2.0 * population.largest_radius();
         !self.is_slit

@@ -49,6 +49,7 @@ impl Configuration {
     }
 
     /// Removes the overlaps if rounding the coordinates to `resolution` explains them all.
+    #[doc(hidden)]
     pub fn mend_rounding(&mut self, resolution: f64) -> Option<Separation> {
         check_spheres(&self.cell, &self.spheres).err()?;
         let overlaps = Overlaps::of(&self.cell, &self.spheres).ok()?;

@@ -70,6 +70,7 @@ impl Population {
     }
 
     /// The kinds of a mixture with these `amounts` of its species, in random order.
+    #[doc(hidden)]
     pub fn shuffled_kinds(amounts: &[usize], seed: u64) -> Vec<usize> {
         let mut kinds: Vec<_> = (amounts.iter().enumerate())
             .flat_map(|(kind, &amount)| std::iter::repeat_n(kind, amount))

@@ -153,6 +153,7 @@ impl Units {
     }
 
     /// The temperature in K, if no usual solvent is liquid at it. Its unit was then probably wrong.
+    #[doc(hidden)]
     pub fn doubtful_temperature(&self) -> Option<f64> {
         (self.temperature).filter(|kelvin| !LIQUID_RANGE.contains(kelvin))
     }
@@ -160,6 +161,7 @@ impl Units {
 
 impl Dimension {
     /// The number in `text`, if it is bare or followed by the reduced unit.
+    #[doc(hidden)]
     pub fn parse_reduced(self, text: &str) -> Option<f64> {
         parse_reduced(text, self.symbol())
     }

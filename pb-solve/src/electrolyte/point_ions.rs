@@ -114,6 +114,7 @@ impl Electrolyte for PointIons {
             (&[z, opposite], &[c, other]) if z == -opposite => {
                 take_pair::<false>(z, [c, other], potentials, sources, slopes);
             }
+            (&[z], &[c]) => take_pair::<false>(z, [c, 0.0], potentials, sources, slopes),
             _ => {
                 sources.fill(0.0);
                 slopes.fill(0.0);
@@ -152,13 +153,11 @@ impl Electrolyte for PointIons {
             };
             return c * rise * (rise / (1.0 + rise)).min(1.0);
         }
-        let excess = if self.has_salt() {
-            f64::exp_m1
-        } else {
-            f64::exp
-        };
+        if let (&[z], &[c]) = (&self.valencies[..], &self.densities[..]) {
+            return c * (-z * potential).exp();
+        }
         (self.valencies.iter().zip(&self.densities))
-            .map(|(z, c)| c * excess(-z * potential))
+            .map(|(z, c)| c * (-z * potential).exp_m1())
             .sum()
     }
 

@@ -4,6 +4,10 @@
 //! and origin give the same solution. Those of the tangent at the potential between the spheres
 //! make s vanish there to second order, so that a coarse grid can carry it. Spherical cells of a
 //! common edge potential supply that potential, and a first guess for each kind of sphere.
+//!
+//! A held or strongly charged sphere answers to a potential round it as a conductor does. Together such
+//! spheres screen. That slows the sweeps, and makes them diverge where it outweighs k², as among
+//! spheres of both signs at low salt. So where it matters, k² includes their screening.
 
 use std::collections::HashMap;
 
@@ -16,6 +20,11 @@ use super::walls::{Surroundings, occupied_volume};
 use crate::{Accuracy, Electrolyte, Kinds, Problem, SharedCells, Signature};
 
 const CELL_NODES: usize = 24;
+/// A layer that holds this potential answers nearly as a conductor does.
+const SATURATED: f64 = 4.0;
+/// The spheres' screening counts from about this share of the ions'. In the standard crystal, at 0.04,
+/// it saved no sweep and doubled the error of the grid.
+const NOTABLE_SCREENING: f64 = 0.1;
 
 fn signature(problem: &Problem, sphere: usize) -> Signature {
     Signature::new(
@@ -65,6 +74,14 @@ impl Kind {
         evaluate(&self.profile, self.stretch.coordinate(r))
     }
 
+    /// The charge that a potential round it induces, with 4πλ_B for its unit.
+    fn capacitance(&self) -> f64 {
+        let share = self
+            .held
+            .map_or((self.layer_drop / SATURATED).powi(2).min(1.0), |_| 1.0);
+        4.0 * std::f64::consts::PI * self.radius * share
+    }
+
     pub fn cell_radius(&self) -> f64 {
         self.stretch.outer
     }
@@ -79,6 +96,8 @@ pub fn layer(radius: f64, surface_field: f64, k: f64) -> f64 {
 pub struct Background {
     pub k: f64,
     pub origin: f64,
+    /// k² less g′ between the spheres.
+    stiffening: f64,
     /// The potential between the spheres.
     pub ambient: f64,
     pub surroundings: Surroundings,
@@ -110,11 +129,15 @@ impl Background {
             })
         };
         let with_slope = |drop: f64| (ambient + drop, electrolyte.source(ambient + drop).1);
+        let capacitance: f64 = kind_of.iter().map(|&kind| kinds[kind].capacitance()).sum();
+        let screening = capacitance / occupied_volume(problem);
+        let square = slope + screening / (1.0 + (NOTABLE_SCREENING * slope / screening).powi(2));
         slope.is_normal().then_some(Self {
             radii: range(|kind| kind.radius),
             extremes: range(|kind| kind.layer_drop).map(with_slope),
-            k: slope.sqrt(),
-            origin: ambient - source / slope,
+            k: square.sqrt(),
+            origin: ambient - source / square,
+            stiffening: square - slope,
             ambient,
             kinds,
             kind_of,
@@ -186,10 +209,11 @@ impl Background {
     pub fn mismatch(&self, problem: &Problem) -> f64 {
         let ions = &*problem.medium.electrolyte;
         let (excess, slope) = self.excess(ions, self.ambient);
-        let in_layers = (self.extremes)
-            .map(|(psi, slope)| (ions.source(psi).1 - slope) / slope.max(self.k * self.k));
+        let screening = self.k * self.k - self.stiffening;
+        let in_layers =
+            (self.extremes).map(|(psi, slope)| (ions.source(psi).1 - slope) / slope.max(screening));
         (in_layers.into_iter()).fold(
-            excess.abs().max(slope.abs()) / (self.k * self.k),
+            excess.abs().max((slope + self.stiffening).abs()) / screening,
             |most, x| most.max(x.abs()),
         )
     }

@@ -19,7 +19,7 @@ use super::neighbourhood::closest_gaps;
 use super::resolution::{Control, Resolution, Rungs};
 use super::snapshot::Snapshot;
 use super::system::System;
-use super::trust::{Conditions, Evidence, Goal, error_per_difference, resolution_share};
+use super::trust::{Conditions, Evidence, Goal, agree, error_per_difference, resolution_share};
 use crate::rms::{rms, rms_difference};
 use crate::{Accuracy, Problem, grand_potential};
 
@@ -77,6 +77,8 @@ pub struct Search<'a> {
     pub background: Arc<Background>,
     pub accuracy: Accuracy,
     pub memory_limit: f64,
+    /// The resolution of the last comparison, and the share of the allowed error that it found.
+    pub earlier: Option<(Resolution, f64)>,
     pub contacts: &'a mut Contacts,
 }
 
@@ -114,7 +116,12 @@ impl Search<'_> {
             let strength = fine.system.strength(self.problem);
             let difference = change(&forces, &fine.forces);
             let error = rms(difference.iter().copied()).max(unseen);
-            let is_proof = error <= tolerance(self.accuracy, strength);
+            let earlier = (self
+                .earlier
+                .filter(|earlier| earlier.0 == coarse.resolution))
+            .map(|earlier| earlier.1);
+            let allowed = self.accuracy.allowed_error(strength);
+            let is_proof = error == 0.0 || agree(error / allowed, earlier, self.problem.wanted());
             let is_last = finer.raised(controls).is_none()
                 || conditions.end_the_search(fine.system.highest_degree());
             if is_proof || is_last {
@@ -124,7 +131,6 @@ impl Search<'_> {
                 if !is_proof && is_rough && !fine.system.has_contacts() {
                     return Err(Obstacle::Inaccurate);
                 }
-                let allowed = self.accuracy.allowed_error(strength);
                 let (system, energy) = self.free_energy(fine.system);
                 let mut evidence = Evidence::new(is_proof, error, allowed, conditions);
                 evidence.energy_offset = energy - coarse_energy;

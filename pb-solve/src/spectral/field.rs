@@ -2,19 +2,17 @@
 
 use std::sync::OnceLock;
 
-use pb_grid::{CellList, SimulationBox, Vector};
+use pb_grid::{SimulationBox, Vector};
 use rayon::prelude::*;
 
-use super::grid::{Grid, liquid_potential};
+use super::grid::liquid_potential;
 use super::numerics::lanes::{vectorized, workspace};
-use super::numerics::spline::Spline;
 use super::partition::own_base;
-use super::patch::{Content, Patch};
 use super::probe::Probe;
+use super::sampler::Sampler;
 use super::scratch::{Scratch, with_scratch};
 use super::shell::{Equation, Shell};
 use super::system::System;
-use super::walls::{Interpolant, images};
 use crate::surface::Condition;
 use crate::{Boundary, Field, FieldSample, Medium, Part, Problem, SurfaceElement, Unresolved};
 
@@ -28,51 +26,6 @@ pub struct Solution {
     part: Option<(Part, f64)>,
     /// Built by the first sample, since a step of dynamics takes none.
     sampler: OnceLock<Sampler>,
-}
-
-/// u between the points of the grid.
-enum Smooth {
-    /// In a tilted cell its coordinates count nodes.
-    Periodic(Spline<12, 16>),
-    Slit(Box<Interpolant<12, 16>>),
-}
-
-impl Smooth {
-    fn through(grid: &Grid, lengths: [f64; 3]) -> Self {
-        let Some(slab) = grid.slab() else {
-            let lengths =
-                (grid.skew.as_ref()).map_or(lengths, |_| grid.shape.map(|nodes| nodes as f64));
-            return Self::Periodic(Spline::through(&grid.planes.smooth, grid.shape, lengths));
-        };
-        let ([nx, ny, _], [x, y, _]) = (grid.shape, lengths);
-        let mut interpolant = Interpolant::new(&slab.heights, [nx, ny], [x, y]);
-        interpolant.pass_through(&mut grid.planes.smooth.clone());
-        Self::Slit(Box::new(interpolant))
-    }
-
-    /// `None` inside a wall.
-    fn at(&self, grid: &Grid, point: Vector) -> Option<(f64, Vector)> {
-        match self {
-            Self::Periodic(spline) => Some(match &grid.skew {
-                None => spline.at(point),
-                Some(skew) => {
-                    let (value, slopes) = spline.at(skew.to_nodes * point);
-                    (value, skew.to_nodes.tr_mul(&slopes))
-                }
-            }),
-            Self::Slit(interpolant) => {
-                let heights = &grid.slab()?.heights;
-                (heights.spans(point.z)).then(|| interpolant.at(point, heights.theta(point.z)))
-            }
-        }
-    }
-}
-
-struct Sampler {
-    smooth: Smooth,
-    centres: CellList,
-    reach: f64,
-    series: Vec<Vec<f64>>,
 }
 
 impl Solution {
@@ -92,35 +45,6 @@ impl Solution {
             background: &self.system.background,
             medium: &self.medium,
         }
-    }
-
-    fn sampler(&self) -> &Sampler {
-        self.sampler.get_or_init(|| {
-            let System { grid, shells, .. } = &self.system;
-            let reach =
-                (shells.iter().map(|shell| shell.template.stretch.outer)).fold(0.0, f64::max);
-            let series = shells.iter().map(|shell| {
-                let mut series = Vec::new();
-                shell.publish(&mut series);
-                series
-            });
-            // The FFT's parallel loops get a thread of their own. On the caller's they could
-            // pick up another task that samples, and that would wait here for ever.
-            let spline = || Smooth::through(grid, self.cell.lengths());
-            let alone = rayon::ThreadPoolBuilder::new().num_threads(1).build();
-            let smooth = match &alone {
-                Ok(pool) => {
-                    std::thread::scope(|scope| scope.spawn(|| pool.install(spline)).join().ok())
-                }
-                Err(_) => None,
-            };
-            Sampler {
-                smooth: smooth.unwrap_or_else(spline),
-                centres: CellList::new(&self.cell, shells.iter().map(|shell| shell.centre), reach),
-                reach,
-                series: series.collect(),
-            }
-        })
     }
 
     /// Visits the points of the grid that lie in the lower or the upper wall.
@@ -160,50 +84,14 @@ impl Solution {
     }
 }
 
-/// What the grid lacks of a shell's field at `offset` from its centre, by central differences.
-fn short_range(shell: &Shell, series: &[f64], offset: Vector) -> (f64, Vector) {
-    let template = &*shell.template;
-    let step = 0.5 * template.stretch.margin();
-    let sides = (0..6).map(|side| offset + Vector::ith(side / 2, [step, -step][side % 2]));
-    let mut patch = Patch::at(template, sides.chain([offset]));
-    patch.emit(
-        template,
-        series,
-        shell.strengths(&mut Vec::new()),
-        Content::Whole,
-    );
-    let values = &patch.outgoing[1];
-    (
-        values[6],
-        Vector::from_fn(|axis, _| (values[2 * axis] - values[2 * axis + 1]) / (2.0 * step)),
-    )
-}
-
 impl Field for Solution {
     fn sample(&self, point: Vector) -> Option<FieldSample> {
-        if !point.iter().all(|x| x.is_finite()) {
-            return None;
-        }
-        let sampler = self.sampler();
-        let (mut potential, mut gradient) =
-            (sampler.smooth).at(&self.system.grid, self.cell.wrap(point))?;
-        let mut in_liquid = true;
-        for (image, from) in images(&self.cell, point, sampler.reach) {
-            (sampler.centres).for_each_within(from, sampler.reach, |found| {
-                let (shell, distance) = (&self.system.shells[found.index], found.offset.norm());
-                in_liquid &= distance >= shell.template.stretch.inner * (1.0 - 1e-9);
-                if in_liquid && distance < shell.template.stretch.outer {
-                    let (value, slope) =
-                        short_range(shell, &sampler.series[found.index], -found.offset);
-                    potential += value;
-                    gradient += image.turn(slope);
-                }
-            });
-        }
-        in_liquid.then_some(FieldSample {
-            potential: self.system.background.origin + potential,
-            gradient,
-        })
+        self.sample_cluster(&[point]).pop()?
+    }
+
+    fn sample_cluster(&self, points: &[Vector]) -> Vec<Option<FieldSample>> {
+        let sampler = (self.sampler).get_or_init(|| Sampler::new(&self.system, self.cell));
+        sampler.at(&self.system, points)
     }
 
     /// The sphere's own surface: the high harmonics that the shell leaves out are weakest there.

@@ -176,6 +176,13 @@ impl Grid {
         }
     }
 
+    /// Forgets what the last sweep showed of that drift.
+    pub fn ignore_drift(&mut self) {
+        if let Solver::Slit(slab) = &mut self.solver {
+            slab.renewed = None;
+        }
+    }
+
     /// Takes the odds and the cells' sources from patches that were just placed.
     pub fn divide(&mut self, shells: &[Shell]) {
         self.visitors.iter_mut().for_each(Vec::clear);

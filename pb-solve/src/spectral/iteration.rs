@@ -39,6 +39,10 @@ pub fn converge(
             strength,
             ambient_field,
         };
+        if settling.has_overshot(sweep) && mixer.retreat(&mut unknowns) {
+            system.recover(&before);
+            continue;
+        }
         match settling.judge(sweep) {
             Progress::Settled => return Some(settling),
             Progress::Failed => return None,

@@ -26,7 +26,7 @@ use carry::Origin;
 
 /// The state is stored by position. Raise this when any type within [`State`] changes, or the
 /// meaning of its numbers. `restore` starts cold from the older versions.
-const STATE_VERSION: u32 = 3;
+const STATE_VERSION: u32 = 4;
 /// After failures in a row, at most this many solves are handed over without another try.
 const LONGEST_PAUSE: usize = 16;
 
@@ -171,10 +171,10 @@ impl Spectral {
         };
         correction.unresolved.free_energy += evidence.energy_offset;
         system.place(problem, &layout, correction);
-        let goal = match goal {
-            // A contact answers to a residual far more strongly than the rest of the box does.
-            Goal::AfterAMove(share, _) if system.has_contacts() => Goal::AfterAMove(share, None),
-            other => other,
+        let goal = if system.has_contacts() {
+            goal.at_a_contact()
+        } else {
+            goal
         };
         let Some(settling) = converge(system, problem, self.accuracy, goal) else {
             return Warm::Failed;
@@ -214,14 +214,15 @@ impl Spectral {
             Arc::new(Background::new(problem).ok_or(Obstacle::Diverged)?)
         };
         self.contacts.follow(problem, &background);
+        let before = start.as_ref().map(|start| start.resolution);
         let search = Search {
+            earlier: before.zip(self.evidence.and_then(|evidence| evidence.share())),
             problem,
             background,
             accuracy: self.accuracy,
             memory_limit: self.memory_limit,
             contacts: &mut self.contacts,
         };
-        let before = start.as_ref().map(|start| start.resolution);
         let mut found = search.run(rungs, start)?;
         if let (Some(earlier), Some(before)) = (&self.evidence, before)
             && found.coarse.resolution.refines(&before)

@@ -35,6 +35,7 @@ mod partition;
 mod patch;
 mod probe;
 mod resolution;
+mod sampler;
 mod scratch;
 mod shell;
 mod skew;

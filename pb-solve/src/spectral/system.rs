@@ -374,6 +374,16 @@ impl System {
         }
     }
 
+    /// Drops all that a sweep has left beside the unknowns, and takes up the `forces` from before it.
+    pub fn recover(&mut self, forces: &[Vector]) {
+        self.forces[..forces.len()].copy_from_slice(forces);
+        self.grid.ignore_drift();
+        for shell in &mut self.shells {
+            shell.state.stiffness.clear();
+            shell.refactorings = 0;
+        }
+    }
+
     /// The moments of all that each shell sees through the grid.
     fn take_moments(&mut self) {
         let (grid, shells, strengths) = (&self.grid, &self.shells, &self.strengths);

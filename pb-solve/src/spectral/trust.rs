@@ -25,6 +25,8 @@ const JOINT_SHARE: f64 = 0.68;
 /// grid, and to the exact force of a pair in contact.
 const BACKGROUND_SHARE: f64 = 0.2;
 pub const PAIR_SHARE: f64 = 0.2;
+/// That left to contacts which borrow the tables of like spheres. Their estimate is an upper one.
+pub const LOAN_SHARE: f64 = 0.4;
 /// Up to this relative change of the screening, a medium needs no other resolution.
 const NEARLY_THE_SAME: f64 = 0.1;
 /// The solves from one comparison to the next: few at first, while a run leaves its start.
@@ -51,6 +53,10 @@ const LEAST_REMAINDER: f64 = 0.13;
 const FORESIGHT_MARGIN: f64 = 1.5;
 /// One step in so many takes a second sweep in any case, and measures that anew.
 const FORESIGHT_SPAN: usize = 8;
+/// A residual above 1 that has grown by this factor shows a step into the steep part of the
+/// exponential. So many such steps are taken back.
+const OVERSHOOT: f64 = 3.0;
+const MOST_RETREATS: usize = 6;
 const MOST_SWEEPS: usize = 200;
 /// An iteration that does not halve its residual in this many sweeps has stalled.
 const PATIENCE: usize = 25;
@@ -59,6 +65,15 @@ const PATIENCE: usize = 25;
 pub fn resolution_share(spheres: usize) -> f64 {
     let ([low, high], [few, many]) = (RESOLUTION_SHARES, FEW_AND_MANY);
     low + (high - low) * ((spheres as f64 - few) / (many - few)).clamp(0.0, 1.0)
+}
+
+/// Whether two resolutions agree that differ by this `share` of the allowed error. The difference swings
+/// from one configuration to the next, so one that is a little too large may be outweighed by an
+/// `earlier` one of the same two.
+pub fn agree(share: f64, earlier: Option<f64>, spheres: usize) -> bool {
+    let limit = resolution_share(spheres);
+    let on_average = |earlier: f64| share.powi(2).midpoint(earlier.powi(2)) <= limit * limit;
+    share <= limit || (share <= limit + STALE_SHARE && earlier.is_some_and(on_average))
 }
 
 /// The error of a sphere's force over its difference between two resolutions, by its narrowest gap.
@@ -213,6 +228,11 @@ impl Evidence {
         Goal::AfterAMove(spare.max(0.0).sqrt().max(STEP_SHARE), foresight)
     }
 
+    /// The share of the allowed error by which the two differed, if they agreed.
+    pub fn share(&self) -> Option<f64> {
+        self.is_proof.then(|| self.error / self.allowed)
+    }
+
     pub fn allowed(&self) -> f64 {
         self.allowed
     }
@@ -234,6 +254,17 @@ pub enum Goal {
     AfterAMove(f64, Option<Foresight>),
     InANewMedium,
     Comparison,
+}
+
+impl Goal {
+    /// A contact answers to a residual far more strongly than the rest of the box does, so that no
+    /// step with one ends on foresight.
+    pub fn at_a_contact(self) -> Self {
+        match self {
+            Self::AfterAMove(share, _) => Self::AfterAMove(share, None),
+            other => other,
+        }
+    }
 }
 
 /// What a sweep did.
@@ -264,6 +295,7 @@ pub struct Settling {
     pub residuals: Vec<f64>,
     pub foresight: Option<Foresight>,
     gain: f64,
+    retreats: usize,
 }
 
 impl Settling {
@@ -274,7 +306,18 @@ impl Settling {
             residuals: Vec::new(),
             foresight: None,
             gain: 0.0,
+            retreats: 0,
         }
+    }
+
+    /// Whether the step before this `sweep` should be taken back, in place of judging it.
+    pub fn has_overshot(&mut self, sweep: Sweep) -> bool {
+        let is_sound = |last: &f64| {
+            sweep.residual <= (OVERSHOOT * last).max(1.0) && sweep.strength.is_finite()
+        };
+        let has_overshot = !self.residuals.last().is_none_or(is_sound);
+        self.retreats += usize::from(has_overshot);
+        has_overshot && self.retreats <= MOST_RETREATS
     }
 
     pub fn judge(&mut self, sweep: Sweep) -> Progress {
@@ -440,6 +483,13 @@ mod tests {
         later.inherit(&evidence());
         assert!(!later.lacks_gap(at(0.85, 12)) && !later.lacks_gap(at(0.1, 12)));
         assert!(later.lacks_gap(at(0.001, 12)));
+    }
+
+    #[test]
+    fn a_near_miss_passes_only_after_a_clear_pass() {
+        assert!(agree(0.6, None, 500) && !agree(0.65, None, 500));
+        assert!(agree(0.65, Some(0.45), 500) && !agree(0.65, Some(0.58), 500));
+        assert!(!agree(0.73, Some(0.1), 500) && !agree(0.65, Some(0.1), 12));
     }
 
     #[test]

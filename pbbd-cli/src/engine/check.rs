@@ -165,7 +165,7 @@ impl Check {
     }
 
     /// [`forces`](Self::forces) for a stage that will [`expect`](ForceModel::expect) more of them.
-    pub fn forces_for(
+    pub(crate) fn forces_for(
         &mut self,
         own: Option<&dyn Interaction>,
         need: Need,

@@ -17,7 +17,7 @@ class Units:
     """The Brownian time, in s."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Spheres:
     """A copy of a configuration, in reduced units."""
 

@@ -6,6 +6,7 @@
 //! sphere on a wall is such a pair with its own image, and a charged wall is solved with them.
 
 mod pair;
+mod stand_in;
 mod surroundings;
 
 use std::collections::{HashMap, HashSet};
@@ -14,7 +15,7 @@ use pb_grid::{Vector, lagrange_weights};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::background::{Background, Kind};
+use super::background::Background;
 use super::layout::Layout;
 use super::resolution::{Control, Detail, Resolution};
 use super::system::inverted;
@@ -22,12 +23,8 @@ use super::trust::{ERROR_ASIDE, TOUCHING};
 use crate::pair::SMALLEST_GAP;
 use crate::{Accuracy, Problem, Unresolved};
 use pair::{Pair, Terms};
+use stand_in::{Loan, stand_ins};
 
-/// Up to this many kinds of sphere have tables of their own.
-const FEW_KINDS: usize = 8;
-/// Among more, those whose radius and layer differ by less than this share them. The correction
-/// is a few percent of the force, so its own error then stays below a few tenths of one.
-const SIMILAR: f64 = 0.1;
 /// Tables stay while the medium changes by less than this, as it does in a closed box.
 const SAME_MEDIUM: f64 = 0.03;
 /// The distance between knots in ln(gap), at which a cubic follows 1/gap to a fifth of 1%.
@@ -102,6 +99,9 @@ struct Contact {
     top: Entry,
     /// Whether it is tight, and yet the pole of the sphere's nodes lies at another contact.
     is_aside: bool,
+    /// The kinds of its spheres, the lower first, and the relative error of borrowed tables.
+    kinds: [usize; 2],
+    mismatch: f64,
     /// How far the gap is below the lowest knot.
     below: f64,
 }
@@ -174,8 +174,15 @@ impl Contacts {
         background: &Background,
         layout: &Layout,
     ) -> Option<Correction> {
-        let contacts = self.list(background, layout)?;
+        let mut contacts = self.list(background, layout, &[])?;
         self.fill(problem, background, layout.resolution, &contacts)?;
+        let wanted = (contacts.iter()).filter(|contact| contact.sphere < problem.wanted());
+        let loans = wanted.map(|contact| self.loan(contact)).collect();
+        let unshared = stand_in::too_rough(loans, problem.wanted(), self.accuracy);
+        if !unshared.is_empty() {
+            contacts = self.list(background, layout, &unshared)?;
+            self.fill(problem, background, layout.resolution, &contacts)?;
+        }
         let mut correction = Correction::default();
         for contact in &contacts {
             let (mut force, mut across, mut energy) = (0.0, 0.0, 0.0);
@@ -204,6 +211,19 @@ impl Contacts {
         Some(correction)
     }
 
+    fn loan(&self, contact: &Contact) -> Loan {
+        let (mut force, mut missing) = (0.0, 0.0);
+        for (entry, weight) in &contact.terms {
+            force += weight * self.exact[&entry.knot].forces[contact.side];
+            missing += weight * self.missing[entry].forces[contact.side];
+        }
+        Loan {
+            kinds: contact.kinds,
+            force,
+            error: contact.mismatch * missing.abs(),
+        }
+    }
+
     /// The third difference of the table round a `contact`. Nodes that pass through the gap ripple
     /// the shells' force. That shows in it and in the correction, while a smooth trend shows in one.
     fn ripple(&self, contact: &Contact) -> f64 {
@@ -228,7 +248,13 @@ impl Contacts {
         (intervals as usize, span / intervals)
     }
 
-    fn list(&self, background: &Background, layout: &Layout) -> Option<Vec<Contact>> {
+    /// The pairs of kinds that are `unshared` take their own tables.
+    fn list(
+        &self,
+        background: &Background,
+        layout: &Layout,
+        unshared: &[[usize; 2]],
+    ) -> Option<Vec<Contact>> {
         let (resolution, mut contacts) = (layout.resolution, Vec::new());
         for sphere in 0..layout.near.len() {
             let pole = (layout.closest_contact(background, sphere)).map(|other| other.offset);
@@ -239,19 +265,20 @@ impl Contacts {
                 if other.gap >= reach {
                     continue;
                 }
-                let mut sides = [(0, layout.details[sphere]); 2];
-                for ((side, kind), sphere) in sides.iter_mut().zip(own).zip(spheres) {
-                    *side = (*self.basis.stand_ins.get(kind)?, layout.details[sphere]);
-                }
+                let sorted = [own[0].min(own[1]), own[0].max(own[1])];
+                let lenders = if unshared.contains(&sorted) {
+                    own
+                } else {
+                    let lenders = &self.basis.stand_ins;
+                    [*lenders.get(own[0])?, *lenders.get(own[1])?]
+                };
+                let (scale, mismatch) = stand_in::compare(&background.kinds, own, lenders)?;
+                let mut sides = [0, 1].map(|at| (lenders[at], layout.details[spheres[at]]));
                 let side =
                     usize::from((sides[0].0, sides[0].1.degree) > (sides[1].0, sides[1].1.degree));
                 sides.swap(0, side);
                 let kinds = sides.map(|side| side.0);
-                let stand_ins = [
-                    background.kinds.get(kinds[0])?,
-                    background.kinds.get(kinds[1])?,
-                ];
-                let top = resolution.contact_gap(stand_ins.map(|kind| kind.radius));
+                let top = resolution.contact_gap(kinds.map(|kind| background.kinds[kind].radius));
                 if top < 2.0 * SMALLEST_GAP {
                     continue;
                 }
@@ -275,7 +302,6 @@ impl Contacts {
                 let gap = other.gap * (top / reach);
                 let place = (gap / SMALLEST_GAP).max(1.0).ln() / spacing;
                 let first = (place as usize).saturating_sub(1).min(intervals - 3);
-                let scale = strength(own.map(|kind| &background.kinds[kind])) / strength(stand_ins);
                 // The correction fades in over the highest interval, so that forces are continuous.
                 let depth = (intervals as f64 - place).clamp(0.0, 1.0);
                 let scale = scale * depth * depth * (3.0 - 2.0 * depth);
@@ -292,6 +318,8 @@ impl Contacts {
                     top: entry(intervals),
                     is_aside: pole != Some(other.offset)
                         && other.gap < TOUCHING * background.kinds[own[0]].radius,
+                    kinds: sorted,
+                    mismatch,
                     below: (SMALLEST_GAP - gap).max(0.0),
                 });
             }
@@ -356,28 +384,4 @@ impl Contacts {
         }
         Some(())
     }
-}
-
-/// What the correction is roughly proportional to.
-fn strength(kinds: [&Kind; 2]) -> f64 {
-    (kinds[0].layer_drop.abs() + kinds[1].layer_drop.abs() + 1e-9).powi(2)
-}
-
-/// Those that are `chosen` already are preferred.
-fn stand_ins(kinds: &[Kind], mut chosen: Vec<usize>) -> Vec<usize> {
-    let is_near = |a: f64, b: f64| (a - b).abs() <= SIMILAR * a.abs().max(b.abs());
-    let stand_in = |(index, kind): (usize, &Kind)| {
-        let similar = chosen.iter().copied().find(|&other| {
-            let other = &kinds[other];
-            kinds.len() > FEW_KINDS
-                && kind.held.is_some() == other.held.is_some()
-                && is_near(kind.radius, other.radius)
-                && is_near(kind.layer_drop, other.layer_drop)
-        });
-        similar.unwrap_or_else(|| {
-            chosen.push(index);
-            index
-        })
-    };
-    kinds.iter().enumerate().map(stand_in).collect()
 }

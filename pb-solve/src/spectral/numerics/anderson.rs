@@ -7,6 +7,12 @@ use super::lanes::{Simd, vectorized};
 
 pub const DEEPEST: usize = 12;
 const LEAST_DAMPING: f64 = 0.05;
+/// No plain step is longer than this, since the map is exponential.
+const LONGEST_STEP: f64 = 1.0;
+/// A retreat keeps this share of the last step. Later steps are as much shorter, and then grow again
+/// by the second factor each.
+const RETREAT: f64 = 0.3;
+const RECOVERY: f64 = 1.3;
 
 /// A slice of the unknowns, with its weight in the norm of the residual.
 pub type Part<'a> = (&'a mut [f64], f64);
@@ -34,6 +40,8 @@ pub struct Mixer {
     mixes: usize,
     /// The share of the residual that the last mix took, if it had no past to go by.
     damping: Option<f64>,
+    /// The share of each step that is taken after a retreat.
+    caution: f64,
     histories: Vec<History>,
     gram: [[f64; DEEPEST]; DEEPEST],
 }
@@ -93,16 +101,22 @@ impl History {
     }
 
     #[inline(always)]
-    fn advance(_: impl Simd, this: &mut Self, values: &mut [f64], shares: &[f64], damping: f64) {
+    fn advance(
+        _: impl Simd,
+        this: &mut Self,
+        values: &mut [f64],
+        shares: &[f64],
+        [damping, caution]: [f64; 2],
+    ) {
         this.step.clear();
         (this.step).extend(
             this.residual
                 .iter()
-                .map(|residual| damping as f32 * residual),
+                .map(|residual| (caution * damping) as f32 * residual),
         );
         for (share, change) in shares.iter().zip(&this.output_changes) {
             for (step, change) in this.step.iter_mut().zip(change) {
-                *step -= *share as f32 * change;
+                *step -= (caution * share) as f32 * change;
             }
         }
         for ((value, input), step) in values.iter_mut().zip(&mut this.input).zip(&this.step) {
@@ -116,9 +130,10 @@ impl History {
 impl Mixer {
     /// Starts afresh from the input in `parts`, to remember `depth` steps.
     pub fn start(&mut self, parts: &[Part], depth: usize) {
-        (self.depth, self.mixes, self.damping) = (depth, 0, None);
+        (self.depth, self.mixes, self.damping, self.caution) = (depth, 0, None, 1.0);
         self.histories.resize_with(parts.len(), History::default);
         (self.histories.par_iter_mut().zip(parts)).for_each(|(history, (values, _))| {
+            history.step.clear();
             history.input.clear();
             history.input.extend_from_slice(values);
         });
@@ -134,6 +149,10 @@ impl Mixer {
         (self.histories.par_iter_mut().zip(parts)).for_each(|(history, (values, weight))| {
             vectorized!(History::measure(history, values, *weight));
         });
+        self.norm()
+    }
+
+    fn norm(&self) -> f64 {
         self.histories
             .iter()
             .map(|history| history.square)
@@ -147,12 +166,33 @@ impl Mixer {
             0 => Vec::new(),
             mixes => self.shares(parts, (mixes - 1) % self.depth, mixes.min(self.depth)),
         };
-        self.damping = (self.mixes == 0).then(|| self.next_damping(parts));
-        let damping = self.damping.unwrap_or(1.0);
+        self.damping =
+            (self.mixes == 0).then(|| self.next_damping(parts).min(LONGEST_STEP / self.norm()));
+        let lengths = [self.damping.unwrap_or(1.0), self.caution];
         (self.histories.par_iter_mut().zip(parts)).for_each(|(history, (values, _))| {
-            vectorized!(History::advance(history, values, &shares, damping));
+            vectorized!(History::advance(history, values, &shares, lengths));
         });
         self.mixes += 1;
+        self.caution = (RECOVERY * self.caution).min(1.0);
+    }
+
+    /// Replaces a g(x) that is of no use by an input nearer to the one before x, if there was one.
+    pub fn retreat(&mut self, parts: &mut [Part]) -> bool {
+        if self.histories.iter().all(|history| history.step.is_empty()) {
+            return false;
+        }
+        (self.histories.par_iter_mut().zip(parts)).for_each(|(history, (values, _))| {
+            for ((value, input), step) in values
+                .iter_mut()
+                .zip(&mut history.input)
+                .zip(&mut history.step)
+            {
+                *input -= (1.0 - RETREAT) * f64::from(*step);
+                (*value, *step) = (*input, RETREAT as f32 * *step);
+            }
+        });
+        (self.mixes, self.damping, self.caution) = (0, None, RETREAT * self.caution);
+        true
     }
 
     /// Aitken's rule. Plain steps in a row are shortened when the residual turns back, since they
@@ -202,13 +242,25 @@ mod tests {
     fn plain_steps_do_not_swing_for_ever() {
         let (mut x, mut mixer) = ([4.0], Mixer::default());
         mixer.start(&[(&mut x, 2.0)], 5);
-        for _ in 0..4 {
+        for _ in 0..8 {
             x[0] = 3.0 - x[0];
             mixer.residual(&[(&mut x, 2.0)]);
             mixer.forget();
             mixer.mix(&mut [(&mut x, 2.0)]);
         }
         assert!((x[0] - 1.5).abs() < 1e-6, "{x:?}");
+    }
+
+    #[test]
+    fn a_retreat_goes_back_along_the_last_step() {
+        let (mut x, mut mixer) = ([4.0], Mixer::default());
+        mixer.start(&[(&mut x, 2.0)], 5);
+        assert!(!mixer.retreat(&mut [(&mut x, 2.0)]));
+        x[0] = 4.5;
+        mixer.residual(&[(&mut x, 2.0)]);
+        mixer.mix(&mut [(&mut x, 2.0)]);
+        x[0] = f64::NAN;
+        assert!(mixer.retreat(&mut [(&mut x, 2.0)]) && (x[0] - 4.15).abs() < 1e-6);
     }
 
     #[test]

@@ -269,7 +269,7 @@ impl AngularGrid {
         mut visit: impl FnMut(usize, f64, Vector),
     ) {
         let (degree, rings) = (self.rings.degree, self.rings.nodes.len());
-        // Each row holds the value, d/dθ and d/dφ on all rings.
+        // Each row holds the value on all rings, then d/dθ, then d/dφ.
         let (orders, width) = (
             2 * self.rings.orders + 1,
             (3 * rings).next_multiple_of(BLOCK),
@@ -278,25 +278,26 @@ impl AngularGrid {
             zeroed(scratch, (orders + self.len() / rings) * width).split_at_mut(orders * width);
         for slot in 0..orders {
             let m = slot as isize - self.rings.orders as isize;
+            let (values, slopes) = spectra[slot * width..][..2 * rings].split_at_mut(rings);
             for at in (m.unsigned_abs()..degree + 1).map(|l| index(l, m)) {
-                let (coefficient, tables) = (coefficient(at), at * rings..(at + 1) * rings);
-                let polar = self.rings.polar[tables.clone()]
-                    .iter()
-                    .zip(&self.polar_slope[tables]);
-                for (ring, (value, slope)) in polar.enumerate() {
-                    spectra[slot * width + 3 * ring] += coefficient * value;
-                    spectra[slot * width + 3 * ring + 1] += coefficient * slope;
-                    // d/dφ turns a cosine into a sine and back.
-                    spectra[(orders - 1 - slot) * width + 3 * ring + 2] -=
-                        m as f64 * coefficient * value;
+                let coefficient = coefficient(at);
+                let [polar, polar_slope] = [&self.rings.polar, &self.polar_slope]
+                    .map(|table| &table[at * rings..][..rings]);
+                for ring in 0..rings {
+                    values[ring] += coefficient * polar[ring];
+                    slopes[ring] += coefficient * polar_slope[ring];
                 }
+            }
+            // d/dφ turns a cosine into a sine and back.
+            for ring in 0..rings {
+                spectra[(orders - 1 - slot) * width + 2 * rings + ring] =
+                    -m as f64 * spectra[slot * width + ring];
             }
         }
         multiply(rows, &self.waves, spectra, width);
         for (meridian, row) in rows.chunks_exact(width).enumerate() {
-            for (node, &[value, south, east]) in
-                (meridian * rings..).zip(&row.as_chunks().0[..rings])
-            {
+            for (ring, node) in (0..rings).zip(meridian * rings..) {
+                let [value, south, east] = [0, 1, 2].map(|part| row[part * rings + ring]);
                 let [to_south, to_east] = self.tangents[node];
                 visit(node, value, south * to_south + east * to_east);
             }

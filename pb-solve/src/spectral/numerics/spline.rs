@@ -27,17 +27,41 @@ pub struct Stencil<const ORDER: usize, const SPAN: usize> {
 }
 
 impl<const ORDER: usize, const SPAN: usize> Spline<ORDER, SPAN> {
+    /// `[power][spline]`: the splines that cover a point, as polynomials in the fraction of a step by
+    /// which that lies beyond a node. They come from de Boor's recurrence.
+    const PIECES: [[f64; SPAN]; ORDER] = {
+        let (mut pieces, mut degree) = ([[0.0; SPAN]; ORDER], 1);
+        pieces[0][0] = 1.0;
+        while degree < ORDER {
+            let (lower, mut at) = (pieces, 0);
+            while at < ORDER * (degree + 1) {
+                let (power, i) = (at % ORDER, at / ORDER);
+                let mut term = (i + 1) as f64 * lower[power][i];
+                if power > 0 {
+                    term -= lower[power - 1][i];
+                }
+                if i > 0 {
+                    term += (degree - i) as f64 * lower[power][i - 1];
+                }
+                if i > 0 && power > 0 {
+                    term += lower[power - 1][i - 1];
+                }
+                pieces[power][i] = term / degree as f64;
+                at += 1;
+            }
+            degree += 1;
+        }
+        pieces
+    };
+
     /// The splines that cover a point `fraction` of a step beyond a node, and their derivatives.
     #[inline(always)]
     fn basis(fraction: f64) -> [[f64; SPAN]; 2] {
         let (mut values, mut slopes) = ([0.0; SPAN], [0.0; SPAN]);
-        values[0] = 1.0;
-        for degree in 1..ORDER {
-            let (inverse, mut below) = (1.0 / degree as f64, 0.0);
-            for i in 0..degree + 1 {
-                let (value, share) = (values[i], (i as f64 + 1.0 - fraction) * inverse);
-                slopes[i] = below - value;
-                (values[i], below) = ((1.0 + inverse - share) * below + share * value, value);
+        for terms in Self::PIECES.iter().rev() {
+            for i in 0..SPAN {
+                slopes[i] = slopes[i] * fraction + values[i];
+                values[i] = values[i] * fraction + terms[i];
             }
         }
         [values, slopes]
@@ -92,44 +116,47 @@ impl<const ORDER: usize, const SPAN: usize> Spline<ORDER, SPAN> {
     /// The first spline along each axis that covers `point`, and the [`basis`](Self::basis) there.
     #[inline(always)]
     fn locate(&self, point: Vector) -> ([usize; 3], [[[f64; SPAN]; 2]; 3]) {
-        let position = point.component_div(&Vector::from(self.steps));
-        let first = [0, 1, 2].map(|axis| {
+        let (mut first, mut weights) = ([0; 3], [[[0.0; SPAN]; 2]; 3]);
+        for axis in 0..3 {
+            let position = point[axis] / self.steps[axis];
             let lead = if axis == 2 { 0 } else { ORDER as i64 / 2 - 1 };
-            (position[axis].floor() as i64 - lead).rem_euclid(self.shape[axis] as i64) as usize
-        });
-        (
-            first,
-            [0, 1, 2].map(|axis| Self::basis(position[axis] - position[axis].floor())),
-        )
+            first[axis] =
+                (position.floor() as i64 - lead).rem_euclid(self.shape[axis] as i64) as usize;
+            weights[axis] = Self::basis(position - position.floor());
+        }
+        (first, weights)
+    }
+
+    /// Where the planes and the rows of the splines from the `first` on begin in the coefficients.
+    #[inline(always)]
+    fn starts(&self, first: [usize; 3]) -> [[u32; ORDER]; 2] {
+        let mut starts = [[0; ORDER]; 2];
+        let layouts = [(self.shape[1] * self.row, 0), (self.row, first[2])];
+        for (axis, (stride, offset)) in layouts.into_iter().enumerate() {
+            let mut node = first[axis];
+            for start in &mut starts[axis] {
+                *start = (node * stride + offset) as u32;
+                node = if node + 1 == self.shape[axis] {
+                    0
+                } else {
+                    node + 1
+                };
+            }
+        }
+        starts
     }
 
     /// The value and the gradient at `point`.
     pub fn at(&self, point: Vector) -> (f64, Vector) {
-        let (first, weights) = self.locate(point);
-        let (value, slopes) = vectorized!(Self::sum(self, first, &weights));
+        let (value, slopes) = vectorized!(Self::sum(self, point));
         (value, slopes.component_div(&Vector::from(self.steps)))
     }
 
     /// For a point at which the value is needed again and again.
     pub fn stencil(&self, point: Vector) -> Stencil<ORDER, SPAN> {
         let (first, weights) = self.locate(point);
-        let starts = |axis: usize, stride: usize, offset: usize| {
-            let mut node = first[axis];
-            [0; ORDER].map(|_| {
-                let start = node * stride + offset;
-                node = if node + 1 == self.shape[axis] {
-                    0
-                } else {
-                    node + 1
-                };
-                start as u32
-            })
-        };
         Stencil {
-            starts: [
-                starts(0, self.shape[1] * self.row, 0),
-                starts(1, self.row, first[2]),
-            ],
+            starts: self.starts(first),
             across: [0, 1].map(|axis| std::array::from_fn(|i| weights[axis][0][i])),
             along: weights[2][0],
         }
@@ -166,26 +193,18 @@ impl<const ORDER: usize, const SPAN: usize> Spline<ORDER, SPAN> {
     }
 
     #[inline(always)]
-    fn sum<S: Simd>(
-        simd: S,
-        this: &Self,
-        first: [usize; 3],
-        [x, y, z]: &[[[f64; SPAN]; 2]; 3],
-    ) -> (f64, Vector) {
-        let [nx, ny, _] = this.shape;
-        let mut rows = [0; ORDER];
-        for (j, row) in rows.iter_mut().enumerate() {
-            *row = (first[1] + j) % ny * this.row + first[2];
-        }
+    fn sum<S: Simd>(simd: S, this: &Self, point: Vector) -> (f64, Vector) {
+        let (first, [x, y, z]) = this.locate(point);
+        let [planes, rows] = this.starts(first);
         let zero = Pack::splat(simd, 0.0);
         let (mut value, mut gradient) = (0.0, Vector::zeros());
         for lane in (0..ORDER).step_by(Pack::<S>::WIDTH) {
             let (mut level, mut along_x, mut along_y) = (zero, zero, zero);
             for (i, (&weight, &slope)) in x[0].iter().zip(&x[1]).enumerate().take(ORDER) {
-                let plane = (first[0] + i) % nx * ny * this.row + lane;
+                let plane = planes[i] as usize + lane;
                 let (mut line, mut line_slope) = (zero, zero);
-                for (j, row) in rows.iter().enumerate() {
-                    let values = Pack::load(simd, &this.coefficients, plane + row);
+                for (j, &row) in rows.iter().enumerate() {
+                    let values = Pack::load(simd, &this.coefficients, plane + row as usize);
                     line = line.plus_scaled(y[0][j], values);
                     line_slope = line_slope.plus_scaled(y[1][j], values);
                 }

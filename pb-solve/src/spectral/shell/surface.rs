@@ -17,6 +17,24 @@ impl Shell {
         scratch: &mut Vec<f64>,
         mut visit: impl FnMut(SurfaceElement),
     ) {
+        let to_box = self.frame.map(Frame::to_box);
+        self.visit_in_frame(equation, scratch, |mut element| {
+            if let Some(matrix) = &to_box {
+                element.normal = matrix * element.normal;
+                element.field.gradient = matrix * element.field.gradient;
+            }
+            visit(element);
+        });
+    }
+
+    /// The same, with directions in the shell's own frame.
+    #[inline(always)]
+    fn visit_in_frame(
+        &self,
+        equation: Equation,
+        scratch: &mut Vec<f64>,
+        mut visit: impl FnMut(SurfaceElement),
+    ) {
         let template = &*self.template;
         let (angular, radius) = (template.angular, template.stretch.inner);
         // The potential and the held slope, as two lanes of rows that can be turned.
@@ -42,14 +60,13 @@ impl Shell {
         }
         let coupling = equation.medium.coupling();
         let fixed_slope = (self.surface.fixed_density()).map(|density| -coupling * density);
-        let to_box = self.frame.map(Frame::to_box);
-        let turn = |vector: Vector| to_box.map_or(vector, |matrix| matrix * vector);
+        let curvature = radius.recip();
         angular.with_gradient(
             |at| rows[at * width],
             scratch,
             |node, value, tangent| {
                 let potential = equation.background.origin + value;
-                let (normal, tangent) = (turn(angular.directions[node]), turn(tangent));
+                let normal = angular.directions[node];
                 let slope =
                     fixed_slope.unwrap_or_else(|| match self.surface.condition(potential) {
                         Condition::Charge { density, .. } => -coupling * density,
@@ -62,7 +79,7 @@ impl Shell {
                     area: radius * radius * angular.weights[node],
                     field: FieldSample {
                         potential,
-                        gradient: slope * normal + tangent * radius.recip(),
+                        gradient: slope * normal + tangent * curvature,
                     },
                 });
             },
@@ -72,9 +89,9 @@ impl Shell {
     /// The force on the sphere, by which the iteration and the resolution are judged.
     pub fn force(&self, equation: Equation, scratch: &mut Scratch) -> Vector {
         let mut force = Vector::zeros();
-        self.visit_surface(equation, &mut scratch.spare, |element| {
+        self.visit_in_frame(equation, &mut scratch.spare, |element| {
             force += element.force(equation.medium)
         });
-        force
+        self.frame.map_or(force, |frame| frame.to_box() * force)
     }
 }

@@ -69,7 +69,7 @@ pub struct Slab {
     pub stray: f64,
     stiffness: Vec<f64>,
     /// What `stiffness` should be, if the last sweep of this solve found that it has drifted.
-    renewed: Option<Vec<f64>>,
+    pub renewed: Option<Vec<f64>>,
     modes: Modes,
     sheets: Sheets,
 }
