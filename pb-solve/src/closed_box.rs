@@ -1,12 +1,14 @@
 //! A fixed amount of salt in place of a reservoir.
 
 use crate::reservoir::ReservoirSearch;
-use crate::{Accuracy, Field, Medium, Method, Plan, Problem, SolveError, SolveReport};
+use crate::{Accuracy, Field, Medium, Method, Plan, Problem, SharedCells, SolveError, SolveReport};
 
 const STATE_VERSION: u8 = 1;
 
 /// A force changes by a few times the relative change of the salt.
 pub(crate) const SALT_TOLERANCE: f64 = 0.05;
+/// The same tolerance for the first guess, from spherical cells.
+const GUESS_TOLERANCE: f64 = 5e-3;
 
 /// Closes the box of any [`Method`]: the medium's concentrations become those of the salt in the
 /// liquid, to which the spheres and walls add their counterions.
@@ -49,6 +51,27 @@ fn opened(problem: &Problem, search: &ReservoirSearch) -> Result<Problem, SolveE
     })
 }
 
+/// The activities that spherical cells give. Donnan's estimate can be so far off that a method would
+/// have to find its resolution again in each of the first rounds.
+fn guess(problem: &Problem) -> Option<Vec<f64>> {
+    if problem.spheres.is_empty() || problem.cell.is_slit() {
+        return None;
+    }
+    let mut search = search(problem).ok()?;
+    loop {
+        let open = opened(problem, &search).ok()?;
+        let cells = SharedCells::new(&open).ok()?;
+        let is_settled = search.settle(
+            &open.medium,
+            &|f| cells.integrate(&open, f),
+            GUESS_TOLERANCE,
+        );
+        if is_settled.ok()? {
+            return Some(search.activities().to_vec());
+        }
+    }
+}
+
 impl Method for ClosedBox {
     fn plan(&self, problem: &Problem) -> Result<Plan, SolveError> {
         problem.check_tilt(self)?;
@@ -71,7 +94,8 @@ impl Method for ClosedBox {
             return Ok(report);
         }
         let mut search = search(problem)?;
-        search.start_from(&std::mem::take(&mut self.activities));
+        let last = Some(std::mem::take(&mut self.activities)).filter(|last| !last.is_empty());
+        search.start_from(&last.or_else(|| guess(problem)).unwrap_or_default());
         let (mut iterations, mut residuals) = (0, Vec::new());
         loop {
             let open = opened(problem, &search)?;

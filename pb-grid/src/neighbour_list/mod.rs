@@ -209,7 +209,7 @@ fn skin(cell: &SimulationBox, spheres: &[Sphere], reach: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random_packing;
+    use crate::{CellList, random_packing};
 
     #[test]
     fn an_old_list_gives_the_bits_of_a_new_one_and_all_neighbours() {

@@ -110,6 +110,28 @@ impl SharedCells {
         }
     }
 
+    /// ∫ `integrand`(ψ) dV over the liquid of their `problem`, for what is not sharp at the surfaces.
+    pub(crate) fn integrate(&self, problem: &Problem, integrand: &dyn Fn(f64) -> f64) -> f64 {
+        const SHELLS: usize = 48;
+        let outside = integrand(self.ambient);
+        let excess = |cell: usize| -> f64 {
+            let within = |shell: usize| {
+                let root = (shell as f64 + 0.5) / SHELLS as f64;
+                let (distance, step) = (
+                    self.depth * root * root,
+                    2.0 * self.depth * root / SHELLS as f64,
+                );
+                let area =
+                    4.0 * std::f64::consts::PI * (self.cells[cell].surface() + distance).powi(2);
+                area * step * (integrand(self.field(cell, distance).0) - outside)
+            };
+            (0..SHELLS).map(within).sum()
+        };
+        let excesses: Vec<f64> = (0..self.cells.len()).map(excess).collect();
+        outside * problem.liquid_volume()
+            + self.cell_of.iter().map(|&cell| excesses[cell]).sum::<f64>()
+    }
+
     /// ψ and dψ/dr in `cell` at `distance` from the surface. Beyond the edge they keep their values.
     pub fn field(&self, cell: usize, distance: f64) -> (f64, f64) {
         let radial = &self.cells[cell];

@@ -218,6 +218,19 @@ impl Background {
         )
     }
 
+    /// As [`Self::mismatch`], from an `earlier` one of the same spheres, but blind to a shift of ψ. It
+    /// is infinite where a surface answers to that.
+    pub fn differs_from(&self, earlier: &Self, problem: &Problem) -> f64 {
+        if problem.fixed_charge().is_none() {
+            return f64::INFINITY;
+        }
+        let drops =
+            (self.kinds.iter().zip(&earlier.kinds)).map(|(a, b)| a.layer_drop - b.layer_drop);
+        let slopes = (self.extremes.iter().zip(earlier.extremes)).map(|(a, b)| a.1 / b.1 - 1.0);
+        let screening = (self.k / earlier.k).powi(2) - 1.0;
+        (drops.chain(slopes)).fold(screening.abs(), |most, x| most.max(x.abs()))
+    }
+
     /// s and s′ at one potential.
     fn excess(&self, electrolyte: &dyn Electrolyte, potential: f64) -> (f64, f64) {
         let (mut excess, mut slope) = ([0.0], [0.0]);

@@ -131,25 +131,28 @@ impl Spectral {
             }
             None => last.filter(|system| system.background.suits(problem)),
         }?;
-        let (mismatch, is_covered) = (
-            system.background.mismatch(problem),
-            system.grid.covers(problem),
-        );
-        match Drift::of(mismatch, self.accuracy) {
-            Drift::Negligible if is_covered => Some((system, self.evidence?.goal_of_a_step())),
-            Drift::Negligible | Drift::Slight => {
-                self.evidence.as_mut()?.wear(mismatch);
-                let mut snapshot = Snapshot {
-                    background: Background::new(problem)?,
-                    ..system.snapshot()
-                };
-                snapshot.slab.take_if(|_| !is_covered);
-                drop(system);
-                self.contacts.follow(problem, &snapshot.background);
-                Some((System::revive(problem, snapshot), Goal::InANewMedium))
-            }
-            Drift::Large => None,
+        let is_covered = system.grid.covers(problem);
+        let mut mismatch = system.background.mismatch(problem);
+        if is_covered && Drift::of(mismatch, self.accuracy) == Drift::Negligible {
+            return Some((system, self.evidence?.goal_of_a_step()));
         }
+        let background = Background::new(problem)?;
+        if Drift::of(mismatch, self.accuracy) == Drift::Large {
+            // Where counterions prevail, another reservoir does little more than shift ψ.
+            mismatch = background.differs_from(&system.background, problem);
+        }
+        if Drift::of(mismatch, self.accuracy) == Drift::Large {
+            return None;
+        }
+        self.evidence.as_mut()?.wear(mismatch);
+        let mut snapshot = Snapshot {
+            background,
+            ..system.snapshot()
+        };
+        snapshot.slab.take_if(|_| !is_covered);
+        drop(system);
+        self.contacts.follow(problem, &snapshot.background);
+        Some((System::revive(problem, snapshot), Goal::InANewMedium))
     }
 
     /// Solves from the last field at the last resolution, if the evidence for that still holds.

@@ -48,6 +48,10 @@ const HIGHEST_FIRST_DEGREE: f64 = 20.0;
 /// A layer that holds more than this potential needs a second block of nodes where a gap is below this
 /// share of the width. With one, such pairs were 1.1 to 1.8% off.
 const PINCHED: (f64, f64) = (3.0, 0.2);
+/// For each kT/e more, that share grows by the first number. At Z = 2600 the error of one block swung
+/// between 0.1 and 3% with the gap, so that a comparison may miss it. That averages out among many like
+/// pairs, so it holds only for a sphere with more than the second number's share of the squared forces.
+const PROMINENT: (f64, f64) = (0.15, 0.04);
 
 fn offered_degree(wanted: f64) -> usize {
     let offered = LINK_DEGREES.into_iter().find(|&l| l as f64 >= wanted);
@@ -200,6 +204,13 @@ impl Resolution {
     /// The resolution of each shell.
     pub fn details(&self, background: &Background, near: &[Vec<Neighbour>]) -> Vec<Detail> {
         let kind = |sphere: usize| &background.kinds[background.kind_of[sphere]];
+        let weight = |near: &[Neighbour]| -> f64 {
+            let force = |gap: f64| (-background.k * gap).exp() / gap.max(PINCHED.1 * self.width);
+            let overlaps = near.iter().filter(|other| other.gap < 2.0 * self.width);
+            overlaps.map(|other| force(other.gap).powi(2)).sum()
+        };
+        let weights: Vec<f64> = near.iter().map(|near| weight(near)).collect();
+        let prominent = PROMINENT.1 * weights.iter().sum::<f64>();
         let detail = |(sphere, near): (usize, &Vec<Neighbour>)| {
             let needs = near.iter().filter_map(|other| {
                 // A charged wall is linked from twice as far as the image in it, and asks the same.
@@ -214,8 +225,16 @@ impl Resolution {
                 offered_degree(need * LINK_FACTORS[self.rungs.of(Control::Links)]).max(self.degree)
             });
             // A high degree means a narrow gap, which the radial nodes must resolve too.
-            let is_pinched = kind(sphere).layer_drop.abs() > PINCHED.0
-                && near.iter().any(|other| other.gap < PINCHED.1 * self.width);
+            let is_pinched = near.iter().any(|other| {
+                let [own, others] =
+                    [sphere, other.sphere].map(|sphere| kind(sphere).layer_drop.abs());
+                let (excess, growth) = if weights[sphere] > prominent {
+                    (own.max(others) - PINCHED.0, PROMINENT.0)
+                } else {
+                    (own - PINCHED.0, 0.0)
+                };
+                excess > 0.0 && other.gap < (PINCHED.1 + growth * excess).min(1.0) * self.width
+            });
             let more = ((degree - self.degree) / 10).max(usize::from(is_pinched));
             let blocks = 1 + self.rungs.of(Control::Nodes) + more;
             Detail {

@@ -72,12 +72,13 @@ fn assert_continues(name: &str, steps: u32, files: usize, tolerance: f64) {
         .unwrap()
         .iter()
         .filter_map(Value::as_str);
+    // A run that began without the tensor goes on without it.
+    let has_tensor = resumed.folder.join("pressure_tensor.csv").exists();
+    assert_eq!(has_tensor, name == "monolayer");
     let tables: Vec<_> = names
         .filter(|name| name.ends_with(".csv") && *name != "convergence.csv")
-        // A run that began without the tensor goes on without it.
-        .filter(|name| *name != "pressure_tensor.csv")
+        .filter(|name| has_tensor || *name != "pressure_tensor.csv")
         .collect();
-    assert!(!resumed.folder.join("pressure_tensor.csv").exists());
     assert_eq!(tables.len(), files, "{tables:?}");
     for table in tables {
         for column in fresh.file(table).lines().next().unwrap().split(',') {
@@ -124,6 +125,12 @@ fn runs_with_a_field_go_on_within_the_accuracy() {
 #[test]
 fn a_run_with_auto_goes_on() {
     assert_continues("auto", 12, 2, 1e-2);
+}
+
+#[test]
+fn scattering_and_the_observers_of_a_slit_go_on() {
+    assert_continues("intensity", 20, 3, 1e-7);
+    assert_continues("monolayer", 20, 4, 1e-7);
 }
 
 #[test]

@@ -124,3 +124,74 @@ fn another_salt_of_the_same_kappa_starts_afresh() {
     let cold = forces(&mut spectral(Accuracy::default()), &problem);
     assert_eq!(forces(&mut method, &problem), cold);
 }
+
+#[test]
+fn a_contact_that_outweighs_the_rest_does_not_borrow_its_tables() {
+    let cell = SimulationBox::periodic([14.0, 15.0, 22.0]).unwrap();
+    let mut problem = Problem::new(cell, medium(Some(2.5)));
+    let mut push = |centre: Vector, radius: f64| {
+        problem.push_charged(Sphere::new(centre, radius), 212.0 * radius * radius);
+    };
+    for far in 0..8 {
+        let site = Vector::from([far % 2, far / 2 % 2, far / 4].map(f64::from));
+        push(6.5 * site, 0.9 - 0.004 * f64::from(far));
+    }
+    let (centre, axis) = (Vector::new(3.0, 3.0, 14.0), Vector::new(0.48, 0.6, -0.64));
+    push(centre, 0.987);
+    push(centre + 1.9833 * axis, 0.993);
+    let [first, second] = [8, 9].map(|i| {
+        Body::sphere(
+            &problem.medium,
+            problem.surfaces[i].clone(),
+            problem.spheres[i].radius,
+        )
+        .unwrap()
+    });
+    let exact = pair::solve(&first, &second, 0.0033, accuracy(1e-3)).unwrap();
+    let mut method = spectral(Accuracy::default());
+    for _ in 0..2 {
+        let found = forces(&mut method, &problem)[9].dot(&axis);
+        assert!(
+            (found / exact.force - 1.0).abs() < 5e-3,
+            "{found}, {}",
+            exact.force
+        );
+    }
+}
+
+#[test]
+fn strong_charges_of_both_signs_converge_at_low_salt() {
+    let (cell, sites) = Lattice::Bcc.crystal([2, 2, 1], 0.12, 1.0).unwrap();
+    let mut problem = Problem::new(cell, medium(Some(0.1)));
+    for (index, site) in sites.into_iter().enumerate() {
+        problem.push_charged(site, [2500.0, -2500.0][index % 2]);
+    }
+    problem.spheres[0].position += Vector::new(0.5, 0.4, 0.3);
+    let report = spectral(Accuracy::default()).solve(&problem).unwrap();
+    assert!(
+        report.warnings.is_empty() && report.iterations < 16,
+        "{report:?}"
+    );
+}
+
+#[test]
+fn a_strong_pair_keeps_the_promise_as_it_parts() {
+    let cell = SimulationBox::periodic([10.4, 8.9, 9.6]).unwrap();
+    let mut problem = Problem::new(cell, medium(Some(1.0)));
+    let far = [
+        [5.2, 0.3, 4.6],
+        [0.4, 4.6, 5.5],
+        [5.0, 4.4, 0.2],
+        [7.9, 6.6, 6.0],
+    ];
+    for centre in [[0.0; 3], [0.0; 3]].into_iter().chain(far) {
+        problem.push_charged(Sphere::new(centre, 0.9), 2600.0);
+    }
+    let mut warm = spectral(Accuracy::default());
+    for gap in [0.43, 0.48, 0.54, 0.6] {
+        problem.spheres[1].position = (1.8 + gap) * Vector::new(0.48, 0.6, -0.64);
+        let exact = forces(&mut spectral(accuracy(3e-3)), &problem);
+        let error = relative_error(&forces(&mut warm, &problem), &exact, Accuracy::default());
+        assert!(error < 1.0, "{gap}: {error}");
+    }
+}

@@ -90,6 +90,32 @@ fn a_strong_cluster_at_low_salt_is_solved_from_cold() {
 }
 
 #[test]
+fn a_cluster_of_samples_is_each_sample_with_the_gradient_of_the_potential() {
+    let mut problem = crystal(Lattice::Bcc, 1, 0.15, 600.0, Some(1.3));
+    problem.spheres[0].position.x += 0.3;
+    let mut method = spectral(accuracy(1e-2));
+    method.solve(&problem).unwrap();
+    let (field, step) = (method.field().unwrap(), Vector::new(2e-4, -1e-4, 3e-4));
+    let mut points: Vec<_> = (0..60)
+        .map(|i| f64::from(i) * Vector::new(0.31, 0.17, -0.23))
+        .collect();
+    points[7].y = f64::NAN;
+    let samples = field.sample_cluster(&points);
+    assert!((30..55).contains(&samples.iter().flatten().count()));
+    for (point, sample) in points.iter().zip(samples) {
+        let alone = field.sample(*point);
+        assert_eq!(alone.is_some(), sample.is_some());
+        let Some((alone, sample)) = alone.zip(sample) else {
+            continue;
+        };
+        assert!((alone.potential - sample.potential).abs() < 1e-10);
+        let [ahead, behind] =
+            [step, -step].map(|step| field.sample(point + step).unwrap().potential);
+        assert!((sample.gradient.dot(&step) - 0.5 * (ahead - behind)).abs() < 1e-7);
+    }
+}
+
+#[test]
 fn thin_layers_in_wide_shells_keep_the_promise() {
     // Here the radial nodes set the error, so the two resolutions must differ in those too.
     let mut problem = Problem::new(

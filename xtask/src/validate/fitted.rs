@@ -48,22 +48,23 @@ fn system(name: &str, interaction: &Value, dynamics: &Value) -> Outcome<Value> {
 
 /// Structure, pressure and transport must agree with `spectral` within three standard errors.
 pub fn averages(runner: &Runner, findings: &mut Findings) -> Outcome {
-    let steps = if runner.options.quick { 2000 } else { 20_000 };
     let interactions = [
         json!({"type": "spectral"}),
         json!({"type": "fitted"}),
         json!({"type": "yukawa", "renormalize": true}),
     ];
-    for (name, observer, transport, precision) in [
-        ("micelles", "diffusion", "diffusion", 0.05),
-        ("low_salt_crystal", "msd", "lindemann_ratio", 0.02),
+    for (name, steps, observer, transport, precision) in [
+        ("micelles", 60_000, "diffusion", "diffusion", 0.05),
+        ("low_salt_crystal", 20_000, "msd", "lindemann_ratio", 0.02),
     ] {
+        let steps = if runner.options.quick { 2000 } else { steps };
         let dynamics = json!({"steps": steps, "observe": [
             {"type": "pair-distribution", "every": 5, "skip": 200, "bins": 60},
             {"type": "pressure", "every": steps / 100, "skip": 200},
             {"type": observer, "every": 5},
+            {"type": "trajectory", "every": steps / 100},
         ]});
-        let (mut summaries, mut curves) = (Vec::new(), Vec::new());
+        let (mut summaries, mut curves, mut again) = (Vec::new(), Vec::new(), Vec::new());
         // Each has its own noise, so that the errors are independent.
         for (seed, interaction) in (1..).zip(&interactions) {
             let mut pipeline = system(name, interaction, &dynamics)?;
@@ -75,6 +76,7 @@ pub fn averages(runner: &Runner, findings: &mut Findings) -> Outcome {
             let folder = runner.pipeline(&run, &pipeline)?;
             summaries.push(Summary::read(&folder)?);
             curves.push(rows::read(folder.join("pair_distribution.csv"))?);
+            again.push(pressure_again(runner, &run, pipeline, &folder)?);
         }
         let height = |&bin: &usize| curves[0][bin].get("g");
         let peak = (0..curves[0].len()).max_by(|a, b| height(a).total_cmp(&height(b)));
@@ -86,9 +88,29 @@ pub fn averages(runner: &Runner, findings: &mut Findings) -> Outcome {
         };
         let at =
             |bin: usize| [0, 1, 2].map(|run| ["g", "g_error"].map(|key| curves[run][bin].get(key)));
+        // Its standard error is far below `accuracy`, which bounds the error of each solve.
+        let reported = of_summary("pressure");
+        for (run, method) in ["spectral", "fitted"].into_iter().enumerate() {
+            let case = format!("{name}, the pressure that `{method}` reports");
+            findings.compare(
+                &case,
+                reported[run][0],
+                again[run][0],
+                Accuracy::default().relative,
+            );
+        }
+        let cells = reported.map(|[value, error]| format!("{} ± {error:.1e}", number(value)));
+        findings.row(
+            AVERAGE_COLUMNS,
+            [&[name.into(), "pressure".into()], &cells[..]].concat(),
+        );
         for (result, values, precision) in [
             ("g at its peak", at(peak), 0.02),
-            ("pressure", of_summary("pressure"), 0.02),
+            (
+                "pressure of the frames, solved finely",
+                [again[0], again[1], again[2]],
+                0.02,
+            ),
             (transport, of_summary(transport), precision),
         ] {
             let ([[expected, its_error], [found, error], _], case) =
@@ -118,6 +140,22 @@ pub fn averages(runner: &Runner, findings: &mut Findings) -> Outcome {
         findings.require(score < 2.0, message);
     }
     Ok(())
+}
+
+/// The mean pressure of the frames in `folder` and its error, from solves that are ten times finer.
+fn pressure_again(
+    runner: &Runner,
+    run: &str,
+    mut pipeline: Value,
+    folder: &Path,
+) -> Outcome<[f64; 2]> {
+    pipeline["interaction"] = json!({"type": "spectral", "accuracy": 1e-3});
+    pipeline["stages"] = json!([{
+        "type": "analyse", "file": folder.join("trajectory.xyz"),
+        "observe": [{"type": "pressure", "every": 1, "skip": 1}],
+    }]);
+    let summary = Summary::read(&runner.pipeline(&format!("{run}-again"), &pipeline)?)?;
+    Ok(["pressure", "pressure_error"].map(|result| summary.get(0, result)))
 }
 
 /// The audits of the dynamics in `folder` must be within 1% rms, with none above 3%.
