@@ -48,10 +48,12 @@ const HIGHEST_FIRST_DEGREE: f64 = 20.0;
 /// A layer that holds more than this potential needs a second block of nodes where a gap is below this
 /// share of the width. With one, such pairs were 1.1 to 1.8% off.
 const PINCHED: (f64, f64) = (3.0, 0.2);
-/// For each kT/e more, that share grows by the first number. At Z = 2600 the error of one block swung
-/// between 0.1 and 3% with the gap, so that a comparison may miss it. That averages out among many like
-/// pairs, so it holds only for a sphere with more than the second number's share of the squared forces.
-const PROMINENT: (f64, f64) = (0.15, 0.04);
+/// The error of one block swings with the gap, at Z = 2600 between 0.1 and 3%, so that a comparison may
+/// miss it. That averages out among many like pairs, but not for a sphere with more than this share of
+/// the squared forces.
+const PROMINENT: f64 = 0.04;
+/// Such a sphere is pinched from this potential on, and over so much more of the width for each kT/e.
+const PINCHED_IF_PROMINENT: (f64, f64) = (2.0, 0.15);
 
 fn offered_degree(wanted: f64) -> usize {
     let offered = LINK_DEGREES.into_iter().find(|&l| l as f64 >= wanted);
@@ -210,7 +212,7 @@ impl Resolution {
             overlaps.map(|other| force(other.gap).powi(2)).sum()
         };
         let weights: Vec<f64> = near.iter().map(|near| weight(near)).collect();
-        let prominent = PROMINENT.1 * weights.iter().sum::<f64>();
+        let prominent = PROMINENT * weights.iter().sum::<f64>();
         let detail = |(sphere, near): (usize, &Vec<Neighbour>)| {
             let needs = near.iter().filter_map(|other| {
                 // A charged wall is linked from twice as far as the image in it, and asks the same.
@@ -229,7 +231,10 @@ impl Resolution {
                 let [own, others] =
                     [sphere, other.sphere].map(|sphere| kind(sphere).layer_drop.abs());
                 let (excess, growth) = if weights[sphere] > prominent {
-                    (own.max(others) - PINCHED.0, PROMINENT.0)
+                    (
+                        own.max(others) - PINCHED_IF_PROMINENT.0,
+                        PINCHED_IF_PROMINENT.1,
+                    )
                 } else {
                     (own - PINCHED.0, 0.0)
                 };

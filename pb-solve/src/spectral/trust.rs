@@ -39,8 +39,8 @@ pub const TOUCHING: f64 = 0.04;
 /// by half of the coarser one's error.
 const SLOW_CONVERGENCE: f64 = 2.0;
 /// A second contact of a sphere meets its nodes otherwise than the table's did. That leaves about this
-/// share of its correction, which changes erratically with the degree.
-pub const ERROR_ASIDE: f64 = 0.1;
+/// share of its correction, which changes erratically with the degree. Weak layers leave a third of it.
+const ERRORS_ASIDE: [f64; 2] = [0.035, 0.1];
 /// Among few spheres the closest pair decides the error. Its gap, counted from this depth in radii,
 /// may leave the range in which a resolution was compared by this factor.
 const GAP_ORIGIN: f64 = 0.005;
@@ -83,6 +83,12 @@ pub fn error_per_difference(gap: f64) -> f64 {
     } else {
         1.0
     }
+}
+
+/// The error of a second contact over its correction, for layers whose `strength` is 1 or more if they are strong.
+pub fn error_aside(strength: f64) -> f64 {
+    let [weak, strong] = ERRORS_ASIDE;
+    weak + (strong - weak) * strength.min(1.0)
 }
 
 /// What a change of the medium calls for.

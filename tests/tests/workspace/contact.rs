@@ -195,3 +195,21 @@ fn a_strong_pair_keeps_the_promise_as_it_parts() {
         assert!(error < 1.0, "{gap}: {error}");
     }
 }
+
+#[test]
+fn below_the_smallest_gap_the_force_stays_at_any_resolution() {
+    let mut problem = Problem::new(
+        SimulationBox::periodic([8.0; 3]).unwrap(),
+        medium(Some(3.0)),
+    );
+    let axis = Vector::new(0.48, 0.6, 0.64);
+    for distance in [0.0, 2.00002] {
+        problem.push_charged(Sphere::new(distance * axis, 1.0), 22.0);
+    }
+    let body = Body::sphere(&problem.medium, problem.surfaces[0].clone(), 1.0).unwrap();
+    let exact = pair::solve(&body, &body, pair::SMALLEST_GAP, accuracy(1e-4)).unwrap();
+    let mut method = spectral(accuracy(1e-3));
+    assert_eq!(method.solve(&problem).unwrap().warnings, [""; 0]);
+    let found = Solution::new(&problem, &method).unwrap().forces()[1].dot(&axis);
+    assert!((found / exact.force - 1.0).abs() < 1e-3, "{found}");
+}

@@ -19,7 +19,7 @@ use super::background::Background;
 use super::layout::Layout;
 use super::resolution::{Control, Detail, Resolution};
 use super::system::inverted;
-use super::trust::{ERROR_ASIDE, TOUCHING};
+use super::trust::{TOUCHING, error_aside};
 use crate::pair::SMALLEST_GAP;
 use crate::{Accuracy, Problem, Unresolved};
 use pair::{Pair, Terms};
@@ -32,6 +32,9 @@ const KNOT_SPACING: f64 = 0.5;
 /// Beyond this potential across a double layer the knots are twice as dense. The shells' force then
 /// ripples as their nodes pass through the gap, which left 0.7% between knots at Z = 2000.
 const STRONG_LAYER: f64 = 2.0;
+/// The index of a knot below all others, at this gap. The exact force stays as it is at the smallest
+/// gap, but that of fine shells would go on rising, by 5% at degree 40.
+const TOUCH: (usize, f64) = (usize::MAX, 1e-3 * SMALLEST_GAP);
 /// The most that the third difference of four knots adds to the cubic between them.
 const BETWEEN_KNOTS: f64 = 0.064;
 
@@ -43,14 +46,14 @@ pub struct Correction {
     /// The largest error that one of these pairs can meet at another gap, where a comparison of
     /// two resolutions has not looked: between the knots, or uncorrected once it has parted.
     unseen: f64,
-    /// The sum of the squares of what is added at tight contacts that lie at no pole.
+    /// The sum of the squared errors of tight contacts that lie at no pole.
     aside: f64,
 }
 
 impl Correction {
     /// The rms error among so many `spheres` that two resolutions may agree in.
     pub fn hidden_error(&self, spheres: usize) -> f64 {
-        let squares = (2.0 * self.unseen.powi(2)).max(ERROR_ASIDE.powi(2) * self.aside);
+        let squares = (2.0 * self.unseen.powi(2)).max(self.aside);
         (squares / spheres.max(1) as f64).sqrt()
     }
 }
@@ -102,8 +105,6 @@ struct Contact {
     /// The kinds of its spheres, the lower first, and the relative error of borrowed tables.
     kinds: [usize; 2],
     mismatch: f64,
-    /// How far the gap is below the lowest knot.
-    below: f64,
 }
 
 pub struct Contacts {
@@ -200,9 +201,13 @@ impl Contacts {
             let at_top = self.missing[&contact.top].forces[contact.side];
             let between_knots = BETWEEN_KNOTS * self.ripple(contact);
             correction.unseen = correction.unseen.max(at_top.abs()).max(between_knots);
-            correction.aside += f64::from(contact.is_aside) * force * force;
+            let [first, second] = contact
+                .kinds
+                .map(|kind| background.kinds[kind].layer_drop.abs());
+            let aside = error_aside(first.max(second) / STRONG_LAYER) * force;
+            correction.aside += f64::from(contact.is_aside) * aside * aside;
             // Each of the two spheres lists the contact, and takes half of what they share.
-            correction.unresolved.free_energy += 0.5 * (energy + contact.below * force);
+            correction.unresolved.free_energy += 0.5 * energy;
             correction.unresolved.virial += 0.5 * across * contact.offset * axis.transpose();
             if let Some(wall) = contact.wall {
                 correction.unresolved.wall_forces[wall] += across;
@@ -227,6 +232,9 @@ impl Contacts {
     /// The third difference of the table round a `contact`. Nodes that pass through the gap ripple
     /// the shells' force. That shows in it and in the correction, while a smooth trend shows in one.
     fn ripple(&self, contact: &Contact) -> f64 {
+        if contact.terms.len() < 4 {
+            return 0.0;
+        }
         let (mut missing, mut exact) = (0.0, 0.0);
         for ((entry, _), factor) in contact.terms.iter().zip([1.0, -3.0, 3.0, -1.0]) {
             missing += factor * self.missing[entry].forces[contact.side];
@@ -306,21 +314,29 @@ impl Contacts {
                 let depth = (intervals as f64 - place).clamp(0.0, 1.0);
                 let scale = scale * depth * depth * (3.0 - 2.0 * depth);
                 let weights = lagrange_weights(&[0.0, 1.0, 2.0, 3.0], place - first as f64);
+                let terms = if gap < SMALLEST_GAP {
+                    let share = gap / SMALLEST_GAP;
+                    vec![
+                        (entry(0), scale * share),
+                        (entry(TOUCH.0), scale * (1.0 - share)),
+                    ]
+                } else {
+                    (first..)
+                        .map(entry)
+                        .zip(weights.map(|w| scale * w))
+                        .collect()
+                };
                 contacts.push(Contact {
                     sphere,
                     side,
                     offset: other.offset,
                     wall: other.image.wall().filter(|_| other.sphere == sphere),
-                    terms: (first..)
-                        .map(entry)
-                        .zip(weights.map(|w| scale * w))
-                        .collect(),
+                    terms,
                     top: entry(intervals),
                     is_aside: pole != Some(other.offset)
                         && other.gap < TOUCHING * background.kinds[own[0]].radius,
                     kinds: sorted,
                     mismatch,
-                    below: (SMALLEST_GAP - gap).max(0.0),
                 });
             }
         }
@@ -354,7 +370,11 @@ impl Contacts {
         let gap = |knot: Knot| {
             let radii = knot.kinds.map(|kind| background.kinds[kind].radius);
             let (_, spacing) = self.spacing(resolution.contact_gap(radii));
-            SMALLEST_GAP * (knot.index as f64 * spacing).exp()
+            if knot.index == TOUCH.0 {
+                TOUCH.1
+            } else {
+                SMALLEST_GAP * (knot.index as f64 * spacing).exp()
+            }
         };
         let knots: HashSet<_> = (entries.iter().map(|entry| entry.knot))
             .filter(|knot| !self.exact.contains_key(knot))
