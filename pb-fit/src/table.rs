@@ -10,9 +10,11 @@ use crate::splines::Splines;
 
 /// Four bits of the mantissa make 16 pieces an octave, which leave an error of about 1e-4.
 const SHIFT: u32 = 48;
-/// Below 2⁻¹⁶ of the range the slope is constant, also where spheres overlap.
+/// Below 2⁻¹⁶ of the range the pair force is constant, also where spheres overlap.
 const LOWEST: i64 = (1.0f64 / 65536.0).to_bits() as i64 >> SHIFT;
 const HIGHEST: i64 = 1.0f64.to_bits() as i64 >> SHIFT;
+/// What the other terms give one partner is cancelled exactly at this overlap, in radii, and at twice it.
+const OVERLAP: f64 = 0.03;
 /// The exact force fades out over this last share of the range.
 const FADING: f64 = 0.2;
 
@@ -22,6 +24,17 @@ const FADING: f64 = 0.2;
 pub struct Piece([f64; 4]);
 
 impl Piece {
+    /// From the slopes at the depths 0, half the `width` and the whole.
+    fn through([inner, middle, outer]: [f64; 3], width: f64) -> Self {
+        let bend = 2.0 * (inner - 2.0 * middle + outer);
+        Self([
+            0.0,
+            inner,
+            (outer - inner - bend) / width,
+            bend / (width * width),
+        ])
+    }
+
     #[inline(always)]
     pub fn slope(&self, depth: f64) -> f64 {
         let [_, a, b, c] = self.0;
@@ -69,6 +82,14 @@ impl Table {
         let (nodes, range) = (species.traits.len(), form.range(partner));
         let splines = Splines::new(species, form, partner);
         let (of_splines, of_terms) = coefficients.split_at(form.pair_columns());
+        let radius = |node: usize| species.exact.nodes()[node].radius.unwrap_or(0.0);
+        let alone = |pair: [usize; 2], gap: f64| -> f64 {
+            let [own, other] = pair.map(|node| &species.traits[node]);
+            let radial = form.radial(partner, other, gap, gap + radius(pair[0]) + radius(pair[1]));
+            (form.terms.iter().zip(of_terms.chunks(form.own_traits)))
+                .map(|(term, of_term)| dot(of_term, own) * term.slope_alone(&radial))
+                .sum()
+        };
         let slope = |pair: [usize; 2], gap: f64| {
             let traits = pair.map(|node| &species.traits[node]);
             let left = ((1.0 - gap / range) / FADING).min(1.0);
@@ -77,12 +98,7 @@ impl Table {
             form.for_each_spline_set(partner, traits, |column, weight| {
                 force += weight * dot(&values, &of_splines[column + first..]);
             });
-            let radii = pair.map(|node| species.exact.nodes()[node].radius.unwrap_or(0.0));
-            let radial = form.radial(partner, traits[1], gap, gap + radii[0] + radii[1]);
-            let alone: f64 = (form.terms.iter().zip(of_terms.chunks(form.own_traits)))
-                .map(|(term, of_term)| dot(of_term, traits[0]) * term.slope_alone(&radial))
-                .sum();
-            -share(partner) * force - alone
+            -share(partner) * force - alone(pair, gap)
         };
         let mut pieces = vec![Piece::default(); (HIGHEST - LOWEST + 2) as usize * nodes * nodes];
         for own in species.nodes_of(Partner::Sphere) {
@@ -90,16 +106,19 @@ impl Table {
                 let (mut energy, mut outer) = (0.0, 0.0);
                 for leading in (LOWEST - 1..HIGHEST).rev() {
                     let (start, width) = (knot(leading), knot(leading + 1) - knot(leading));
-                    let [inner, middle] = if leading < LOWEST {
-                        [outer; 2]
+                    let mut piece = if leading < LOWEST {
+                        let step = -OVERLAP * radius(own);
+                        let slopes = [0.0, step, 2.0 * step].map(|gap| -alone([own, other], gap));
+                        let mut piece = Piece::through(slopes, 2.0 * step / range);
+                        piece.0[1] += outer - piece.slope(width);
+                        piece
                     } else {
-                        [start, start + 0.5 * width].map(|share| slope([own, other], range * share))
+                        let [inner, middle] = [start, start + 0.5 * width]
+                            .map(|share| slope([own, other], range * share));
+                        Piece::through([inner, middle, outer], width)
                     };
-                    let bend = 2.0 * (inner - 2.0 * middle + outer);
-                    let rise = (outer - inner - bend) / width;
-                    let mut piece = Piece([0.0, inner, rise, bend / (width * width)]);
                     energy -= piece.energy(width, range);
-                    (piece.0[0], outer) = (energy, inner);
+                    (piece.0[0], outer) = (energy, piece.slope(0.0));
                     pieces[(locate(start).0 * nodes + own) * nodes + other] = piece;
                 }
             }

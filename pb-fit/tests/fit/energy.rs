@@ -117,7 +117,7 @@ fn near_contact_two_spheres_have_their_exact_force() {
     let (surface, medium) = (&suspension.surfaces[0], &suspension.medium);
     let ambient = SharedCells::new(suspension).unwrap().ambient;
     let body = Body::in_ambient(medium, surface.clone(), Some(radius), ambient).unwrap();
-    for gap in [0.002_f64, 0.03, -0.01] {
+    for gap in [0.002_f64, 0.03, -0.01, -0.08] {
         let mut two = Problem::new(SimulationBox::periodic([90.0; 3]).unwrap(), medium.clone());
         for x in [0.0, 2.0 * radius + gap] {
             two.push(Sphere::new([x, 0.0, 0.0], radius), surface.clone());
@@ -126,7 +126,7 @@ fn near_contact_two_spheres_have_their_exact_force() {
         let force = evaluate(&EQUAL.potential, &two).0[1].x;
         assert!(
             (force / exact.force - 1.0).abs() < 1e-2,
-            "{force}, {}",
+            "{gap}: {force}, {}",
             exact.force
         );
     }

@@ -279,6 +279,6 @@ mod tests {
             (depth.value(), depth.solves, depth.checks),
             (Some(7.5), 12, 2)
         );
-        assert!(Depth::restore(&stored[1..]).is_err());
+        assert!(Depth::restore(&[&[2], &stored[1..]].concat()).is_err());
     }
 }
